@@ -1,0 +1,3 @@
+//! Internal to Ascribe: the lexer, the LR tables and the incremental parser that builds rowan trees.
+
+pub mod spec;
