@@ -1,1 +1,3 @@
-//! Internal to Ascribe.
+//! Internal to Ascribe: reads, resolves and type-checks `.ag` files into one checked model.
+
+pub mod model;

@@ -1,0 +1,313 @@
+//! The checked model of a grammar: every name resolved, every expression typed, every implied
+//! equation written out.
+
+mod expr;
+mod types;
+
+pub use ascribe_syntax::spec::{NonterminalId, ProductionId, Slot, TokenId};
+pub use expr::*;
+pub use types::*;
+
+/// An index into [`Model::attributes`].
+pub type AttributeId = usize;
+/// An index into [`Model::functions`].
+pub type FunctionId = usize;
+/// An index into [`Production::locals`].
+pub type LocalId = usize;
+
+#[derive(Clone, Debug, Default)]
+pub struct Model {
+    pub name: String,
+    /// The main file first.
+    pub files: Vec<SourceFile>,
+    /// Without their dots.
+    pub extensions: Vec<String>,
+    pub start: NonterminalId,
+    /// Nonterminals and productions of the concrete syntax have the same ids here and there.
+    /// Modules and their decompositions come after them, and are not in it.
+    pub syntax: ascribe_syntax::spec::SyntaxSpec,
+    pub nonterminals: Vec<Nonterminal>,
+    pub productions: Vec<Production>,
+    pub attributes: Vec<Attribute>,
+    pub functions: Vec<Function>,
+    pub records: Vec<Record>,
+    pub enums: Vec<Enum>,
+    pub host_types: Vec<String>,
+    /// The regular expressions of [`ExprKind::Matches`].
+    pub patterns: Vec<String>,
+    pub editor: Editor,
+    /// The sets of outputs named by `together`.
+    pub together: Vec<Vec<AttributeId>>,
+    /// Whether `rel unique;` demands exactly one solution.
+    pub unique_solution: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct SourceFile {
+    pub path: String,
+    pub text: std::sync::Arc<str>,
+}
+
+/// Bytes of one of [`Model::files`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Span {
+    pub file: u32,
+    pub start: u32,
+    pub end: u32,
+}
+
+/// An error or a warning about a grammar.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub severity: Severity,
+    pub code: &'static str,
+    pub message: String,
+    pub span: Span,
+    pub related: Vec<(Span, String)>,
+    pub notes: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Severity {
+    Error,
+    Warning,
+    Info,
+    Hint,
+}
+
+#[derive(Clone, Debug)]
+pub struct Nonterminal {
+    pub name: String,
+    /// The name, where it is first defined.
+    pub span: Span,
+    pub productions: Vec<ProductionId>,
+    /// Sorted; collections over the subtree are on every nonterminal.
+    pub attributes: Vec<AttributeId>,
+    pub requires: Vec<Clause>,
+    pub ensures: Vec<Clause>,
+    pub module: Option<Module>,
+}
+
+/// A nonterminal whose production is chosen by conditions on its inherited attributes.
+#[derive(Clone, Debug)]
+pub struct Module {
+    pub inputs: Vec<AttributeId>,
+    pub outputs: Vec<AttributeId>,
+    pub inline: bool,
+}
+
+/// One conjunct of a contract. `self` is a node of the nonterminal.
+#[derive(Clone, Debug)]
+pub struct Clause {
+    pub name: Option<String>,
+    pub condition: Body,
+}
+
+#[derive(Clone, Debug)]
+pub struct Attribute {
+    pub name: String,
+    /// The name in the declaration.
+    pub span: Span,
+    /// The whole declaration.
+    pub extent: Span,
+    pub kind: AttributeKind,
+    pub parameters: Vec<Variable>,
+    pub ty: Type,
+    /// The value of an inherited attribute at a root, from its default.
+    pub at_root: Option<Body>,
+    pub circular: Option<Circular>,
+    /// A `spec` attribute: a function of the subtree, which contracts speak of.
+    pub specification: bool,
+    /// For either half of a `chain`, the other half.
+    pub chain: Option<AttributeId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AttributeKind {
+    Synthesized,
+    Inherited,
+    /// Gathered from the subtree, except where a production has an equation for it.
+    Collected,
+    /// Gathered from the contributions of the document that name the node.
+    Sent,
+    Relational,
+}
+
+#[derive(Clone, Debug)]
+pub struct Circular {
+    pub bottom: Body,
+    /// Instances are solved together under the nearest such node; without it, under the root.
+    pub within: Option<NonterminalId>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Production {
+    /// `Expr.Binary`, or `Def` for the only production of its nonterminal.
+    pub name: String,
+    /// The name in the definition.
+    pub span: Span,
+    /// The whole definition, with its block or semicolon.
+    pub extent: Span,
+    pub nonterminal: NonterminalId,
+    /// Indexed by [`Slot`]: the children in the text from left to right, then the computed ones.
+    pub children: Vec<Child>,
+    pub locals: Vec<Local>,
+    pub equations: Vec<Equation>,
+    pub contributions: Vec<Contribution>,
+    pub checks: Vec<Check>,
+    pub relations: Vec<Body>,
+    /// The computed child that supplies the attributes without an equation.
+    pub forward: Option<Slot>,
+    /// When a module decomposes this way; `otherwise` has none.
+    pub condition: Option<Body>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Child {
+    /// An unlabelled nonterminal has its name in snake case, numbered if that is taken.
+    pub label: String,
+    pub span: Span,
+    /// `None` for a token.
+    pub nonterminal: Option<NonterminalId>,
+    pub multiplicity: Multiplicity,
+    /// The tree of a higher-order child.
+    pub computed: Option<Body>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Multiplicity {
+    One,
+    Optional,
+    /// Empty when it stands in an optional group that the text leaves out.
+    List,
+    OptionalList,
+}
+
+/// A `let` of a production: an attribute that only the production can read.
+#[derive(Clone, Debug)]
+pub struct Local {
+    pub name: String,
+    pub span: Span,
+    pub extent: Span,
+    pub body: Body,
+}
+
+#[derive(Clone, Debug)]
+pub struct Equation {
+    /// The child that inherits the attribute, or `None` for the left side.
+    pub child: Option<Slot>,
+    pub attribute: AttributeId,
+    /// Whether the body's variable after the parameters is the list item that inherits.
+    pub binds_item: bool,
+    /// Its first variables are the attribute's parameters.
+    pub body: Body,
+    pub origin: Origin,
+    /// The whole equation, or the production's name for an implied one.
+    pub extent: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    Written,
+    Copy,
+    Default,
+    Chain,
+    Forward,
+}
+
+/// `for x in over  target.attribute += value when condition`. The parts share `variables`.
+#[derive(Clone, Debug)]
+pub struct Contribution {
+    pub attribute: AttributeId,
+    pub variables: Vec<Variable>,
+    /// A list or a set; variable 0 is each of its elements.
+    pub over: Option<Expr>,
+    pub condition: Option<Expr>,
+    /// A node or an optional node, for a sent collection.
+    pub target: Option<Expr>,
+    /// Has the collection's type: `+= x` is written out as a collection of one element.
+    pub value: Expr,
+    pub extent: Span,
+}
+
+/// A context condition. The parts share `variables`.
+#[derive(Clone, Debug)]
+pub struct Check {
+    pub variables: Vec<Variable>,
+    /// A list or a set; variable 0 is each of its elements.
+    pub over: Option<Expr>,
+    pub condition: Expr,
+    pub severity: Severity,
+    pub code: String,
+    /// A node or a token, perhaps optional; without one, the production's node.
+    pub place: Option<Expr>,
+    pub message: Expr,
+    /// Places, left out where `none`, with their messages.
+    pub related: Vec<(Expr, Expr)>,
+    pub extent: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Function {
+    pub name: String,
+    pub span: Span,
+    pub extent: Span,
+    pub parameters: Vec<Variable>,
+    pub result: Type,
+    /// `None` for an `extern fn`. Its first variables are the parameters.
+    pub body: Option<Body>,
+    /// Per parameter number, the function from the legal results and the parameters before it to
+    /// the set of its legal values.
+    pub inverses: Vec<(usize, FunctionId)>,
+}
+
+/// Which attributes feed which feature of an editor. None has parameters.
+#[derive(Clone, Debug, Default)]
+pub struct Editor {
+    pub name: Option<AttributeId>,
+    pub definition: Option<AttributeId>,
+    pub hover: Option<AttributeId>,
+    pub completion: Option<AttributeId>,
+    pub legal: Option<AttributeId>,
+    pub symbol: Option<AttributeId>,
+    pub highlight: Option<AttributeId>,
+    pub hint: Option<AttributeId>,
+    /// The highlighting class of declared tokens.
+    pub tokens: Vec<(TokenId, String)>,
+    pub fold: Vec<NodeType>,
+}
+
+impl Model {
+    pub fn attribute_named(&self, name: &str) -> Option<AttributeId> {
+        self.attributes.iter().position(|attribute| attribute.name == name)
+    }
+
+    pub fn has_attribute(&self, nonterminal: NonterminalId, attribute: AttributeId) -> bool {
+        self.nonterminals[nonterminal].attributes.binary_search(&attribute).is_ok()
+    }
+
+    /// The grammar's own text at `span`.
+    pub fn source(&self, span: Span) -> &str {
+        let file = self.files.get(span.file as usize);
+        file.and_then(|file| file.text.get(span.start as usize..span.end as usize)).unwrap_or("")
+    }
+}
+
+impl Production {
+    pub fn equation(&self, child: Option<Slot>, attribute: AttributeId) -> Option<&Equation> {
+        self.equations.iter().find(|it| it.child == child && it.attribute == attribute)
+    }
+}
+
+impl Contribution {
+    pub fn exprs(&self) -> impl Iterator<Item = &Expr> {
+        self.over.iter().chain(&self.condition).chain(&self.target).chain([&self.value])
+    }
+}
+
+impl Check {
+    pub fn exprs(&self) -> impl Iterator<Item = &Expr> {
+        let related = self.related.iter().flat_map(|(place, message)| [place, message]);
+        self.over.iter().chain([&self.condition]).chain(&self.place).chain([&self.message]).chain(related)
+    }
+}
