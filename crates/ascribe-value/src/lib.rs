@@ -1,1 +1,22 @@
-//! Internal to Ascribe.
+//! Internal to Ascribe: the values of attributes, and the faults that stand in their place.
+
+mod compound;
+mod fault;
+pub mod limits;
+mod list;
+pub mod number;
+mod sorted;
+mod value;
+
+pub use compound::Compound;
+pub use fault::{Failure, Fault, Outcome};
+pub use list::List;
+pub use smol_str::SmolStr;
+pub use sorted::{Map, Set, Sorted};
+pub use value::{NodeRef, Opaque, Space, Value};
+
+/// Runs one level of a recursion whose depth the input decides.
+#[inline]
+pub fn recurse<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(96 << 10, 4 << 20, level)
+}

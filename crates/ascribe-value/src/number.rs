@@ -1,0 +1,152 @@
+//! Exact arithmetic, quick on small integers.
+
+use crate::limits::NUMBER_BITS;
+use crate::{Fault, Outcome, Value};
+pub use num_bigint::BigInt;
+use num_integer::Integer;
+pub use num_rational::BigRational;
+use num_traits::{Signed, ToPrimitive, Zero};
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+pub fn from_integer(integer: BigInt) -> Value {
+    integer.to_i64().map_or_else(|| Value::Big(Arc::new(integer)), Value::Int)
+}
+
+pub fn from_rational(rational: BigRational) -> Value {
+    if rational.is_integer() { from_integer(rational.into_raw().0) } else { Value::Rat(Arc::new(rational)) }
+}
+
+pub fn to_integer(value: &Value) -> Option<BigInt> {
+    match value {
+        Value::Int(small) => Some((*small).into()),
+        Value::Big(big) => Some((**big).clone()),
+        _ => None,
+    }
+}
+
+pub fn to_rational(value: &Value) -> Option<BigRational> {
+    match value {
+        Value::Rat(rational) => Some((**rational).clone()),
+        _ => to_integer(value).map(BigRational::from_integer),
+    }
+}
+
+pub(crate) fn compare(a: &Value, b: &Value) -> Option<Ordering> {
+    let (a, b) = (to_rational(a)?, to_rational(b)?);
+    // `BigRational::cmp` recurses once for each term of a continued fraction.
+    Some((a.numer() * b.denom()).cmp(&(b.numer() * a.denom())))
+}
+
+fn too_large() -> Fault {
+    Fault::failed(format!("the number is larger than the limit of {NUMBER_BITS} bits"))
+}
+
+fn bounded(rational: BigRational) -> Outcome {
+    if rational.numer().bits().max(rational.denom().bits()) > NUMBER_BITS {
+        return Err(too_large());
+    }
+    Ok(from_rational(rational))
+}
+
+fn rational(value: &Value) -> Result<BigRational, Fault> {
+    to_rational(value).ok_or_else(|| Fault::failed("expected a number"))
+}
+
+fn nonzero(divisor: &Value) -> Result<(), Fault> {
+    if *divisor == Value::Int(0) { Err(Fault::failed("division by zero")) } else { Ok(()) }
+}
+
+/// Applies an operation in the narrowest arithmetic that holds its operands and result.
+#[inline]
+fn apply(
+    (a, b): (&Value, &Value),
+    small: impl FnOnce(i64, i64) -> Option<i64>,
+    big: impl FnOnce(BigInt, BigInt) -> BigInt,
+    exact: impl FnOnce(BigRational, BigRational) -> BigRational,
+) -> Outcome {
+    if let (Value::Int(a), Value::Int(b)) = (a, b)
+        && let Some(result) = small(*a, *b)
+    {
+        return Ok(Value::Int(result));
+    }
+    match (to_integer(a), to_integer(b)) {
+        (Some(a), Some(b)) => bounded(BigRational::from_integer(big(a, b))),
+        _ => bounded(exact(rational(a)?, rational(b)?)),
+    }
+}
+
+pub fn add(a: &Value, b: &Value) -> Outcome {
+    apply((a, b), i64::checked_add, |a, b| a + b, |a, b| a + b)
+}
+
+pub fn subtract(a: &Value, b: &Value) -> Outcome {
+    apply((a, b), i64::checked_sub, |a, b| a - b, |a, b| a - b)
+}
+
+pub fn multiply(a: &Value, b: &Value) -> Outcome {
+    apply((a, b), i64::checked_mul, |a, b| a * b, |a, b| a * b)
+}
+
+pub fn divide(a: &Value, b: &Value) -> Outcome {
+    nonzero(b)?;
+    bounded(rational(a)? / rational(b)?)
+}
+
+/// The quotient, rounded down.
+pub fn quotient(a: &Value, b: &Value) -> Outcome {
+    nonzero(b)?;
+    let small = |a: i64, b| (b != -1).then(|| Integer::div_floor(&a, &b));
+    apply((a, b), small, |a, b| a.div_floor(&b), |a, b| (a / b).floor())
+}
+
+/// The remainder, with the sign of the divisor.
+pub fn remainder(a: &Value, b: &Value) -> Outcome {
+    nonzero(b)?;
+    let small = |a: i64, b| (b != -1).then(|| a.mod_floor(&b));
+    apply((a, b), small, |a, b| a.mod_floor(&b), |a, b| &a - (&a / &b).floor() * b)
+}
+
+pub fn floor(value: &Value) -> Outcome {
+    Ok(from_rational(rational(value)?.floor()))
+}
+
+pub fn power(base: &Value, exponent: &Value) -> Outcome {
+    if let (Value::Int(base), Value::Int(exponent)) = (base, exponent)
+        && let Some(result) = u32::try_from(*exponent).ok().and_then(|exponent| base.checked_pow(exponent))
+    {
+        return Ok(Value::Int(result));
+    }
+    let exponent = rational(exponent)?.to_integer();
+    if exponent.is_negative() {
+        nonzero(base)?;
+    }
+    let base = rational(base)?;
+    let bits = base.numer().bits().max(base.denom().bits());
+    if bits <= 1 {
+        // Powers of 0, 1 and -1 depend only on whether the exponent is zero, odd or even.
+        let reduced = if exponent.is_zero() { 0 } else { 1 + i32::from(exponent.is_even()) };
+        return bounded(base.pow(reduced));
+    }
+    match exponent.to_i32() {
+        Some(exponent) if (bits - 1) * u64::from(exponent.unsigned_abs()) <= NUMBER_BITS => {
+            bounded(base.pow(exponent))
+        }
+        _ => Err(too_large()),
+    }
+}
+
+/// Reads decimal digits with an optional sign.
+pub fn parse(text: &str) -> Outcome {
+    let digits = text.strip_prefix(['-', '+']).unwrap_or(text);
+    if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        return Ok(Value::None);
+    }
+    if let Ok(small) = text.parse() {
+        return Ok(Value::Int(small));
+    }
+    if digits.len() as u64 * 3 > NUMBER_BITS {
+        return Err(too_large());
+    }
+    text.parse().map_or(Ok(Value::None), |big| bounded(BigRational::from_integer(big)))
+}

@@ -1,0 +1,262 @@
+//! The dynamic value, with its equality, order and hash.
+
+use crate::{Compound, List, Map, Set, SmolStr, number};
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use std::any::Any;
+use std::cmp::Ordering;
+use std::fmt::Debug;
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+/// A value. Its static type is known from the grammar, so it carries only what operations need:
+/// an option is `None` or the value itself, and every number has its narrowest form.
+#[derive(Clone, Debug, Default)]
+pub enum Value {
+    #[default]
+    None,
+    Bool(bool),
+    Int(i64),
+    /// An integer outside `i64`.
+    Big(Arc<BigInt>),
+    /// A rational that is no integer.
+    Rat(Arc<BigRational>),
+    Str(SmolStr),
+    Node(NodeRef),
+    /// A token, as its owner and its number there.
+    Token(NodeRef, u32),
+    /// A tuple, record, variant or built tree.
+    Compound(Arc<Compound>),
+    List(List),
+    Set(Set),
+    Map(Map),
+    /// A child list by key, as the list's owner and the number of the operation that made it.
+    Index(NodeRef, u32),
+    Opaque(Arc<dyn Opaque>),
+}
+
+/// A Rust value that equations pass on without looking inside.
+pub trait Opaque: Any + Debug + Send + Sync {
+    fn equals(&self, other: &dyn Opaque) -> bool;
+}
+
+impl<T: Any + Debug + PartialEq + Send + Sync> Opaque for T {
+    fn equals(&self, other: &dyn Opaque) -> bool {
+        (other as &dyn Any).downcast_ref::<T>() == Some(self)
+    }
+}
+
+/// Something that has attributes: a number within a [`Space`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct NodeRef(u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Space {
+    /// A node of a document.
+    Source,
+    /// A hash-consed subtree, which has no context.
+    Shape,
+    /// A node that evaluation made.
+    Derived,
+}
+
+impl NodeRef {
+    const BITS: u32 = 30;
+
+    #[inline]
+    pub const fn new(space: Space, index: usize) -> NodeRef {
+        assert!(index < 1 << Self::BITS, "more than 2^30 nodes");
+        NodeRef((space as u32) << Self::BITS | index as u32)
+    }
+
+    #[inline]
+    pub fn space(self) -> Space {
+        match self.0 >> Self::BITS {
+            0 => Space::Source,
+            1 => Space::Shape,
+            _ => Space::Derived,
+        }
+    }
+
+    #[inline]
+    pub fn index(self) -> usize {
+        (self.0 & ((1 << Self::BITS) - 1)) as usize
+    }
+}
+
+impl Value {
+    pub fn str(text: impl AsRef<str>) -> Value {
+        Value::Str(SmolStr::new(text))
+    }
+
+    pub fn count(count: usize) -> Value {
+        Value::Int(count as i64)
+    }
+
+    pub fn tuple(fields: impl Into<Box<[Value]>>) -> Value {
+        Value::Compound(Arc::new(Compound::new(0, fields.into())))
+    }
+
+    pub fn list(items: impl IntoIterator<Item = Value>) -> Value {
+        Value::List(items.into_iter().collect())
+    }
+
+    pub fn opaque(value: impl Opaque) -> Value {
+        Value::Opaque(Arc::new(value))
+    }
+
+    pub fn downcast<T: Any>(&self) -> Option<&T> {
+        let Value::Opaque(opaque) = self else { return None };
+        (&**opaque as &dyn Any).downcast_ref()
+    }
+
+    pub fn is_none(&self) -> bool {
+        matches!(self, Value::None)
+    }
+
+    pub fn is_true(&self) -> bool {
+        matches!(self, Value::Bool(true))
+    }
+
+    pub fn as_node(&self) -> Option<NodeRef> {
+        if let Value::Node(node) = self { Some(*node) } else { None }
+    }
+
+    /// The fields of a compound value, and none of any other.
+    pub fn fields(&self) -> &[Value] {
+        if let Value::Compound(compound) = self { compound.fields() } else { &[] }
+    }
+
+    pub fn hash_code(&self) -> u64 {
+        std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, self)
+    }
+
+    /// The keys under which two sets or two maps differ.
+    pub fn changed_keys(&self, other: &Value) -> Option<Vec<Value>> {
+        match (self, other) {
+            (Value::Set(old), Value::Set(new)) => Some(old.changed_keys(new)),
+            (Value::Map(old), Value::Map(new)) => Some(old.changed_keys(new)),
+            _ => None,
+        }
+    }
+
+    fn rank(&self) -> u8 {
+        match self {
+            Value::None => 0,
+            Value::Bool(_) => 1,
+            Value::Int(_) | Value::Big(_) | Value::Rat(_) => 2,
+            Value::Str(_) => 3,
+            Value::Node(_) => 4,
+            Value::Token(..) => 5,
+            Value::Compound(_) => 6,
+            Value::List(_) => 7,
+            Value::Set(_) => 8,
+            Value::Map(_) => 9,
+            Value::Index(..) => 10,
+            Value::Opaque(_) => 11,
+        }
+    }
+
+    fn compare_rest(&self, other: &Value) -> Ordering {
+        match (self, other) {
+            (Value::Bool(a), Value::Bool(b)) => a.cmp(b),
+            (Value::Node(a), Value::Node(b)) => a.cmp(b),
+            (Value::Token(a, i), Value::Token(b, j)) | (Value::Index(a, i), Value::Index(b, j)) => {
+                (a, i).cmp(&(b, j))
+            }
+            (Value::Compound(a), Value::Compound(b)) => Compound::compare(a, b),
+            (Value::List(a), Value::List(b)) => a.iter().cmp(b.iter()),
+            (Value::Set(a), Value::Set(b)) => a.keys().cmp(b.keys()),
+            (Value::Map(a), Value::Map(b)) => a.iter().cmp(b.iter()),
+            _ => number::compare(self, other).unwrap_or_else(|| self.rank().cmp(&other.rank())),
+        }
+    }
+}
+
+impl PartialEq for Value {
+    #[inline]
+    fn eq(&self, other: &Value) -> bool {
+        match (self, other) {
+            (Value::None, Value::None) => true,
+            (Value::Bool(a), Value::Bool(b)) => a == b,
+            (Value::Int(a), Value::Int(b)) => a == b,
+            (Value::Big(a), Value::Big(b)) => a == b,
+            (Value::Rat(a), Value::Rat(b)) => a.numer() == b.numer() && a.denom() == b.denom(),
+            (Value::Str(a), Value::Str(b)) => a == b,
+            (Value::Node(a), Value::Node(b)) => a == b,
+            (Value::Token(a, i), Value::Token(b, j)) | (Value::Index(a, i), Value::Index(b, j)) => {
+                (a, i) == (b, j)
+            }
+            (Value::Compound(a), Value::Compound(b)) => Arc::ptr_eq(a, b) || a == b,
+            (Value::List(a), Value::List(b)) => a == b,
+            (Value::Set(a), Value::Set(b)) => a == b,
+            (Value::Map(a), Value::Map(b)) => a == b,
+            (Value::Opaque(a), Value::Opaque(b)) => Arc::ptr_eq(a, b) || (**a).equals(&**b),
+            _ => false,
+        }
+    }
+}
+
+impl Eq for Value {}
+
+/// Nodes are ordered by number, which depends on the history of edits: whoever shows the order of
+/// a set of nodes sorts it by place first. Opaque values have no order, and are never keys.
+impl Ord for Value {
+    #[inline]
+    fn cmp(&self, other: &Value) -> Ordering {
+        match (self, other) {
+            (Value::Int(a), Value::Int(b)) => a.cmp(b),
+            // Names are short and mostly differ at once, where a loop beats a call of `memcmp`.
+            (Value::Str(a), Value::Str(b)) => a.bytes().cmp(b.bytes()),
+            _ => self.compare_rest(other),
+        }
+    }
+}
+
+impl PartialOrd for Value {
+    #[inline]
+    fn partial_cmp(&self, other: &Value) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+/// Of a collection, only the length and a few elements count, so that hashing takes constant time.
+impl Hash for Value {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        fn sample<T: Hash>(
+            len: usize,
+            mut items: impl DoubleEndedIterator<Item = T>,
+            state: &mut impl Hasher,
+        ) {
+            state.write_usize(len);
+            items.next_back().hash(state);
+            items.take(6).for_each(|item| item.hash(state));
+        }
+        match self {
+            Value::None | Value::Opaque(_) => state.write_u8(2),
+            Value::Bool(value) => value.hash(state),
+            Value::Int(value) => value.hash(state),
+            Value::Big(value) => value.hash(state),
+            Value::Rat(value) => (value.numer(), value.denom()).hash(state),
+            Value::Str(value) => state.write(value.as_bytes()),
+            Value::Node(node) => node.hash(state),
+            Value::Token(node, number) | Value::Index(node, number) => (node, number).hash(state),
+            Value::Compound(compound) => state.write_u64(compound.hash_code()),
+            Value::List(list) => sample(list.len(), list.iter(), state),
+            Value::Set(set) => sample(set.len(), set.keys(), state),
+            Value::Map(map) => sample(map.len(), map.iter(), state),
+        }
+    }
+}
+
+impl From<bool> for Value {
+    fn from(value: bool) -> Value {
+        Value::Bool(value)
+    }
+}
+
+impl From<Option<NodeRef>> for Value {
+    fn from(node: Option<NodeRef>) -> Value {
+        node.map_or(Value::None, Value::Node)
+    }
+}
