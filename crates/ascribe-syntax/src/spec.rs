@@ -66,8 +66,14 @@ pub struct ProductionSpec {
 #[derive(Clone, Debug)]
 pub enum Element {
     /// One of several tokens.
-    Token { choices: Vec<TokenId>, slot: Option<Slot> },
-    Node { nonterminal: NonterminalId, slot: Slot },
+    Token {
+        choices: Vec<TokenId>,
+        slot: Option<Slot>,
+    },
+    Node {
+        nonterminal: NonterminalId,
+        slot: Slot,
+    },
     List(List),
     Optional(Vec<Element>),
 }

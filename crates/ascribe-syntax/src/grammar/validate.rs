@@ -1,0 +1,72 @@
+//! Checks that every index in a spec refers to something, so that later stages need not.
+
+use crate::spec::{Culprit, Element, Item, ProductionSpec, SpecError, SyntaxSpec, TokenId};
+use crate::wording::token_name;
+
+pub(super) fn validate(spec: &SyntaxSpec) -> Vec<SpecError> {
+    let mut errors = Vec::new();
+    if spec.start >= spec.nonterminals.len() {
+        errors.push(SpecError::about([], "the grammar has no start nonterminal".to_owned()));
+    }
+    let mut declared = spec.precedence.iter().flat_map(|level| &level.tokens).chain(&spec.prefer_shift);
+    if declared.any(|&token| token >= spec.tokens.len()) {
+        errors.push(SpecError::about([], "a precedence declaration refers to an unknown token".to_owned()));
+    }
+    for (id, production) in spec.productions.iter().enumerate() {
+        if let Err(problem) = check_production(spec, production) {
+            errors
+                .push(SpecError::about([Culprit::Production(id)], format!("{} {problem}", production.name)));
+        }
+    }
+    errors
+}
+
+fn check_production(spec: &SyntaxSpec, production: &ProductionSpec) -> Result<(), String> {
+    let check = |index: usize, count: usize, what: &str| {
+        if index < count { Ok(()) } else { Err(format!("refers to an unknown {what}")) }
+    };
+    let check_nonterminal = |nonterminal| check(nonterminal, spec.nonterminals.len(), "nonterminal");
+    let check_slot = |slot| check(slot, production.slots, "slot");
+    let check_choices = |choices: &Vec<TokenId>| {
+        if choices.is_empty() {
+            return Err("has an empty choice of tokens".to_owned());
+        }
+        for &token in choices {
+            check(token, spec.tokens.len(), "token")?;
+            if spec.tokens[token].skip {
+                let name = token_name(&spec.tokens[token]);
+                return Err(format!(
+                    "uses the token {name}, which is skipped and so never reaches a production"
+                ));
+            }
+        }
+        Ok(())
+    };
+
+    check_nonterminal(production.nonterminal)?;
+    production.precedence.map_or(Ok(()), |level| check(level, spec.precedence.len(), "precedence level"))?;
+    let mut pending: Vec<&Element> = production.elements.iter().collect();
+    while let Some(element) = pending.pop() {
+        match element {
+            Element::Token { choices, slot } => {
+                check_choices(choices)?;
+                slot.map_or(Ok(()), check_slot)?;
+            }
+            Element::Node { nonterminal, slot } => {
+                check_nonterminal(*nonterminal)?;
+                check_slot(*slot)?;
+            }
+            Element::List(list) => {
+                let separator = Some(&list.separator).filter(|choices| !choices.is_empty());
+                list.before.iter().chain(&list.after).chain(separator).try_for_each(check_choices)?;
+                match &list.item {
+                    Item::Token(choices) => check_choices(choices)?,
+                    Item::Node(nonterminal) => check_nonterminal(*nonterminal)?,
+                }
+                check_slot(list.slot)?;
+            }
+            Element::Optional(elements) => pending.extend(elements),
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,171 @@
+//! One automaton for several tokens' patterns, as a compact table.
+
+use regex_automata::dfa::{Automaton, StartKind, dense};
+use regex_automata::nfa::thompson::{self, WhichCaptures};
+use regex_automata::util::start;
+use regex_automata::{Anchored, MatchKind};
+use regex_syntax::hir::Hir;
+use rustc_hash::FxHashMap;
+
+use crate::limits::MAX_LEXER_BYTES;
+use crate::spec::{Pattern, TokenId, TokenSpec};
+
+/// The state from which no token can match.
+pub(super) const DEAD: usize = 0;
+pub(super) const START: usize = 1;
+
+pub(super) struct Dfa {
+    classes: [u8; 256],
+    class_count: usize,
+    transitions: Vec<u32>,
+    pub(super) states: Vec<DfaState>,
+    predecessors: Vec<Vec<u32>>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct DfaState {
+    /// The token that wins if the text ends here.
+    pub(super) accepts: Option<u32>,
+    /// Whether what it accepts is the opener of a delimited token.
+    pub(super) opens: bool,
+    /// Whether an opener matches here or further on.
+    pub(super) may_open: bool,
+    pub(super) outlook: Outlook,
+}
+
+/// The tokens that can still match.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Outlook {
+    #[default]
+    Nothing,
+    Only(u32),
+    Several,
+}
+
+impl Outlook {
+    fn join(self, other: Outlook) -> Outlook {
+        match (self, other) {
+            (Outlook::Nothing, outlook) | (outlook, Outlook::Nothing) => outlook,
+            _ if self == other => self,
+            _ => Outlook::Several,
+        }
+    }
+}
+
+impl Dfa {
+    /// `None` if the automaton would be too large.
+    pub(super) fn new(tokens: &[TokenSpec], patterns: &[(TokenId, Hir)]) -> Option<Dfa> {
+        let source = determinize(patterns)?;
+        let mut classes = [0; 256];
+        let mut representatives = Vec::new();
+        for byte in 0..=u8::MAX {
+            let class = source.byte_classes().get(byte);
+            classes[usize::from(byte)] = class;
+            if usize::from(class) == representatives.len() {
+                representatives.push(byte);
+            }
+        }
+        let class_count = representatives.len();
+        let mut dfa = Dfa {
+            classes,
+            class_count,
+            transitions: vec![0; class_count],
+            states: vec![DfaState::default()],
+            predecessors: Vec::new(),
+        };
+
+        let start = source.start_state(&start::Config::new().anchored(Anchored::Yes)).ok()?;
+        let mut found = vec![start];
+        let mut numbers = FxHashMap::from_iter([(start, START as u32)]);
+        while let Some(&state) = found.get(dfa.states.len() - START) {
+            for &byte in &representatives {
+                let next = source.next_state(state, byte);
+                dfa.transitions.push(*numbers.entry(next).or_insert_with(|| {
+                    found.push(next);
+                    found.len() as u32
+                }));
+            }
+            // The source reports a match one step late.
+            let end = source.next_eoi_state(state);
+            let matches = if source.is_match_state(end) { source.match_len(end) } else { 0 };
+            let winner =
+                (0..matches).map(|index| patterns[source.match_pattern(end, index)].0).min_by_key(|&id| {
+                    (tokens[id].closer.is_none(), matches!(tokens[id].pattern, Pattern::Regex(_)), id)
+                });
+            let opens = winner.is_some_and(|id| tokens[id].closer.is_some());
+            let accepts = winner.map(|id| id as u32);
+            let outlook = accepts.map_or(Outlook::Nothing, Outlook::Only);
+            dfa.states.push(DfaState { accepts, opens, may_open: opens, outlook });
+        }
+        dfa.look_ahead();
+        Some(dfa)
+    }
+
+    /// Tells each state what can match beyond it, and redirects hopeless transitions to [`DEAD`].
+    fn look_ahead(&mut self) {
+        self.predecessors = vec![Vec::new(); self.states.len()];
+        for (state, row) in (0..).zip(self.transitions.chunks(self.class_count)) {
+            for &next in row {
+                let predecessors = &mut self.predecessors[next as usize];
+                if predecessors.last() != Some(&state) {
+                    predecessors.push(state);
+                }
+            }
+        }
+        let mut pending: Vec<usize> = (0..self.states.len()).collect();
+        while let Some(state) = pending.pop() {
+            let DfaState { may_open, outlook, .. } = self.states[state];
+            for &predecessor in &self.predecessors[state] {
+                let before = &mut self.states[predecessor as usize];
+                let joined = (before.may_open || may_open, before.outlook.join(outlook));
+                if joined != (before.may_open, before.outlook) {
+                    (before.may_open, before.outlook) = joined;
+                    pending.push(predecessor as usize);
+                }
+            }
+        }
+        for next in &mut self.transitions {
+            if self.states[*next as usize].outlook == Outlook::Nothing {
+                *next = DEAD as u32;
+            }
+        }
+    }
+
+    #[inline]
+    pub(super) fn next(&self, state: usize, byte: u8) -> usize {
+        self.transitions[state * self.class_count + usize::from(self.classes[usize::from(byte)])] as usize
+    }
+
+    /// For each state, the fewest bytes that lead to a state in which `token` wins.
+    pub(super) fn distances(&self, token: TokenId) -> Vec<Option<usize>> {
+        let mut distances: Vec<_> =
+            self.states.iter().map(|state| (state.accepts == Some(token as u32)).then_some(0)).collect();
+        let mut queue: std::collections::VecDeque<_> =
+            (0..distances.len()).filter_map(|state| Some((state, distances[state]?))).collect();
+        while let Some((state, distance)) = queue.pop_front() {
+            for &predecessor in &self.predecessors[state] {
+                if distances[predecessor as usize].is_none() {
+                    distances[predecessor as usize] = Some(distance + 1);
+                    queue.push_back((predecessor as usize, distance + 1));
+                }
+            }
+        }
+        distances
+    }
+}
+
+fn determinize(patterns: &[(TokenId, Hir)]) -> Option<dense::DFA<Vec<u32>>> {
+    let limit = Some(MAX_LEXER_BYTES);
+    let expressions: Vec<&Hir> = patterns.iter().map(|(_, expression)| expression).collect();
+    let nfa = thompson::Compiler::new()
+        .configure(thompson::Config::new().which_captures(WhichCaptures::None).nfa_size_limit(limit))
+        .build_many_from_hir(&expressions)
+        .ok()?;
+    let config = dense::Config::new()
+        .match_kind(MatchKind::All)
+        .start_kind(StartKind::Anchored)
+        .accelerate(false)
+        .dfa_size_limit(limit)
+        .determinize_size_limit(limit);
+    dense::Builder::new().configure(config).build_from_nfa(&nfa).ok()
+}

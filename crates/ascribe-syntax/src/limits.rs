@@ -1,0 +1,46 @@
+//! Every limit and tuning constant of the crate.
+
+/// The memory that each stage of compiling the tokens' patterns may take, in bytes.
+pub(crate) const MAX_LEXER_BYTES: usize = 8 << 20;
+/// The plain rules into which one production or list may expand.
+pub(crate) const MAX_VARIANTS: usize = 1024;
+/// The plain rules and the kinds of a grammar; each is numbered in 16 bits.
+pub(crate) const MAX_KINDS: usize = u16::MAX as usize;
+/// The states of an LR automaton.
+pub(crate) const MAX_STATES: usize = 30_000;
+/// The states of an LR automaton times the symbols of its grammar.
+pub(crate) const MAX_TABLE_CELLS: usize = 32 << 20;
+/// The reductions that the parser may make out of no text at all.
+pub(crate) const MAX_EMPTY_REDUCTIONS: usize = 10_000;
+
+/// The bytes past its end that a token is assumed to depend on. Tokens that look further are listed.
+pub(crate) const LOOKAHEAD_BYTES: usize = 4;
+/// The distance in bytes between the places at which the lexer remembers a fruitless scan.
+pub(crate) const DEAD_END_SPACING: usize = 64;
+
+/// The most entries in a chunk of a list.
+pub(crate) const MAX_CHUNK_ENTRIES: usize = 16;
+/// The fewest entries in a chunk other than a list's root.
+pub(crate) const MIN_CHUNK_ENTRIES: usize = 4;
+
+/// The repaired stacks that one recovery considers.
+pub(crate) const MAX_REPAIRS: usize = 128;
+/// The tokens that one repair may skip.
+pub(crate) const MAX_SKIPS: usize = 3;
+/// The parser actions that one round of recovery may spend on trying repairs.
+pub(crate) const MAX_TRIAL_STEPS: usize = 10_000;
+/// The tokens that must parse after a repair for it to be plausible.
+pub(crate) const PLAUSIBLE_TOKENS: usize = 4;
+/// The tokens after an error that decide between plausible repairs.
+pub(crate) const TRIAL_TOKENS: usize = 32;
+/// The tokens after a repair at which a further error is not reported.
+pub(crate) const SILENT_TOKENS: usize = 3;
+
+/// The characters of source text that a message quotes.
+pub(crate) const MAX_QUOTED_CHARS: usize = 24;
+/// The alternatives that a message names as expected.
+pub(crate) const MAX_EXPECTED: usize = 4;
+/// The tokens shown of an input that reaches a conflict.
+pub(crate) const MAX_EXAMPLE_TOKENS: usize = 40;
+/// The length in bytes after which a sample of a token heads for its end.
+pub(crate) const SAMPLE_BYTES: usize = 10;

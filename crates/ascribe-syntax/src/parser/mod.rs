@@ -1,0 +1,140 @@
+//! The LR driver, which is the same for a first parse and a reparse.
+
+mod chunks;
+mod completion;
+mod cursor;
+mod input;
+mod recovery;
+mod reuse;
+mod stack;
+mod trial;
+
+use std::ops::Range;
+
+use ropey::Rope;
+use rowan::{GreenNode, GreenToken, NodeOrToken};
+
+pub(crate) use self::cursor::expected_at;
+use self::input::Input;
+use self::recovery::Recovery;
+use self::reuse::{Edit, OldTree};
+use self::stack::Stack;
+use crate::limits::SILENT_TOKENS;
+use crate::tables::Action;
+use crate::{Parse, Reparsed, Syntax, SyntaxError};
+
+type Element = NodeOrToken<GreenNode, GreenToken>;
+
+pub(crate) fn parse(syntax: &Syntax, text: &str) -> Parse {
+    let rope = Rope::from_str(text);
+    Parser::new(syntax, &rope, text, None).run(rope.clone()).0
+}
+
+pub(crate) fn reparse(syntax: &Syntax, old: &Parse, range: Range<usize>, insert: &str) -> (Parse, Reparsed) {
+    let mut rope = old.text.clone();
+    let start = rope.byte_to_char(range.start);
+    if !range.is_empty() {
+        rope.remove(start..rope.byte_to_char(range.end));
+    }
+    rope.insert(start, insert);
+    let edit = Edit { start: range.start, old_end: range.end, new_end: range.start + insert.len() };
+    Parser::new(syntax, &rope, "", Some(OldTree::new(syntax, old, edit))).run(rope.clone())
+}
+
+struct Parser<'a> {
+    syntax: &'a Syntax,
+    input: Input<'a>,
+    stack: Stack<'a>,
+    old: Option<OldTree<'a>>,
+    /// What recovery dropped, waiting to lead the next token.
+    skipped: Option<GreenNode>,
+    errors: Vec<SyntaxError>,
+    recoveries: Vec<Range<usize>>,
+    /// Errors before this offset are taken to follow from the last one.
+    silent_until: usize,
+}
+
+impl<'a> Parser<'a> {
+    fn new(syntax: &'a Syntax, rope: &'a Rope, prefix: &'a str, old: Option<OldTree<'a>>) -> Parser<'a> {
+        Parser {
+            syntax,
+            input: Input::new(syntax, rope, prefix),
+            stack: Stack::new(syntax),
+            old,
+            skipped: None,
+            errors: Vec::new(),
+            recoveries: Vec::new(),
+            silent_until: 0,
+        }
+    }
+
+    fn run(mut self, text: Rope) -> (Parse, Reparsed) {
+        loop {
+            let offered = match &mut self.old {
+                Some(old) if self.skipped.is_none() => old.offer(self.stack.end(), &mut self.stack.balancer),
+                _ => None,
+            };
+            if let (Some(old), Some(offer)) = (&mut self.old, &offered)
+                && offer.state == self.stack.state()
+            {
+                old.take(offer, self.stack.end());
+                self.stack.push_old(offer.node.to_owned(), offer.continues_list);
+                self.input.jump(self.stack.end());
+                continue;
+            }
+            let word = self.input.peek(0);
+            match self.syntax.tables.action(self.stack.state(), word.terminal) {
+                // A reduction may yet bring the state that the offer needs; a shift cannot.
+                Action::Reduce(rule) => self.stack.reduce(usize::from(rule)),
+                Action::Shift(state) => match (&mut self.old, offered) {
+                    (Some(old), Some(offer)) => old.open(offer.node, &mut self.stack.balancer),
+                    _ => self.stack.shift(state, word.end, |elements| {
+                        elements.extend(self.skipped.take().map(Element::Node));
+                        self.input.take(elements);
+                    }),
+                },
+                Action::Error => self.recover(),
+                Action::Accept => return self.finish(text),
+            }
+        }
+    }
+
+    /// Afterwards the next word can be shifted or accepted, so every recovery makes progress.
+    fn recover(&mut self) {
+        let grammar = &self.syntax.grammar;
+        let start = self.stack.end();
+        let found = self.input.peek(0);
+        let mut recovery = Recovery::new(self.syntax, self.stack.states());
+        if found.start >= self.silent_until {
+            let range =
+                if found.terminal == grammar.end_of_file() { start..start } else { found.start..found.end };
+            self.errors.push(SyntaxError { range, message: recovery.message(&mut self.input).into() });
+        }
+
+        let mut skipped = Vec::new();
+        match recovery.repair(&mut self.input, &mut skipped) {
+            Some(steps) => steps.into_iter().for_each(|step| self.stack.apply(step)),
+            None => completion::complete(self.syntax, &mut self.stack),
+        }
+        self.skipped = (!skipped.is_empty()).then(|| GreenNode::new(grammar.skipped_kind(), skipped));
+
+        // The end of the file counts as one byte, so that a range can cover it.
+        let mut end_of = |ahead| {
+            let word = self.input.peek(ahead);
+            word.end + usize::from(word.terminal == grammar.end_of_file())
+        };
+        self.recoveries.push(start..end_of(0));
+        self.silent_until = end_of(SILENT_TOKENS - 1);
+    }
+
+    fn finish(mut self, text: Rope) -> (Parse, Reparsed) {
+        let (mut elements, balancer) = self.stack.finish();
+        elements.extend(self.skipped.map(Element::Node));
+        self.input.take(&mut elements);
+        let green = GreenNode::new(self.syntax.grammar.document_kind(), elements);
+        let mut long_lookaheads = self.input.long_lookaheads;
+        let reused = self.old.map(|old| old.finish(&balancer, &mut long_lookaheads)).unwrap_or_default();
+        let parse = Parse { green, text, errors: self.errors, recoveries: self.recoveries, long_lookaheads };
+        (parse, Reparsed { reused, bytes: self.input.bytes_lexed })
+    }
+}

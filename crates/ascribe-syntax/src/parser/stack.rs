@@ -1,0 +1,145 @@
+//! The parser's stack, which builds the tree as it reduces.
+
+use rowan::{GreenNode, GreenToken};
+
+use super::Element;
+use super::chunks::Balancer;
+use crate::Syntax;
+use crate::grammar::{Builds, Rule, RuleId, Symbol};
+use crate::tables::{START_STATE, State, Step};
+
+pub(super) struct Stack<'a> {
+    syntax: &'a Syntax,
+    /// One more than there are symbols.
+    states: Vec<State>,
+    /// For each state, where the symbols up to it end.
+    marks: Vec<Mark>,
+    /// A token is its trivia and itself, a list is its loose entries and old chunks, a node is itself.
+    elements: Vec<Element>,
+    pub(super) balancer: Balancer<'a>,
+}
+
+#[derive(Clone, Copy)]
+struct Mark {
+    element: usize,
+    offset: usize,
+}
+
+impl<'a> Stack<'a> {
+    pub(super) fn new(syntax: &'a Syntax) -> Stack<'a> {
+        Stack {
+            syntax,
+            states: vec![START_STATE],
+            marks: vec![Mark { element: 0, offset: 0 }],
+            elements: Vec::new(),
+            balancer: Balancer::new(&syntax.grammar),
+        }
+    }
+
+    pub(super) fn states(&self) -> &[State] {
+        &self.states
+    }
+
+    pub(super) fn state(&self) -> State {
+        self.states[self.states.len() - 1]
+    }
+
+    /// The offset at which the text on the stack ends.
+    pub(super) fn end(&self) -> usize {
+        self.marks[self.marks.len() - 1].offset
+    }
+
+    /// Pushes the token that `add` supplies, which ends at `end`.
+    #[inline]
+    pub(super) fn shift(&mut self, state: State, end: usize, add: impl FnOnce(&mut Vec<Element>)) {
+        add(&mut self.elements);
+        self.states.push(state);
+        self.marks.push(Mark { element: self.elements.len(), offset: end });
+    }
+
+    /// Pushes a node of the old tree. A chunk that continues a list joins the list on top.
+    pub(super) fn push_old(&mut self, node: GreenNode, continues_list: bool) {
+        let end = self.end() + usize::from(node.text_len());
+        let symbol = self.syntax.grammar.symbol_of(node.kind());
+        self.elements.push(node.into());
+        if let Some(symbol) = symbol {
+            self.replace(usize::from(continues_list), symbol, end);
+        }
+    }
+
+    #[inline]
+    pub(super) fn reduce(&mut self, rule: RuleId) {
+        let rule = &self.syntax.grammar.rules[rule];
+        let base = self.marks.len() - 1 - rule.right.len();
+        match rule.builds {
+            Builds::Node { kind, has_lists } => {
+                if has_lists {
+                    self.balance_lists(rule, base);
+                }
+                let node = GreenNode::new(kind, self.elements.drain(self.marks[base].element..));
+                self.elements.push(node.into());
+            }
+            Builds::ListEntry => self.wrap_token_item(rule, base),
+        }
+        self.replace(rule.right.len(), rule.left, self.end());
+    }
+
+    pub(super) fn apply(&mut self, step: Step) {
+        let grammar = &self.syntax.grammar;
+        match step {
+            Step::Reduce(rule) => self.reduce(rule),
+            // A lost list gets one lost item, so that further items can join it.
+            Step::Insert(symbol) if let Some(list) = grammar.list(symbol) => {
+                grammar.rules[list.first_rule].right.iter().for_each(|&part| self.insert(part));
+                self.reduce(list.first_rule);
+            }
+            Step::Insert(symbol) => self.insert(symbol),
+        }
+    }
+
+    pub(super) fn finish(self) -> (Vec<Element>, Balancer<'a>) {
+        (self.elements, self.balancer)
+    }
+
+    fn insert(&mut self, symbol: Symbol) {
+        let kind = self.syntax.grammar.missing_kind(symbol);
+        self.elements.push(if self.syntax.grammar.is_terminal(symbol) {
+            GreenToken::new(kind, "").into()
+        } else {
+            GreenNode::new(kind, []).into()
+        });
+        self.replace(0, symbol, self.end());
+    }
+
+    /// Replaces the top `count` symbols by one, which owns all the elements above the others.
+    #[inline]
+    fn replace(&mut self, count: usize, symbol: Symbol, end: usize) {
+        let height = self.states.len() - count;
+        self.states.truncate(height);
+        self.marks.truncate(height);
+        self.states.push(self.syntax.tables.transition(self.state(), symbol));
+        self.marks.push(Mark { element: self.elements.len(), offset: end });
+    }
+
+    /// Works from the right, so that the marks still to be read stay true.
+    fn balance_lists(&mut self, rule: &Rule, base: usize) {
+        for (index, &symbol) in rule.right.iter().enumerate().rev() {
+            if let Some(list) = self.syntax.grammar.list(symbol) {
+                let (start, end) = (self.marks[base + index], self.marks[base + index + 1]);
+                let parts = self.elements.drain(start.element..end.element);
+                let root = self.balancer.balance(list, parts, start.offset..end.offset);
+                self.elements.insert(start.element, root.into());
+            }
+        }
+    }
+
+    fn wrap_token_item(&mut self, rule: &Rule, base: usize) {
+        let grammar = &self.syntax.grammar;
+        let index = rule.right.len() - 1 - grammar.list(rule.left).map_or(0, |list| list.after);
+        if grammar.is_terminal(rule.right[index]) {
+            let range = self.marks[base + index].element..self.marks[base + index + 1].element;
+            let item = GreenNode::new(grammar.token_item_kind(), self.elements.drain(range.clone()));
+            self.elements.insert(range.start, item.into());
+        }
+    }
+}
