@@ -23,6 +23,8 @@ pub(crate) const MAX_CHUNK_ENTRIES: usize = 16;
 /// The fewest entries in a chunk other than a list's root.
 pub(crate) const MIN_CHUNK_ENTRIES: usize = 4;
 
+/// The reductions that a reparse looks ahead for an error before it balances a list.
+pub(crate) const FORESEEN_REDUCTIONS: usize = 8;
 /// The repaired stacks that one recovery considers.
 pub(crate) const MAX_REPAIRS: usize = 128;
 /// The tokens that one repair may skip.

@@ -18,7 +18,7 @@ pub(super) struct Balancer<'a> {
     grammar: &'a Grammar,
     /// The roots of the old lists that were broken open, by where they would be in the new text.
     old_lists: FxHashMap<(SyntaxKind, Edge), &'a GreenNodeData>,
-    /// The addresses of the chunks that were taken apart to fill up a neighbour.
+    /// The addresses of the nodes that were taken apart, for recovery or to fill up a neighbour.
     dissolved: FxHashSet<*const GreenNodeData>,
 }
 
@@ -55,6 +55,10 @@ impl<'a> Balancer<'a> {
         if first_subchunk(root).is_some() {
             self.old_lists.extend(edges.map(|edge| ((root.kind(), edge), root)));
         }
+    }
+
+    pub(super) fn note_dissolved(&mut self, node: &GreenNodeData) {
+        self.dissolved.insert(std::ptr::from_ref(node));
     }
 
     pub(super) fn was_dissolved(&self, node: &GreenNodeData) -> bool {
@@ -187,7 +191,7 @@ impl<'a> Balancer<'a> {
 
     fn dissolve(&mut self, list: &ListShape, piece: &Piece) -> Vec<Piece> {
         let Some(chunk) = piece.as_chunk() else { return Vec::new() };
-        self.dissolved.insert(std::ptr::from_ref(&**chunk));
+        self.note_dissolved(chunk);
         self.pieces(list, chunk.children().map(|child| child.to_owned()))
     }
 

@@ -19,6 +19,8 @@ use self::input::Input;
 use self::recovery::Recovery;
 use self::reuse::{Edit, OldTree};
 use self::stack::Stack;
+use self::trial::Trial;
+use crate::grammar::{Builds, RuleId, Symbol};
 use crate::limits::SILENT_TOKENS;
 use crate::tables::Action;
 use crate::{Parse, Reparsed, Syntax, SyntaxError};
@@ -84,6 +86,9 @@ impl<'a> Parser<'a> {
             }
             let word = self.input.peek(0);
             match self.syntax.tables.action(self.stack.state(), word.terminal) {
+                Action::Reduce(rule) if self.would_be_undone(usize::from(rule), word.terminal) => {
+                    self.recover()
+                }
                 // A reduction may yet bring the state that the offer needs; a shift cannot.
                 Action::Reduce(rule) => self.stack.reduce(usize::from(rule)),
                 Action::Shift(state) => match (&mut self.old, offered) {
@@ -99,9 +104,18 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// Whether recovery is about to reopen the node that `rule` would build. Balancing its lists too early
+    /// would lose their old chunk boundaries.
+    fn would_be_undone(&self, rule: RuleId, terminal: Symbol) -> bool {
+        self.old.is_some()
+            && matches!(self.syntax.grammar.rules[rule].builds, Builds::Node { has_lists: true, .. })
+            && Trial::new(self.syntax, self.stack.states()).fails_before_next_entry(terminal)
+    }
+
     /// Afterwards the next word can be shifted or accepted, so every recovery makes progress.
     fn recover(&mut self) {
         let grammar = &self.syntax.grammar;
+        self.stack.reopen();
         let start = self.stack.end();
         let found = self.input.peek(0);
         let mut recovery = Recovery::new(self.syntax, self.stack.states());

@@ -97,6 +97,33 @@ impl<'a> Stack<'a> {
         }
     }
 
+    /// Takes apart the nodes on top, down to a token or a list. They were finished on a token that has turned
+    /// out to be wrong, and the text after it may well continue them.
+    pub(super) fn reopen(&mut self) {
+        let grammar = &self.syntax.grammar;
+        while let Some(symbol) = self.top_symbol()
+            && grammar.nonterminal(symbol).is_some()
+            && let Some(Element::Node(node)) = self.elements.pop()
+        {
+            self.states.pop();
+            self.marks.pop();
+            self.balancer.note_dissolved(&node);
+            let mut end = self.end();
+            for child in node.children() {
+                end += usize::from(child.text_len());
+                self.elements.push(child.to_owned());
+                if let Some(symbol) = grammar.symbol_of(child.kind()) {
+                    self.replace(0, symbol, end);
+                }
+            }
+        }
+    }
+
+    fn top_symbol(&self) -> Option<Symbol> {
+        let item = self.syntax.tables.kernel(self.state())[0];
+        Some(self.syntax.grammar.rules[item.rule].right[item.dot.checked_sub(1)?])
+    }
+
     pub(super) fn finish(self) -> (Vec<Element>, Balancer<'a>) {
         (self.elements, self.balancer)
     }

@@ -3,7 +3,8 @@
 use smallvec::SmallVec;
 
 use crate::Syntax;
-use crate::grammar::{RuleId, Symbol};
+use crate::grammar::{Builds, RuleId, Symbol};
+use crate::limits::FORESEEN_REDUCTIONS;
 use crate::tables::{Action, START_STATE, State, Step};
 
 #[derive(Clone)]
@@ -66,6 +67,20 @@ impl<'a> Trial<'a> {
             }
         }
         Outcome::Stuck
+    }
+
+    /// Whether `terminal` meets an error within a few reductions, none of which adds to a list.
+    pub(super) fn fails_before_next_entry(mut self, terminal: Symbol) -> bool {
+        let rules = &self.syntax.grammar.rules;
+        for _ in 0..FORESEEN_REDUCTIONS {
+            match self.syntax.tables.action(self.state(), terminal) {
+                Action::Reduce(rule) if matches!(rules[usize::from(rule)].builds, Builds::Node { .. }) => {
+                    self.reduce(usize::from(rule));
+                }
+                action => return action == Action::Error,
+            }
+        }
+        false
     }
 
     fn reduce(&mut self, rule: RuleId) {

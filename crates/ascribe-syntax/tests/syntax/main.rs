@@ -1,0 +1,10 @@
+//! Tests of the lexer, the tables and the parser, through the public API.
+
+mod edits;
+mod languages;
+mod lexing;
+mod notation;
+mod recovery;
+mod scale;
+mod tables;
+mod trees;
