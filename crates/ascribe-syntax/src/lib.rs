@@ -19,6 +19,7 @@ pub use rowan;
 
 pub use crate::kind::{Kind, SlotPlace};
 pub use crate::parse::{Parse, Reparsed, Reused, SyntaxError};
+pub use crate::parser::guided::{Content, Guide, Phrase, Progress};
 
 use crate::grammar::{Facts, Grammar};
 use crate::lexer::{DeadEnds, Lexer};
@@ -61,6 +62,12 @@ impl Syntax {
     pub fn parse(&self, text: &str) -> Parse {
         let _span = tracing::debug_span!("parse", bytes = text.len()).entered();
         parser::parse(self, text)
+    }
+
+    /// Parses a text, taking at each open conflict the first action that the guide does not refute. From
+    /// the first syntax error on, the guide is not asked. The result must not be reparsed.
+    pub fn parse_guided(&self, text: &str, refutes: &mut Guide<'_>) -> Parse {
+        parser::guided::parse(self, text, refutes)
     }
 
     /// Parses the text of `old` with `range` replaced by `insert`. `old` stays valid.

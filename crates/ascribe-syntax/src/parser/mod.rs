@@ -3,6 +3,7 @@
 mod chunks;
 mod completion;
 mod cursor;
+pub(crate) mod guided;
 mod input;
 mod recovery;
 mod reuse;

@@ -5,6 +5,7 @@ mod cores;
 mod lookaheads;
 mod repairs;
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use self::conflicts::Conflict;
@@ -39,6 +40,8 @@ pub(crate) struct Tables {
     /// Indexed by core.
     kernels: Vec<Vec<Item>>,
     repairs: Vec<Vec<Repair>>,
+    /// The reductions of each conflict that `allow conflicts` leaves open.
+    rivals: FxHashMap<(State, Symbol), SmallVec<[RuleId; 2]>>,
 }
 
 impl Tables {
@@ -72,6 +75,8 @@ impl Tables {
             return Err(errors);
         }
         tables.check_termination(spec, grammar)?;
+        tables.rivals =
+            conflicts.into_iter().map(|it| ((it.state as State, it.terminal), it.reductions)).collect();
         tables.repairs = cores.iter().map(|core| repairs::of_kernel(grammar, facts, &core.kernel)).collect();
         tables.kernels = cores.into_iter().map(|core| core.kernel).collect();
         Ok(tables)
@@ -120,8 +125,10 @@ impl Tables {
             }
         }
         let cores = states.iter().map(|state| state.core).collect();
-        let (kernels, repairs) = (Vec::new(), Vec::new());
-        (Tables { terminal_count, symbol_count, actions, transitions, cores, kernels, repairs }, conflicts)
+        let (kernels, repairs, rivals) = Default::default();
+        let tables =
+            Tables { terminal_count, symbol_count, actions, transitions, cores, kernels, repairs, rivals };
+        (tables, conflicts)
     }
 
     /// With derivation cycles ruled out, the parser can loop only by piling empty nodes on some state.
@@ -170,6 +177,10 @@ impl Tables {
     #[inline]
     pub(crate) fn transition(&self, state: State, symbol: Symbol) -> State {
         self.transitions[usize::from(state) * self.symbol_count + symbol]
+    }
+
+    pub(crate) fn rivals(&self, state: State, terminal: Symbol) -> Option<&[RuleId]> {
+        self.rivals.get(&(state, terminal)).map(SmallVec::as_slice)
     }
 
     pub(crate) fn kernel(&self, state: State) -> &[Item] {
