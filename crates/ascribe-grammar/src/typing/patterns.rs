@@ -1,0 +1,266 @@
+//! Types patterns and the expressions that use them: `match`, `is` and `as`.
+
+use super::convert::required;
+use super::coverage::{Coverage, coverage};
+use super::expressions::{arm, none, typed};
+use super::report::{counted, poison, suggestion};
+use super::{Typer, deeper};
+use crate::ast::expr::{self as ast, Name, PatternKind};
+use crate::model::{Arm, EnumId, Expr, ExprKind, NodeType, Pattern, Span, Type};
+
+/// The name of a pattern that is nothing but a name.
+pub(super) fn bare_name(pattern: &ast::Pattern) -> Option<&Name> {
+    match &pattern.kind {
+        PatternKind::Path { qualifier: None, name, payload: None, binding: None } => Some(name),
+        _ => None,
+    }
+}
+
+impl Typer<'_> {
+    pub(super) fn match_arms(
+        &mut self,
+        value: &ast::Expr,
+        arms: &[ast::Arm],
+        hint: Option<&Type>,
+        span: Span,
+    ) -> Expr {
+        let value = self.infer(value);
+        let mut heads = vec![(Pattern::Wildcard, None); arms.len()];
+        let mut sound = true;
+        let bodies: Vec<_> = arms.iter().map(|arm| &arm.body).collect();
+        let bodies = self.infer_siblings(&bodies, hint, |typer, at, hint| {
+            let (outer, mark) = (typer.scope.len(), typer.findings.mark());
+            let pattern = typer.whole_pattern(&arms[at].pattern, &value.ty);
+            sound &= !typer.findings.failed_since(mark);
+            heads[at] = (pattern, arms[at].guard.as_ref().map(|guard| typer.check(guard, &Type::Bool)));
+            let body = typer.infer_towards(&arms[at].body, hint);
+            typer.scope.truncate(outer);
+            body
+        });
+        let arms: Vec<_> = heads
+            .into_iter()
+            .zip(bodies)
+            .map(|((pattern, guard), body)| Arm { pattern, guard, body })
+            .collect();
+        if sound {
+            let patterns: Vec<_> =
+                arms.iter().filter(|arm| arm.guard.is_none()).map(|arm| &arm.pattern).collect();
+            self.require_coverage("this match", &patterns, &value.ty, Span { end: value.span.end, ..span });
+        }
+        self.matching(value, arms, hint, span)
+    }
+
+    pub(super) fn is(&mut self, value: &ast::Expr, pattern: &ast::Pattern, span: Span) -> Expr {
+        let value = self.infer(value);
+        let outer = self.scope.len();
+        let pattern = self.pattern(pattern, &value.ty);
+        // The names stay in scope after the error, so that their uses are not reported as well.
+        if let Some(&(_, bound)) = self.scope.get(outer) {
+            self.fail("invalid-pattern", bound, "`is` binds no names; write `_`, or use `match`");
+        }
+        let answer = |pattern, answer| arm(pattern, typed(ExprKind::Bool(answer), Type::Bool, span));
+        self.matching(value, vec![answer(pattern, true), answer(Pattern::Wildcard, false)], None, span)
+    }
+
+    pub(super) fn cast(&mut self, value: &ast::Expr, written: &ast::TypeExpr, span: Span) -> Expr {
+        let value = self.infer(value);
+        let ty = self.resolver().resolve(written);
+        let Some(node) = self.node_test(&ty, required(&value.ty), written.span) else {
+            return if value.ty == Type::Never { value } else { poison(span) };
+        };
+        let (id, narrowed) = self.temporary(&ty, span);
+        let mut pattern = Pattern::Node(node, Some(id));
+        if matches!(value.ty, Type::Option(_)) {
+            pattern = Pattern::Some(Box::new(pattern));
+        }
+        self.matching(value, vec![arm(pattern, narrowed), arm(Pattern::Wildcard, none(span))], None, span)
+    }
+
+    /// The pattern of a `let` or of a closure's parameter, which must match every value.
+    pub(super) fn irrefutable(&mut self, written: &ast::Pattern, ty: &Type) -> Pattern {
+        if let Some(name) = bare_name(written) {
+            return Pattern::Bind(self.declare(name, ty.clone()));
+        }
+        let mark = self.findings.mark();
+        let pattern = self.whole_pattern(written, ty);
+        if !self.findings.failed_since(mark) {
+            self.require_coverage("this pattern", &[&pattern], ty, written.span);
+        }
+        pattern
+    }
+
+    fn require_coverage(&mut self, subject: &str, patterns: &[&Pattern], ty: &Type, span: Span) {
+        let message = match coverage(self.model, patterns, ty) {
+            Coverage::Complete => return,
+            Coverage::Misses(value) => format!("{subject} does not cover `{value}`"),
+            Coverage::TooComplex => format!("{subject} has too many cases to check; end it with `_`"),
+        };
+        self.fail("not-exhaustive", span, message);
+    }
+
+    fn whole_pattern(&mut self, written: &ast::Pattern, ty: &Type) -> Pattern {
+        let outer = self.scope.len();
+        let pattern = self.pattern(written, ty);
+        let mut seen = rustc_hash::FxHashSet::default();
+        if let Some(&(id, span)) =
+            self.scope[outer..].iter().find(|(id, _)| !seen.insert(&self.variables[*id].name))
+        {
+            let message = format!("this pattern binds `{}` twice", self.variables[id].name);
+            self.fail("invalid-pattern", span, message);
+        }
+        pattern
+    }
+
+    /// Checks a pattern against values of type `ty`, and brings its names into scope.
+    fn pattern(&mut self, written: &ast::Pattern, ty: &Type) -> Pattern {
+        if let Some(name) = bare_name(written).filter(|name| !self.names_a_case(name, required(ty))) {
+            return Pattern::Bind(self.declare(name, ty.clone()));
+        }
+        deeper(|| match (&written.kind, ty) {
+            (PatternKind::Wildcard, _) => Pattern::Wildcard,
+            (PatternKind::Or(choices), _) => {
+                let outer = self.scope.len();
+                let choices = choices.iter().map(|it| self.pattern(it, ty)).collect();
+                if let Some(&(_, bound)) = self.scope.get(outer) {
+                    self.fail("invalid-pattern", bound, "the alternatives of `|` cannot bind names");
+                }
+                Pattern::Or(choices)
+            }
+            (PatternKind::None, Type::Option(_)) => Pattern::None,
+            (PatternKind::Some(inner), Type::Option(ty)) => Pattern::Some(Box::new(self.pattern(inner, ty))),
+            (_, Type::Option(ty)) => Pattern::Some(Box::new(self.pattern(written, ty))),
+            (PatternKind::Bool(value), Type::Bool) => Pattern::Bool(*value),
+            (PatternKind::Str(value), Type::Str) => Pattern::Str(value.clone()),
+            (PatternKind::Int(value), Type::Int | Type::Range(..)) => {
+                self.convert(typed(ExprKind::Int(value.clone()), Type::Int, written.span), ty);
+                Pattern::Int(value.clone())
+            }
+            (PatternKind::Tuple(parts), Type::Tuple(types)) if parts.len() == types.len() => {
+                Pattern::Tuple(parts.iter().zip(types).map(|(part, ty)| self.pattern(part, ty)).collect())
+            }
+            (PatternKind::Path { qualifier, name, payload, binding: None }, Type::Enum(id)) => {
+                let payload = payload.as_deref().unwrap_or_default();
+                self.variant_pattern(*id, qualifier.as_ref(), name, payload)
+                    .unwrap_or_else(|| self.salvage(written))
+            }
+            (PatternKind::Path { qualifier, name, payload: None, binding }, Type::Node(_)) => {
+                let tested = match qualifier {
+                    Some(qualifier) => self
+                        .resolver()
+                        .production(qualifier, name)
+                        .map_or(Type::Never, |id| self.model.production_type(id)),
+                    None => self.resolver().named(name, &[]),
+                };
+                match self.node_test(&tested, ty, written.span) {
+                    Some(node) => {
+                        Pattern::Node(node, binding.as_ref().map(|name| self.declare(name, tested)))
+                    }
+                    None => self.salvage(written),
+                }
+            }
+            (_, Type::Never) => self.salvage(written),
+            _ => {
+                self.fail(
+                    "type-mismatch",
+                    written.span,
+                    format!("this pattern cannot match {}", self.type_name(ty)),
+                );
+                self.salvage(written)
+            }
+        })
+    }
+
+    /// Whether a bare name in a pattern tests a value of the type, and does not bind it. A capital counts
+    /// as a test, or a misspelt variant would match everything.
+    fn names_a_case(&self, name: &Name, ty: &Type) -> bool {
+        let capital = name.text.starts_with(char::is_uppercase);
+        match ty {
+            Type::Enum(id) => capital || self.model.enums[*id].variants.iter().any(|it| it.name == name.text),
+            Type::Node(_) => capital || matches!(self.names.types.get(&name.text), Some((Type::Node(_), _))),
+            _ => capital,
+        }
+    }
+
+    /// Declares the names of a pattern that matches nothing, so that their uses go unreported.
+    fn salvage(&mut self, written: &ast::Pattern) -> Pattern {
+        let parts = match &written.kind {
+            PatternKind::Some(inner) => std::slice::from_ref(&**inner),
+            PatternKind::Tuple(parts) | PatternKind::Path { payload: Some(parts), .. } => parts,
+            PatternKind::Path { binding: Some(name), .. } => {
+                return Pattern::Bind(self.declare(name, Type::Never));
+            }
+            _ => &[],
+        };
+        for part in parts {
+            self.pattern(part, &Type::Never);
+        }
+        Pattern::Wildcard
+    }
+
+    fn variant_pattern(
+        &mut self,
+        id: EnumId,
+        qualifier: Option<&Name>,
+        name: &Name,
+        payload: &[ast::Pattern],
+    ) -> Option<Pattern> {
+        let declared = &self.model.enums[id];
+        if let Some(qualifier) = qualifier {
+            let named = self.resolver().named(qualifier, &[]);
+            if named != Type::Enum(id) {
+                self.mismatch(&Expr { ty: named, ..poison(qualifier.span) }, &declared.name);
+                return None;
+            }
+        }
+        let variant = self.variant_of(id, name)?;
+        let types = &declared.variants[variant].payload;
+        if types.len() != payload.len() {
+            let message =
+                format!("`{}` holds {}, found {}", name.text, counted(types.len(), "value"), payload.len());
+            self.fail("arguments", name.span, message);
+            return None;
+        }
+        let payload = payload.iter().zip(types).map(|(part, ty)| self.pattern(part, ty)).collect();
+        Some(Pattern::Variant { id, variant, payload })
+    }
+
+    /// The number of an enum's variant.
+    pub(super) fn variant_of(&mut self, id: EnumId, name: &Name) -> Option<usize> {
+        let declared = &self.model.enums[id];
+        let Some(variant) = declared.variants.iter().position(|it| it.name == name.text) else {
+            self.fail(
+                "unknown-name",
+                name.span,
+                format!("`{}` has no variant `{}`", declared.name, name.text),
+            );
+            self.note(suggestion(&name.text, declared.variants.iter().map(|it| it.name.as_str())));
+            return None;
+        };
+        let mut description = format!("{}.{}", declared.name, name.text);
+        let payload = &declared.variants[variant].payload;
+        if !payload.is_empty() {
+            description += &self.model.type_name(&Type::Tuple(payload.clone()));
+        }
+        let definition = self.names.part(declared.span, variant);
+        self.mention(name.span, super::report::Mention::Variant, Some(definition), description);
+        Some(variant)
+    }
+
+    /// The node type `tested`, if a value of type `ty` can have it.
+    fn node_test(&mut self, tested: &Type, ty: &Type, span: Span) -> Option<NodeType> {
+        let message = match (tested, ty) {
+            (Type::Never, _) | (Type::Node(_), Type::Never) => return None,
+            (&Type::Node(tested), &Type::Node(node))
+                if self.model.is_within(tested, node) || self.model.is_within(node, tested) =>
+            {
+                return Some(tested);
+            }
+            (Type::Node(_), _) => {
+                format!("a value of type {} is never of type {}", self.type_name(ty), self.type_name(tested))
+            }
+            _ => format!("expected a nonterminal or a production, found {}", self.type_name(tested)),
+        };
+        self.fail("type-mismatch", span, message);
+        None
+    }
+}

@@ -1,0 +1,182 @@
+//! Collects the problems and the occurrences of names that checking finds.
+
+use rustc_hash::FxHashSet;
+
+use super::{Names, Typer};
+use crate::model::{Expr, ExprKind, Model, Problem, Severity, Span, Type, Variable, VariableId};
+use crate::{Occurrence, TokenClass};
+
+#[derive(Default)]
+pub(crate) struct Findings {
+    pub(crate) problems: Vec<Problem>,
+    pub(crate) occurrences: Vec<Occurrence>,
+    /// Becomes [`Model::patterns`].
+    pub(super) patterns: Vec<String>,
+    /// Types used as set elements or map keys, judged once all records and enums are known.
+    keys: Vec<(Type, Span)>,
+}
+
+/// A point to which [`Findings`] can return, to check something again.
+#[derive(Clone, Copy)]
+pub(super) struct Mark {
+    problems: usize,
+    occurrences: usize,
+    keys: usize,
+}
+
+impl Findings {
+    pub(crate) fn error(
+        &mut self,
+        code: &'static str,
+        span: Span,
+        message: impl Into<String>,
+    ) -> &mut Problem {
+        let (severity, message) = (Severity::Error, message.into());
+        self.problems.push_mut(Problem {
+            severity,
+            code,
+            message,
+            span,
+            related: Vec::new(),
+            notes: Vec::new(),
+        })
+    }
+
+    pub(crate) fn has_errors(&self) -> bool {
+        self.problems.iter().any(|it| it.severity == Severity::Error)
+    }
+
+    /// Runs the checks that wait for all records and enums, fills [`Model::patterns`], and drops repeated
+    /// problems and occurrences, so that one default may be checked for each place it serves.
+    pub(crate) fn finish(&mut self, model: &mut Model) {
+        for (ty, span) in std::mem::take(&mut self.keys) {
+            if model.type_contains(&ty, &|it| matches!(it, Type::Host(_) | Type::Tree(_) | Type::Index(..))) {
+                let message = format!("{} cannot be an element of a set or a key", model.type_name(&ty));
+                let problem = self.error("invalid-key", span, message);
+                problem.notes.push("host values, trees and indexes have no order".into());
+            }
+        }
+        model.patterns = std::mem::take(&mut self.patterns);
+        let mut seen = FxHashSet::default();
+        self.problems.retain(|it| seen.insert((it.span, it.message.clone())));
+        let mut seen = FxHashSet::default();
+        self.occurrences.retain(|it| seen.insert(it.span));
+    }
+
+    pub(super) fn require_key(&mut self, ty: &Type, span: Span) {
+        self.keys.push((ty.clone(), span));
+    }
+
+    pub(super) fn mention(
+        &mut self,
+        names: &Names,
+        span: Span,
+        class: Mention,
+        definition: Option<Span>,
+        mut description: String,
+    ) {
+        if let Some(docs) = definition.and_then(|it| names.docs.get(&it)) {
+            description = format!("{description}\n\n{docs}");
+        }
+        self.occurrences.push(Occurrence { span, definition, class, description });
+    }
+
+    pub(super) fn mark(&self) -> Mark {
+        Mark { problems: self.problems.len(), occurrences: self.occurrences.len(), keys: self.keys.len() }
+    }
+
+    pub(super) fn failed_since(&self, mark: Mark) -> bool {
+        self.problems[mark.problems..].iter().any(|it| it.severity == Severity::Error)
+    }
+
+    pub(super) fn rewind(&mut self, mark: Mark) {
+        self.problems.truncate(mark.problems);
+        self.occurrences.truncate(mark.occurrences);
+        self.keys.truncate(mark.keys);
+    }
+}
+
+/// "did you mean `x`?", if a candidate is close to `name`.
+pub(crate) fn suggestion<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
+    let (lower, reach) = (name.to_lowercase(), name.chars().count().max(3) / 3);
+    let near = candidates.into_iter().filter(|it| *it != name && it.len().abs_diff(name.len()) <= reach);
+    let (distance, best) = near.map(|it| (strsim::osa_distance(&lower, &it.to_lowercase()), it)).min()?;
+    (distance <= reach && distance < name.chars().count()).then(|| format!("did you mean `{best}`?"))
+}
+
+/// "no arguments", "1 argument", "2 arguments".
+pub(super) fn counted(count: usize, noun: &str) -> String {
+    match count {
+        0 => format!("no {noun}s"),
+        1 => format!("1 {noun}"),
+        _ => format!("{count} {noun}s"),
+    }
+}
+
+/// What stands in for an expression that has been reported.
+pub(super) fn poison(span: Span) -> Expr {
+    Expr { kind: ExprKind::None, ty: Type::Never, span }
+}
+
+impl Typer<'_> {
+    pub(super) fn fail(&mut self, code: &'static str, span: Span, message: impl Into<String>) -> Expr {
+        self.findings.error(code, span, message);
+        poison(span)
+    }
+
+    /// Adds a note to the problem reported last.
+    pub(super) fn note(&mut self, note: impl Into<Option<String>>) {
+        if let Some(problem) = self.findings.problems.last_mut() {
+            problem.notes.extend(note.into());
+        }
+    }
+
+    /// Reports that `found` is not what `expected` describes, unless it has no values.
+    pub(super) fn mismatch(&mut self, found: &Expr, expected: &str) {
+        if found.ty != Type::Never {
+            let message = format!("expected {expected}, found {}", self.type_name(&found.ty));
+            self.findings.error("type-mismatch", found.span, message);
+        }
+    }
+
+    /// Warns that `operator` is applied to something that is never `none`.
+    pub(super) fn expect_option(&mut self, found: &Expr, operator: &str) {
+        if !matches!(found.ty, Type::Option(_) | Type::Never) {
+            let message =
+                format!("`{operator}` is not needed: {} is never `none`", self.type_name(&found.ty));
+            self.findings.error("needless-option", found.span, message).severity = Severity::Warning;
+        }
+    }
+
+    pub(super) fn type_name(&self, ty: &Type) -> String {
+        match ty {
+            Type::Option(inner) if **inner == Type::Never => "`none`".into(),
+            _ => self.model.type_name(ty),
+        }
+    }
+
+    pub(super) fn mention(
+        &mut self,
+        span: Span,
+        class: Mention,
+        definition: Option<Span>,
+        description: String,
+    ) {
+        self.findings.mention(self.names, span, class, definition, description);
+    }
+
+    pub(super) fn mention_variable(&mut self, span: Span, id: VariableId, definition: Span) {
+        let description = self.typed_name(&self.variables[id]);
+        self.mention(span, Mention::Variable, Some(definition), description);
+    }
+
+    pub(super) fn typed_name(&self, variable: &Variable) -> String {
+        format!("{}: {}", variable.name, self.model.type_name(&variable.ty))
+    }
+
+    pub(super) fn parameter_list(&self, parameters: &[Variable]) -> String {
+        format!("({})", parameters.iter().map(|it| self.typed_name(it)).collect::<Vec<_>>().join(", "))
+    }
+}
+
+pub(super) type Mention = TokenClass;
