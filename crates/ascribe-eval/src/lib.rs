@@ -1,1 +1,36 @@
-//! Internal to Ascribe.
+//! Internal to Ascribe: the interpreter of equations, over any [`Host`] of trees and instances.
+
+pub mod display;
+mod host;
+mod interpreter;
+pub mod limits;
+mod order;
+mod paths;
+mod program;
+mod rules;
+mod sites;
+mod survey;
+
+pub use host::{ChildList, Host, ListQuery, Part, SiteId};
+pub use paths::{normalise_path, resolve_path};
+pub use program::{Extern, Program};
+pub use rules::Finding;
+pub use sites::Site;
+
+use ascribe_value::Fault;
+
+/// The tag of the tree `copy(node)`, whose one field is the node.
+///
+/// Any other tree is a node, which stays itself, or a compound tagged with its production, whose
+/// fields are the children in the text and then the node whose equation built it.
+pub const COPY_TAG: usize = u32::MAX as usize;
+
+/// Turns the unknown value into `None`, and leaves the other faults.
+#[inline]
+pub(crate) fn if_known<T>(result: Result<T, Fault>) -> Result<Option<T>, Fault> {
+    match result {
+        Ok(value) => Ok(Some(value)),
+        Err(Fault::Unknown) => Ok(None),
+        Err(fault) => Err(fault),
+    }
+}

@@ -1,0 +1,158 @@
+//! Binary operators and conversions.
+
+use super::collections::len;
+use super::strings::within_bytes;
+use super::{Evaluation, mistyped, within_elements};
+use crate::Host;
+use crate::survey::has_range;
+use ascribe_grammar::model::{AttributeId, BinaryOp, Expr, ExprKind, Type};
+use ascribe_value::{Fault, Outcome, Value, number};
+
+impl<H: Host> Evaluation<'_, H> {
+    #[inline(never)]
+    pub(super) fn binary(&mut self, op: BinaryOp, left: &Expr, right: &Expr, ty: &Type) -> Outcome {
+        let left = self.eval(left)?;
+        match op {
+            BinaryOp::And if !left.is_true() => Ok(left),
+            BinaryOp::Or if left.is_true() => Ok(left),
+            BinaryOp::Implies if !left.is_true() => Ok(Value::Bool(true)),
+            BinaryOp::Coalesce if !left.is_none() => Ok(left),
+            BinaryOp::And | BinaryOp::Or | BinaryOp::Implies | BinaryOp::Coalesce => self.eval(right),
+            BinaryOp::In => self.is_in(&left, right).map(Value::Bool),
+            BinaryOp::Equal => Ok(Value::Bool(left == self.eval(right)?)),
+            BinaryOp::NotEqual => Ok(Value::Bool(left != self.eval(right)?)),
+            _ => {
+                let right = self.eval(right)?;
+                self.operate(op, &left, &right, ty)
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn operate(&mut self, op: BinaryOp, left: &Value, right: &Value, ty: &Type) -> Outcome {
+        let value = match (op, left, right) {
+            (BinaryOp::Less, ..) => Value::Bool(left < right),
+            (BinaryOp::LessEqual, ..) => Value::Bool(left <= right),
+            (BinaryOp::Greater, ..) => Value::Bool(left > right),
+            (BinaryOp::GreaterEqual, ..) => Value::Bool(left >= right),
+            (BinaryOp::Add, ..) => add(left, right)?,
+            (BinaryOp::Subtract, Value::Set(left), Value::Set(right)) => Value::Set(left.without(right)),
+            (BinaryOp::Subtract, Value::Map(left), Value::Set(right)) => Value::Map(left.without(right)),
+            (BinaryOp::Subtract, ..) => number::subtract(left, right)?,
+            (BinaryOp::Multiply, ..) => number::multiply(left, right)?,
+            (BinaryOp::Divide, ..) => number::divide(left, right)?,
+            (BinaryOp::Remainder, ..) => number::remainder(left, right)?,
+            (BinaryOp::Power, ..) => match number::power(left, right)? {
+                Value::Rat(_) if *ty != Type::Rat => {
+                    return Err(Fault::failed("a negative power is no integer; `pow` gives a `Rat`"));
+                }
+                power => power,
+            },
+            (BinaryOp::Intersect, Value::Set(left), Value::Set(right)) => {
+                Value::Set(left.intersection(right))
+            }
+            _ => return Err(mistyped("a set")),
+        };
+        match value {
+            Value::Bool(_) | Value::Int(_) | Value::List(_) => {}
+            // Collections share their parts, so the smaller one decides the cost.
+            Value::Set(_) | Value::Map(_) => self.charge(len(left).min(len(right)) / 2)?,
+            _ => self.charge_for(&value)?,
+        }
+        Ok(value)
+    }
+
+    #[inline(never)]
+    fn is_in(&mut self, element: &Value, collection: &Expr) -> Result<bool, Fault> {
+        let collection = if let Some((node, attribute)) = keyed_attribute(collection) {
+            let node = self.node(node)?;
+            self.host.attribute_at_key(node, attribute, element)?
+        } else if let Some(list) = self.list_expr(collection).filter(|list| list.side.is_none()) {
+            let (list, _) = self.child_list(&list)?;
+            return Ok(!self.position_among(list, element)?.is_none());
+        } else {
+            self.eval(collection)?
+        };
+        match (&collection, element) {
+            (Value::Set(set), _) => Ok(set.contains(element)),
+            (Value::Map(map), _) => Ok(map.contains(element)),
+            (Value::List(list), _) => {
+                self.charge(list.len() / 16).map(|()| list.iter().any(|item| item == element))
+            }
+            (Value::Str(text), Value::Str(part)) => {
+                self.charge_for(&collection).map(|()| text.contains(part.as_str()))
+            }
+            _ => Err(mistyped("a collection or a string")),
+        }
+    }
+}
+
+/// The node and the attribute, if `expr` reads a set or map attribute that has no parameters.
+#[inline]
+pub(super) fn keyed_attribute(expr: &Expr) -> Option<(&Expr, AttributeId)> {
+    match &expr.kind {
+        ExprKind::Convert(inner) if !has_range(&expr.ty) => keyed_attribute(inner),
+        ExprKind::Attribute { node, attribute, arguments }
+            if arguments.is_empty() && matches!(expr.ty, Type::Set(_) | Type::Map(..)) =>
+        {
+            Some((node, *attribute))
+        }
+        _ => None,
+    }
+}
+
+/// The operator `+`.
+pub(crate) fn add(left: &Value, right: &Value) -> Outcome {
+    let sum = match (left, right) {
+        (Value::Str(left), Value::Str(right)) => {
+            within_bytes(left.len() + right.len())?;
+            return Ok(Value::Str([left.as_str(), right].concat().into()));
+        }
+        (Value::List(left), Value::List(right)) => Value::List(left.concat(right)),
+        (Value::Set(left), Value::Set(right)) => Value::Set(left.union(right)),
+        (Value::Map(left), Value::Map(right)) => Value::Map(left.merge(right, |_, later| later.clone())),
+        _ => return number::add(left, right),
+    };
+    within_elements(len(&sum)).map(|()| sum)
+}
+
+/// The sum of `parts` in their order, or `None` if there are none. Adding neighbours in pairs keeps
+/// many small collections from being copied once for each.
+pub(crate) fn add_all(parts: &[Value]) -> Result<Option<Value>, Fault> {
+    match parts {
+        [] | [_] => Ok(parts.first().cloned()),
+        _ => {
+            let (left, right) = parts.split_at(parts.len() / 2);
+            add_all(left)?.zip(add_all(right)?).map(|(left, right)| add(&left, &right)).transpose()
+        }
+    }
+}
+
+pub(super) fn check_ranges(value: &Value, ty: &Type) -> Result<(), Fault> {
+    match (ty, value) {
+        (Type::Range(low, high), Value::Int(found)) if (low..=high).contains(&found) => Ok(()),
+        (Type::Range(low, high), Value::Int(found)) => {
+            Err(Fault::failed(format!("{found} is outside the range {low}..{high}")))
+        }
+        (Type::Range(low, high), _) => {
+            Err(Fault::failed(format!("the number is outside the range {low}..{high}")))
+        }
+        (Type::Option(inner), _) if !value.is_none() => check_ranges(value, inner),
+        (Type::Tuple(parts), _) => {
+            value.fields().iter().zip(parts).try_for_each(|(field, ty)| check_ranges(field, ty))
+        }
+        (Type::List(inner), Value::List(list)) => list.iter().try_for_each(|it| check_ranges(it, inner)),
+        // The order of keys that hold nodes depends on earlier edits, so the message names no number.
+        (Type::Set(inner), Value::Set(set)) => {
+            set.keys().try_for_each(|it| check_ranges(it, inner)).map_err(|_| outside("an element"))
+        }
+        (Type::Map(key, inner), Value::Map(map)) => (map.iter())
+            .try_for_each(|it| check_ranges(it.0, key).and_then(|()| check_ranges(it.1, inner)))
+            .map_err(|_| outside("an entry")),
+        _ => Ok(()),
+    }
+}
+
+fn outside(part: &str) -> Fault {
+    Fault::failed(format!("{part} has a number outside the range of its type"))
+}

@@ -1,0 +1,146 @@
+//! A model, with everything that can be worked out before there is a document.
+
+use crate::sites::{self, Site};
+use crate::survey::{self, Effects};
+use ascribe_grammar::model::{
+    AttributeId, Equation, Expr, ExprKind, FunctionId, Model, NonterminalId, ProductionId, Slot, Type,
+};
+use ascribe_value::{Compound, Outcome, Value, number, recurse};
+use regex_automata::meta::Regex;
+use regex_syntax::hir::{Hir, Look};
+use rustc_hash::FxHashMap;
+use std::sync::{Arc, OnceLock};
+
+/// The Rust side of an `extern fn`.
+pub type Extern = Arc<dyn Fn(&[Value]) -> Outcome + Send + Sync>;
+
+pub struct Program {
+    /// Must not be changed: the other tables describe it.
+    pub model: Model,
+    pub sites: Vec<Site>,
+    pub(crate) patterns: Vec<Result<Regex, String>>,
+    pub(crate) externs: Vec<Option<Extern>>,
+    /// For each function that has the same result wherever it is called, that result.
+    pub(crate) constants: Vec<Option<OnceLock<Outcome>>>,
+    /// The values of the literals that would allocate, by the address of their expression.
+    literals: FxHashMap<usize, Value>,
+    equations: FxHashMap<(ProductionId, Option<Slot>, AttributeId), usize>,
+    /// By attribute and nonterminal.
+    contributors: Vec<Vec<bool>>,
+    records_with_nodes: Vec<bool>,
+    enums_with_nodes: Vec<bool>,
+}
+
+impl Program {
+    pub fn new(mut model: Model) -> Program {
+        let effects = Effects::of_functions(&model);
+        let sites = sites::number(&mut model, &effects);
+        let mut literals = FxHashMap::default();
+        survey::for_each_root(&model, &mut |expr| drop(precompute(&model, expr, &mut literals)));
+        let mut equations = FxHashMap::default();
+        for (id, production) in model.productions.iter().enumerate() {
+            for (index, equation) in production.equations.iter().enumerate() {
+                equations.insert((id, equation.child, equation.attribute), index);
+            }
+        }
+        let constants = model.functions.iter().zip(&effects).map(|(function, effects)| {
+            (function.parameters.is_empty() && *effects == Effects::default()).then(OnceLock::new)
+        });
+        Program {
+            sites,
+            patterns: model.patterns.iter().map(|pattern| whole_string_regex(pattern)).collect(),
+            externs: vec![None; model.functions.len()],
+            constants: constants.collect(),
+            literals,
+            equations,
+            contributors: (0..model.attributes.len()).map(|id| survey::contributors(&model, id)).collect(),
+            records_with_nodes: (0..model.records.len())
+                .map(|id| model.holds_nodes(&Type::Record(id)))
+                .collect(),
+            enums_with_nodes: (0..model.enums.len()).map(|id| model.holds_nodes(&Type::Enum(id))).collect(),
+            model,
+        }
+    }
+
+    pub fn set_extern(&mut self, function: FunctionId, implementation: Extern) {
+        self.externs[function] = Some(implementation);
+        self.constants.iter_mut().flatten().for_each(|constant| *constant = OnceLock::new());
+    }
+
+    /// The equation of a production for its left side, or for the child in a slot.
+    pub fn equation(
+        &self,
+        production: ProductionId,
+        child: Option<Slot>,
+        attribute: AttributeId,
+    ) -> Option<&Equation> {
+        let index = self.equations.get(&(production, child, attribute))?;
+        Some(&self.model.productions[production].equations[*index])
+    }
+
+    /// Whether anything at or under a node of the nonterminal can add to the collection. Gathering
+    /// never looks at the other children, so it does not build them either.
+    pub fn can_contribute(&self, nonterminal: NonterminalId, attribute: AttributeId) -> bool {
+        self.contributors[attribute].get(nonterminal).is_some_and(|can| *can)
+    }
+
+    #[inline]
+    pub(crate) fn literal(&self, expr: &Expr) -> Option<&Value> {
+        self.literals.get(&address(expr))
+    }
+
+    pub(crate) fn holds_nodes(&self, ty: &Type) -> bool {
+        match ty {
+            Type::Node(_) | Type::Token | Type::Tree(_) | Type::Index(..) => true,
+            Type::Option(inner) | Type::List(inner) | Type::Set(inner) => self.holds_nodes(inner),
+            Type::Map(key, value) => self.holds_nodes(key) || self.holds_nodes(value),
+            Type::Tuple(parts) => parts.iter().any(|part| self.holds_nodes(part)),
+            Type::Record(id) => self.records_with_nodes[*id],
+            Type::Enum(id) => self.enums_with_nodes[*id],
+            _ => false,
+        }
+    }
+}
+
+impl std::fmt::Debug for Program {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Program").field("name", &self.model.name).finish_non_exhaustive()
+    }
+}
+
+fn address(expr: &Expr) -> usize {
+    std::ptr::from_ref(expr).addr()
+}
+
+fn whole_string_regex(pattern: &str) -> Result<Regex, String> {
+    let inner = regex_syntax::parse(pattern).map_err(|error| error.to_string())?;
+    let whole = Hir::concat(vec![Hir::look(Look::Start), inner, Hir::look(Look::End)]);
+    Regex::builder().build_from_hir(&whole).map_err(|error| error.to_string())
+}
+
+/// Records the literals within `expr`, and gives its value if it is one.
+fn precompute(model: &Model, expr: &Expr, literals: &mut FxHashMap<usize, Value>) -> Option<Value> {
+    let mut parts = Vec::new();
+    recurse(|| expr.for_each_child(&mut |child| parts.push(precompute(model, child, literals))));
+    let mut parts = parts.into_iter().collect::<Option<Vec<Value>>>()?.into_iter();
+    let value = match &expr.kind {
+        ExprKind::None => return Some(Value::None),
+        ExprKind::Bool(value) => return Some(Value::Bool(*value)),
+        ExprKind::Convert(_) if !survey::has_range(&expr.ty) => return parts.next(),
+        ExprKind::Int(value) => number::from_integer(value.clone()),
+        ExprKind::Str(text) => Value::str(text),
+        ExprKind::Tuple(_) => Value::tuple(parts.collect::<Box<[_]>>()),
+        ExprKind::Variant { id, variant, .. } if model.enums[*id].shared => {
+            Value::Compound(Compound::shared(*variant, parts.collect()))
+        }
+        ExprKind::Variant { variant, .. } => {
+            Value::Compound(Arc::new(Compound::new(*variant, parts.collect())))
+        }
+        ExprKind::List(_) => Value::list(parts),
+        ExprKind::Set(_) => Value::Set(parts.collect()),
+        ExprKind::Map(_) => Value::Map(std::iter::from_fn(|| parts.next().zip(parts.next())).collect()),
+        _ => return None,
+    };
+    literals.insert(address(expr), value.clone());
+    Some(value)
+}

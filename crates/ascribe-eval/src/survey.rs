@@ -1,0 +1,131 @@
+//! Facts about a model that need a look at all of it.
+
+use ascribe_grammar::model::{AttributeId, AttributeKind, Builtin, Expr, ExprKind, Model, Type};
+
+macro_rules! roots {
+    ($model:ident, $visit:ident, $iter:ident, $($borrow:tt)+) => {{
+        for nonterminal in $model.nonterminals.$iter() {
+            for clause in nonterminal.requires.$iter().chain(nonterminal.ensures.$iter()) {
+                $visit($($borrow)+ clause.condition.expr);
+            }
+        }
+        for attribute in $model.attributes.$iter() {
+            let bottom = attribute.circular.$iter().map(|it| $($borrow)+ it.bottom);
+            attribute.at_root.$iter().chain(bottom).for_each(|body| $visit($($borrow)+ body.expr));
+        }
+        for body in $model.functions.$iter().flat_map(|it| it.body.$iter()) {
+            $visit($($borrow)+ body.expr);
+        }
+        for production in $model.productions.$iter() {
+            (production.children.$iter().flat_map(|it| it.computed.$iter()))
+                .chain(production.locals.$iter().map(|it| $($borrow)+ it.body))
+                .chain(production.equations.$iter().map(|it| $($borrow)+ it.body))
+                .chain(production.relations.$iter())
+                .chain(production.condition.$iter())
+                .for_each(|body| $visit($($borrow)+ body.expr));
+            for it in production.contributions.$iter() {
+                let optional = it.over.$iter().chain(it.condition.$iter()).chain(it.target.$iter());
+                optional.chain([$($borrow)+ it.value]).for_each(&mut *$visit);
+            }
+            for it in production.checks.$iter() {
+                (it.over.$iter().chain(it.place.$iter()))
+                    .chain([$($borrow)+ it.condition, $($borrow)+ it.message])
+                    .chain(it.related.$iter().flat_map(|(place, message)| [place, message]))
+                    .for_each(&mut *$visit);
+            }
+        }
+    }};
+}
+
+/// Visits every expression of the model that is part of no other.
+pub(crate) fn for_each_root(model: &Model, visit: &mut dyn FnMut(&Expr)) {
+    roots!(model, visit, iter, &)
+}
+
+pub(crate) fn for_each_root_mut(model: &mut Model, visit: &mut dyn FnMut(&mut Expr)) {
+    roots!(model, visit, iter_mut, &mut)
+}
+
+/// What an expression depends on besides its variables and the nodes in them.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Effects {
+    /// The node of the equation: a built tree records it, and `document` starts from its path.
+    pub(crate) this: bool,
+    pub(crate) workspace: bool,
+}
+
+impl Effects {
+    pub(crate) fn of(expr: &Expr, functions: &[Effects]) -> Effects {
+        let mut effects = Effects::default();
+        expr.walk(&mut |expr| match &expr.kind {
+            ExprKind::This
+            | ExprKind::Root
+            | ExprKind::Local(_)
+            | ExprKind::Build { .. }
+            | ExprKind::Builtin { op: Builtin::Document, .. } => effects.this = true,
+            ExprKind::Builtin { op: Builtin::Documents, .. } => effects.workspace = true,
+            ExprKind::Call(function, _) => {
+                effects.this |= functions[*function].this;
+                effects.workspace |= functions[*function].workspace;
+            }
+            _ => {}
+        });
+        effects
+    }
+
+    pub(crate) fn of_functions(model: &Model) -> Vec<Effects> {
+        let mut effects = vec![Effects::default(); model.functions.len()];
+        let mut changed = true;
+        while std::mem::take(&mut changed) {
+            for (id, function) in model.functions.iter().enumerate() {
+                let Some(body) = &function.body else { continue };
+                let found = Effects::of(&body.expr, &effects);
+                changed |= std::mem::replace(&mut effects[id], found) != found;
+            }
+        }
+        effects
+    }
+}
+
+/// For each nonterminal, whether its subtrees can add to the collection. Empty for other attributes.
+pub(crate) fn contributors(model: &Model, attribute: AttributeId) -> Vec<bool> {
+    if !matches!(model.attributes[attribute].kind, AttributeKind::Collected | AttributeKind::Sent) {
+        return Vec::new();
+    }
+    let mut can = vec![false; model.nonterminals.len()];
+    let mut changed = true;
+    while std::mem::take(&mut changed) {
+        for production in &model.productions {
+            if !can[production.nonterminal]
+                && (production.contributions.iter().any(|it| it.attribute == attribute)
+                    || production.equation(None, attribute).is_some()
+                    || production.children.iter().filter_map(|it| it.nonterminal).any(|it| can[it]))
+            {
+                can[production.nonterminal] = true;
+                changed = true;
+            }
+        }
+    }
+    can
+}
+
+/// Whether a conversion to the type has bounds to test.
+#[inline]
+pub(crate) fn has_range(ty: &Type) -> bool {
+    match ty {
+        Type::Range(..) => true,
+        Type::Option(inner) | Type::List(inner) | Type::Set(inner) => has_range(inner),
+        Type::Map(key, value) => has_range(key) || has_range(value),
+        Type::Tuple(parts) => parts.iter().any(has_range),
+        _ => false,
+    }
+}
+
+/// The type of a list's or set's elements or of a map's keys.
+pub(crate) fn element_type(ty: &Type) -> &Type {
+    match ty {
+        Type::Option(inner) => element_type(inner),
+        Type::List(inner) | Type::Set(inner) | Type::Map(inner, _) => inner,
+        _ => &Type::Never,
+    }
+}
