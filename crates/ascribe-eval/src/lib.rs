@@ -1,17 +1,23 @@
 //! Internal to Ascribe: the interpreter of equations, over any [`Host`] of trees and instances.
 
+mod circular;
+mod define;
 pub mod display;
 mod host;
 mod interpreter;
 pub mod limits;
+mod messages;
 mod order;
 mod paths;
+pub mod plain;
 mod program;
 mod rules;
 mod sites;
 mod survey;
 
+pub use circular::Solution;
 pub use host::{ChildList, Host, ListQuery, Part, SiteId};
+pub use messages::{cycle_message, derived_depth_message, nested_instances_message};
 pub use paths::{normalise_path, resolve_path};
 pub use program::{Extern, Program};
 pub use rules::Finding;

@@ -1,5 +1,6 @@
 //! A model, with everything that can be worked out before there is a document.
 
+use crate::circular::groups::{self, Group};
 use crate::sites::{self, Site};
 use crate::survey::{self, Effects};
 use ascribe_grammar::model::{
@@ -18,6 +19,7 @@ pub struct Program {
     /// Must not be changed: the other tables describe it.
     pub model: Model,
     pub sites: Vec<Site>,
+    pub(crate) groups: Vec<Group>,
     pub(crate) patterns: Vec<Result<Regex, String>>,
     pub(crate) externs: Vec<Option<Extern>>,
     /// For each function that has the same result wherever it is called, that result.
@@ -27,6 +29,7 @@ pub struct Program {
     equations: FxHashMap<(ProductionId, Option<Slot>, AttributeId), usize>,
     /// By attribute and nonterminal.
     contributors: Vec<Vec<bool>>,
+    checked: Vec<bool>,
     records_with_nodes: Vec<bool>,
     enums_with_nodes: Vec<bool>,
 }
@@ -47,6 +50,7 @@ impl Program {
             (function.parameters.is_empty() && *effects == Effects::default()).then(OnceLock::new)
         });
         Program {
+            groups: groups::find(&model, &sites),
             sites,
             patterns: model.patterns.iter().map(|pattern| whole_string_regex(pattern)).collect(),
             externs: vec![None; model.functions.len()],
@@ -54,6 +58,7 @@ impl Program {
             literals,
             equations,
             contributors: (0..model.attributes.len()).map(|id| survey::contributors(&model, id)).collect(),
+            checked: survey::subtrees_with(&model, |production| !production.checks.is_empty()),
             records_with_nodes: (0..model.records.len())
                 .map(|id| model.holds_nodes(&Type::Record(id)))
                 .collect(),
@@ -82,6 +87,11 @@ impl Program {
     /// never looks at the other children, so it does not build them either.
     pub fn can_contribute(&self, nonterminal: NonterminalId, attribute: AttributeId) -> bool {
         self.contributors[attribute].get(nonterminal).is_some_and(|can| *can)
+    }
+
+    /// Whether anything at or under a node of the nonterminal can have a check.
+    pub fn can_have_checks(&self, nonterminal: NonterminalId) -> bool {
+        self.checked[nonterminal]
     }
 
     #[inline]

@@ -1,6 +1,6 @@
 //! Facts about a model that need a look at all of it.
 
-use ascribe_grammar::model::{AttributeId, AttributeKind, Builtin, Expr, ExprKind, Model, Type};
+use ascribe_grammar::model::{AttributeId, AttributeKind, Builtin, Expr, ExprKind, Model, Production, Type};
 
 macro_rules! roots {
     ($model:ident, $visit:ident, $iter:ident, $($borrow:tt)+) => {{
@@ -92,17 +92,21 @@ pub(crate) fn contributors(model: &Model, attribute: AttributeId) -> Vec<bool> {
     if !matches!(model.attributes[attribute].kind, AttributeKind::Collected | AttributeKind::Sent) {
         return Vec::new();
     }
+    subtrees_with(model, |production| {
+        production.contributions.iter().any(|it| it.attribute == attribute)
+            || production.equation(None, attribute).is_some()
+    })
+}
+
+/// For each nonterminal, whether its subtrees can hold a production that passes the test.
+pub(crate) fn subtrees_with(model: &Model, test: impl Fn(&Production) -> bool) -> Vec<bool> {
     let mut can = vec![false; model.nonterminals.len()];
+    model.productions.iter().filter(|it| test(it)).for_each(|it| can[it.nonterminal] = true);
     let mut changed = true;
     while std::mem::take(&mut changed) {
         for production in &model.productions {
-            if !can[production.nonterminal]
-                && (production.contributions.iter().any(|it| it.attribute == attribute)
-                    || production.equation(None, attribute).is_some()
-                    || production.children.iter().filter_map(|it| it.nonterminal).any(|it| can[it]))
-            {
-                can[production.nonterminal] = true;
-                changed = true;
+            if production.children.iter().filter_map(|it| it.nonterminal).any(|it| can[it]) {
+                changed |= !std::mem::replace(&mut can[production.nonterminal], true);
             }
         }
     }

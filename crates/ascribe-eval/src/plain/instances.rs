@@ -1,0 +1,268 @@
+//! The plain evaluator as a host: one table of instances, and derived nodes.
+
+use super::Plain;
+use super::forest::{Content, Link, Node, Token};
+use crate::display::Places;
+use crate::limits::{DERIVED_DEPTH, NESTED_INSTANCES};
+use crate::{COPY_TAG, Host, cycle_message, derived_depth_message, nested_instances_message};
+use ascribe_grammar::model::{AttributeId, AttributeKind, LocalId, NonterminalId, ProductionId, Slot};
+use ascribe_value::{Compound, Fault, NodeRef, Outcome, SmolStr, Value, recurse};
+use std::cmp::Ordering;
+use std::collections::hash_map::Entry;
+use std::sync::Arc;
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) enum Key {
+    Attribute(NodeRef, AttributeId, Box<[Value]>),
+    Local(NodeRef, ProductionId, LocalId),
+    Child(NodeRef, ProductionId, Slot),
+    Decomposition(NodeRef),
+    /// By scope and group. The result is in [`Plain::solutions`].
+    Solution(NodeRef, usize),
+    /// By root. The result is a map from the targets.
+    Sent(NodeRef, AttributeId),
+}
+
+pub(super) struct Instance {
+    pub(super) key: Key,
+    /// `None` while it is evaluated. A [`Fault::Cycle`] numbers the instance that it waits for.
+    pub(super) outcome: Option<Outcome>,
+}
+
+impl Plain<'_> {
+    fn demand(&mut self, key: Key) -> Outcome {
+        let number = match self.numbers.entry(key.clone()) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(_) if self.nested >= NESTED_INSTANCES => {
+                return Err(Fault::failed(nested_instances_message()));
+            }
+            Entry::Vacant(vacant) => {
+                let number = *vacant.insert(self.instances.len());
+                self.instances.push(Instance { key: key.clone(), outcome: None });
+                self.nested += 1;
+                self.instances[number].outcome = Some(recurse(|| self.evaluate(&key)));
+                self.nested -= 1;
+                number
+            }
+        };
+        match &self.instances[number].outcome {
+            None | Some(Err(Fault::Cycle(_))) => Err(Fault::Cycle(number as u32)),
+            Some(outcome) => outcome.clone(),
+        }
+    }
+
+    fn evaluate(&mut self, key: &Key) -> Outcome {
+        let program = self.program;
+        match *key {
+            Key::Attribute(node, attribute, ref arguments) => match program.circular_group(attribute) {
+                Some(group) => self.circular(node, attribute, arguments, group),
+                None if program.model.attributes[attribute].kind == AttributeKind::Sent => {
+                    self.received(node, attribute)
+                }
+                None => program.define(self, node, attribute, arguments),
+            },
+            Key::Local(node, production, local) => {
+                program.body(self, node, &program.model.productions[production].locals[local].body, &[])
+            }
+            Key::Child(node, production, slot) => self.derive(node, production, slot),
+            Key::Decomposition(node) => {
+                program.decompose(self, node, self.forest.node(node).nonterminal).map(Value::count)
+            }
+            Key::Solution(scope, group) => self.solve(scope, group),
+            Key::Sent(root, attribute) => self.gather(root, attribute),
+        }
+    }
+
+    #[inline(never)]
+    fn circular(
+        &mut self,
+        node: NodeRef,
+        attribute: AttributeId,
+        arguments: &[Value],
+        group: usize,
+    ) -> Outcome {
+        let program = self.program;
+        if arguments.is_empty() {
+            let scope = program.circular_scope(self, node, attribute);
+            self.demand(Key::Solution(scope, group))?;
+            if let Some(outcome) = self.solutions[&(scope, group)].get(node, attribute) {
+                return outcome;
+            }
+        }
+        program.circular(self, node, attribute, arguments)
+    }
+
+    #[inline(never)]
+    fn solve(&mut self, scope: NodeRef, group: usize) -> Outcome {
+        let solution = { self.program }.solve(self, scope, group);
+        let outcome = solution.cycle().cloned().map_or(Ok(Value::None), Err);
+        self.solutions.insert((scope, group), solution);
+        outcome
+    }
+
+    #[inline(never)]
+    fn gather(&mut self, root: NodeRef, attribute: AttributeId) -> Outcome {
+        let sent = { self.program }.gather_sent(self, root, attribute)?;
+        Ok(Value::Map(sent.into_iter().map(|(target, value)| (Value::Node(target), value)).collect()))
+    }
+
+    /// What `define` gives, with one walk of the document for all its nodes.
+    #[inline(never)]
+    fn received(&mut self, node: NodeRef, attribute: AttributeId) -> Outcome {
+        let mut received = None;
+        if crate::if_known(self.production(node))?.is_some()
+            && let Value::Map(sent) = self.demand(Key::Sent(self.forest.node(node).root, attribute))?
+        {
+            received = sent.get(&Value::Node(node)).cloned();
+        }
+        Ok(received.unwrap_or_else(|| self.program.empty_collection(attribute)))
+    }
+
+    /// Makes a computed child, or a child of a derived node.
+    #[inline(never)]
+    fn derive(&mut self, parent: NodeRef, production: ProductionId, slot: Slot) -> Outcome {
+        let program = self.program;
+        let child = &program.model.productions[production].children[slot];
+        let link = Link { parent, slot, item: 0 };
+        let (trees, copies) = match (&child.computed, self.forest.node(parent).content.clone()) {
+            (Some(body), _) => (program.body(self, parent, body, &[])?, false),
+            (None, Content::Built(tree)) if !program.is_computed(child) => {
+                (tree.fields()[slot].clone(), false)
+            }
+            (None, Content::CopyOf(original)) if !program.is_computed(child) => {
+                (self.child(original, production, slot)?, true)
+            }
+            (None, _) => {
+                return self.add(link, child.nonterminal.unwrap_or_default(), None, Content::Module, parent);
+            }
+        };
+        let mut attach = |item, tree: &Value| match tree {
+            Value::Node(_) if copies => {
+                let copy = Value::Compound(Arc::new(Compound::new(COPY_TAG, [tree.clone()].into())));
+                self.attach(Link { item, ..link }, &copy)
+            }
+            _ => self.attach(Link { item, ..link }, tree),
+        };
+        match &trees {
+            Value::List(trees) => {
+                let items = trees.iter().enumerate().map(|(item, tree)| attach(item, tree));
+                items.collect::<Result<_, _>>().map(Value::List)
+            }
+            tree => attach(0, tree),
+        }
+    }
+
+    fn attach(&mut self, link: Link, tree: &Value) -> Outcome {
+        match (tree, tree.fields()) {
+            (Value::Str(text), _) => {
+                let range = self.forest.node(link.parent).extent.range.clone();
+                Ok(self.forest.add_token(Token { text: Some(text.clone()), link, range }))
+            }
+            (Value::Compound(copy), &[Value::Node(original)]) if copy.tag() == COPY_TAG => {
+                let Node { nonterminal, production, .. } = *self.forest.node(original);
+                self.add(link, nonterminal, production, Content::CopyOf(original), original)
+            }
+            (Value::Compound(built), &[.., Value::Node(origin)]) => {
+                let nonterminal = self.program.model.productions[built.tag()].nonterminal;
+                self.add(link, nonterminal, Some(built.tag()), Content::Built(tree.clone()), origin)
+            }
+            _ => Ok(tree.clone()),
+        }
+    }
+
+    fn add(
+        &mut self,
+        link: Link,
+        nonterminal: NonterminalId,
+        production: Option<ProductionId>,
+        content: Content,
+        reports_at: NodeRef,
+    ) -> Outcome {
+        let Node { root, depth, .. } = *self.forest.node(link.parent);
+        if depth >= DERIVED_DEPTH {
+            return Err(Fault::failed(derived_depth_message()));
+        }
+        let (link, depth, extent) = (Some(link), depth + 1, self.forest.node(reports_at).extent.clone());
+        let node = Node { nonterminal, production, content, link, root, extent, depth, tokens: Vec::new() };
+        Ok(Value::Node(self.forest.add_derived(node)))
+    }
+
+    /// Follows the instances from `start` round their cycle.
+    pub(super) fn describe_cycle(&self, start: u32) -> String {
+        let next = |number: &usize| match self.instances[*number].outcome {
+            Some(Err(Fault::Cycle(next))) => Some(next as usize),
+            _ => None,
+        };
+        let mut seen = rustc_hash::FxHashSet::default();
+        let entry = std::iter::successors(Some(start as usize), next).find(|number| !seen.insert(*number));
+        let members = std::iter::successors(entry, |number| next(number).filter(|it| Some(*it) != entry));
+        let model = &self.program.model;
+        cycle_message(members.filter_map(|number| match self.instances[number].key {
+            Key::Attribute(_, attribute, _) => Some(&*model.attributes[attribute].name),
+            Key::Local(_, production, local) => Some(&model.productions[production].locals[local].name),
+            Key::Child(_, production, slot) => Some(&model.productions[production].children[slot].label),
+            _ => None,
+        }))
+    }
+}
+
+impl Host for Plain<'_> {
+    fn attribute(&mut self, node: NodeRef, attribute: AttributeId, arguments: &[Value]) -> Outcome {
+        self.demand(Key::Attribute(node, attribute, arguments.into()))
+    }
+
+    fn local(&mut self, node: NodeRef, local: LocalId) -> Outcome {
+        let production = self.production(node)?;
+        self.demand(Key::Local(node, production, local))
+    }
+
+    fn production(&mut self, node: NodeRef) -> Result<ProductionId, Fault> {
+        if !matches!(self.forest.node(node).content, Content::Module) {
+            return self.forest.node(node).production.ok_or(Fault::Unknown);
+        }
+        match self.demand(Key::Decomposition(node))? {
+            Value::Int(production) => Ok(production as usize),
+            _ => Err(Fault::Unknown),
+        }
+    }
+
+    fn nonterminal(&mut self, node: NodeRef) -> NonterminalId {
+        self.forest.node(node).nonterminal
+    }
+
+    fn child(&mut self, node: NodeRef, production: ProductionId, slot: Slot) -> Outcome {
+        self.production(node)?;
+        match &self.forest.node(node).content {
+            Content::Parsed(children) if slot < children.len() => Ok(children[slot].clone()),
+            _ => self.demand(Key::Child(node, production, slot)),
+        }
+    }
+
+    fn parent(&mut self, node: NodeRef) -> Option<(NodeRef, Slot)> {
+        self.forest.node(node).link.map(|link| (link.parent, link.slot))
+    }
+
+    fn root(&mut self, node: NodeRef) -> NodeRef {
+        self.forest.node(node).root
+    }
+
+    fn token_text(&mut self, owner: NodeRef, number: u32) -> Outcome {
+        self.forest.node(owner).tokens[number as usize].text.clone().map(Value::Str).ok_or(Fault::Unknown)
+    }
+
+    fn compare_places(&mut self, left: &Value, right: &Value) -> Ordering {
+        self.forest.compare(left, right)
+    }
+
+    fn document(&mut self, path: &str) -> Option<NodeRef> {
+        self.document_at(path).map(|document| document.root)
+    }
+
+    fn documents(&mut self) -> Vec<NodeRef> {
+        self.forest.documents.iter().map(|document| document.root).collect()
+    }
+
+    fn path(&mut self, node: NodeRef) -> SmolStr {
+        self.forest.document_of(node).map(|document| document.path.clone()).unwrap_or_default()
+    }
+}
