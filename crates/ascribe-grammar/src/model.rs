@@ -81,7 +81,8 @@ pub struct Nonterminal {
     /// The name, where it is first defined.
     pub span: Span,
     pub productions: Vec<ProductionId>,
-    /// Sorted; collections over the subtree are on every nonterminal.
+    /// Sorted; collections over the subtree are on every nonterminal. An attribute of a single production
+    /// is not here: that production has an equation for it.
     pub attributes: Vec<AttributeId>,
     pub requires: Vec<Clause>,
     pub ensures: Vec<Clause>,

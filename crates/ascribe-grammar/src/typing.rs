@@ -27,8 +27,8 @@ mod types;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use self::locals::{Let, check_locals};
-pub(crate) use self::report::{Findings, suggestion};
-pub(crate) use self::types::{BUILT_IN_TYPES, define_aliases, resolve_type};
+pub(crate) use self::report::{Findings, counted, suggestion};
+pub(crate) use self::types::{define_aliases, resolve_type};
 use crate::ast::expr as ast;
 use crate::model::{
     AttributeId, Body, Expr, FunctionId, LocalId, Model, NonterminalId, ProductionId, Span, Type, Variable,

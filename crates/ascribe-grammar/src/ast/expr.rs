@@ -92,7 +92,7 @@ pub(crate) enum ExprKind {
 pub(crate) enum StrPart {
     /// With its escapes resolved.
     Text(String),
-    Expr(Expr),
+    Expr(Box<Expr>),
 }
 
 /// `value`, or `label: value`.

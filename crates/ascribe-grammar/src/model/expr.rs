@@ -34,19 +34,34 @@ pub enum ExprKind {
     /// A `let` of the production.
     Local(LocalId),
     /// A labelled child. `node` is never optional and always of `production`.
-    Child { node: Box<Expr>, production: ProductionId, slot: Slot },
+    Child {
+        node: Box<Expr>,
+        production: ProductionId,
+        slot: Slot,
+    },
     /// `node` is never optional. A bare attribute name reads [`ExprKind::This`].
-    Attribute { node: Box<Expr>, attribute: AttributeId, arguments: Vec<Expr> },
+    Attribute {
+        node: Box<Expr>,
+        attribute: AttributeId,
+        arguments: Vec<Expr>,
+    },
     /// A tuple, or a record with its fields in the order of declaration.
     Tuple(Vec<Expr>),
     Field(Box<Expr>, usize),
-    Variant { id: EnumId, variant: usize, payload: Vec<Expr> },
+    Variant {
+        id: EnumId,
+        variant: usize,
+        payload: Vec<Expr>,
+    },
     List(Vec<Expr>),
     Set(Vec<Expr>),
     Map(Vec<(Expr, Expr)>),
     /// A tree, from one value for each child in the text, by slot: trees for nonterminals, and
     /// tokens or strings for tokens, optional or in lists as the child is.
-    Build { production: ProductionId, children: Vec<Expr> },
+    Build {
+        production: ProductionId,
+        children: Vec<Expr>,
+    },
     Not(Box<Expr>),
     Negate(Box<Expr>),
     /// Both operands have one type, except for `In`, `Power` and `Coalesce`.
@@ -56,7 +71,11 @@ pub enum ExprKind {
     Match(Box<Expr>, Vec<Arm>),
     Call(FunctionId, Vec<Expr>),
     /// The receiver of a method is the first argument; closures follow the other arguments.
-    Builtin { op: Builtin, arguments: Vec<Expr>, closures: Vec<Closure> },
+    Builtin {
+        op: Builtin,
+        arguments: Vec<Expr>,
+        closures: Vec<Closure>,
+    },
     /// Whether the whole string matches one of [`super::Model::patterns`].
     Matches(Box<Expr>, usize),
     /// The same value at this expression's type: into an option, `Int` to `Rat`, between `Int` and a
@@ -83,7 +102,11 @@ pub enum Pattern {
     Int(num_bigint::BigInt),
     Str(String),
     Tuple(Vec<Pattern>),
-    Variant { id: EnumId, variant: usize, payload: Vec<Pattern> },
+    Variant {
+        id: EnumId,
+        variant: usize,
+        payload: Vec<Pattern>,
+    },
     Node(NodeType, Option<VariableId>),
     /// The alternatives bind nothing.
     Or(Vec<Pattern>),

@@ -101,7 +101,9 @@ impl Model {
 
     /// Whether a value of the type can point into a document.
     pub fn holds_nodes(&self, ty: &Type) -> bool {
-        self.type_contains(ty, &|ty| matches!(ty, Type::Node(_) | Type::Token | Type::Tree(_) | Type::Index(..)))
+        self.type_contains(ty, &|ty| {
+            matches!(ty, Type::Node(_) | Type::Token | Type::Tree(_) | Type::Index(..))
+        })
     }
 
     /// The nonterminal of every node of this type, if they share one.

@@ -4,7 +4,8 @@ use super::Typer;
 use super::convert::{is_open, required};
 use super::expressions::{arm, typed};
 use super::patterns::bare_name;
-use super::report::{Mention, counted, poison};
+use super::report::{counted, poison};
+use crate::TokenClass;
 use crate::ast::expr::{self as ast, Argument, Name};
 use crate::model::{Builtin, Closure, Expr, ExprKind, NodeType, Pattern, Span, Type};
 
@@ -94,7 +95,7 @@ impl Typer<'_> {
         let parameters: Vec<_> = arguments.iter().map(|it| self.model.type_name(&it.ty)).collect();
         let description =
             format!("built-in {}({}): {}", name.text, parameters.join(", "), self.model.type_name(result));
-        self.mention(name.span, Mention::Function, None, description);
+        self.mention(name.span, TokenClass::Function, None, description);
     }
 
     /// An operation with closures on a list or set of `item`. The number of arguments is right.

@@ -4,7 +4,8 @@ use super::Typer;
 use super::builtins::function_named;
 use super::convert::required;
 use super::expressions::{none, typed};
-use super::report::{Mention, counted, poison, suggestion};
+use super::report::{counted, poison, suggestion};
+use crate::TokenClass;
 use crate::ast::expr::{self as ast, Argument, Name};
 use crate::model::{
     Child, EnumId, Expr, ExprKind, FunctionId, Multiplicity, NodeType, ProductionId, Span, Type,
@@ -76,9 +77,9 @@ impl Typer<'_> {
         let function = &self.model.functions[id];
         let result = self.model.type_name(&function.result);
         let (class, description) = match self.names.constants.contains(&id) {
-            true => (Mention::Constant, format!("const {}: {result}", function.name)),
+            true => (TokenClass::Constant, format!("const {}: {result}", function.name)),
             false => (
-                Mention::Function,
+                TokenClass::Function,
                 format!("fn {}{}: {result}", function.name, self.parameter_list(&function.parameters)),
             ),
         };
@@ -249,7 +250,7 @@ impl Typer<'_> {
             };
             let value = self.tree_child(&children[slot], value);
             let description = format!("{}: {}", label.text, self.model.type_name(&value.ty));
-            self.mention(label.span, Mention::Label, Some(children[slot].span), description);
+            self.mention(label.span, TokenClass::Label, Some(children[slot].span), description);
             self.give_once(&mut values[slot], value, label);
         }
         for (child, value) in children.iter().zip(&mut values).filter(|(_, value)| value.is_none()) {

@@ -1,6 +1,7 @@
 //! Which types stand for which, and the conversions between them.
 
 use super::Typer;
+use super::expressions::none;
 use super::report::poison;
 use crate::model::{Expr, ExprKind, Model, NodeType, Type};
 
@@ -136,6 +137,9 @@ impl Typer<'_> {
             let Some(culprit) = parts.find(|(part, ty)| !self.model.fits(&part.ty, ty)) else { break };
             (expr, expected) = culprit;
         }
+        // A `none` has taken the type of its siblings, which is not what was written.
+        let written = none(expr.span);
+        let expr = if matches!(expr.kind, ExprKind::None) { &written } else { expr };
         self.mismatch(expr, &self.type_name(expected));
         let advice = match (&expr.ty, required(expected)) {
             (Type::Option(inner), _) if **inner != Type::Never && self.model.fits(inner, expected) => {

@@ -1,7 +1,7 @@
 //! Checks a production's `let`s in an order in which their types can be inferred.
 
-use super::report::Mention;
 use super::{Context, Findings, Names, Typer, resolve_type};
+use crate::TokenClass;
 use crate::ast::expr as ast;
 use crate::model::{Local, Model, ProductionId, Span, Type};
 
@@ -56,7 +56,7 @@ pub(crate) fn check_locals(
                 None => typer.infer(value),
             };
             let description = format!("let {}: {}", name.text, model.type_name(&expr.ty));
-            typer.mention(name.span, Mention::Variable, Some(name.span), description);
+            typer.mention(name.span, TokenClass::Variable, Some(name.span), description);
             signatures = std::mem::take(&mut typer.locals);
             let (awaited, body) = (typer.awaited, typer.finish(expr));
             let Some((awaited, span)) = awaited else {

@@ -5,7 +5,8 @@ use super::Typer;
 use super::builtins::{FUNCTIONS, builtin, function_named};
 use super::convert::required;
 use super::expressions::{arm, none, typed};
-use super::report::{Mention, poison, suggestion};
+use super::report::{poison, suggestion};
+use crate::TokenClass;
 use crate::ast::expr::{self as ast, Argument, Name};
 use crate::model::{
     AttributeId, AttributeKind, Builtin, Expr, ExprKind, NodeType, Pattern, ProductionId, Slot, Span, Type,
@@ -81,7 +82,7 @@ impl<'a> Typer<'a> {
                 return poison(span);
             };
             let description = format!("let {text}: {}", self.model.type_name(&ty));
-            self.mention(span, Mention::Variable, Some(self.locals[id].span), description);
+            self.mention(span, TokenClass::Variable, Some(self.locals[id].span), description);
             return typed(ExprKind::Local(id), ty, span);
         }
         if let Some(node) = self.own_node() {
@@ -198,7 +199,7 @@ impl<'a> Typer<'a> {
                 poison(span)
             }
             (Type::Token, None) if text == "text" => {
-                self.mention(name.span, Mention::Field, None, "text: Str".into());
+                self.mention(name.span, TokenClass::Field, None, "text: Str".into());
                 builtin(Builtin::Text, vec![value], Type::Str, span)
             }
             (Type::Token, _) => {
@@ -236,7 +237,7 @@ impl<'a> Typer<'a> {
             return None;
         };
         let definition = self.names.part(record.span, at);
-        self.mention(name.span, Mention::Field, Some(definition), self.typed_name(&record.fields[at]));
+        self.mention(name.span, TokenClass::Field, Some(definition), self.typed_name(&record.fields[at]));
         Some(at)
     }
 
@@ -347,7 +348,7 @@ impl<'a> Typer<'a> {
             self.matching(node, arms, None, span)
         };
         let description = format!("{}: {}", name.text, model.type_name(&child.ty));
-        self.mention(name.span, Mention::Label, Some(declared(slots[0]).span), description);
+        self.mention(name.span, TokenClass::Label, Some(declared(slots[0]).span), description);
         child
     }
 
@@ -373,7 +374,7 @@ impl<'a> Typer<'a> {
         };
         let description =
             format!("{keyword} {}{parameters}: {}", declared.name, self.model.type_name(&declared.ty));
-        self.mention(name.span, Mention::Attribute, Some(declared.span), description);
+        self.mention(name.span, TokenClass::Attribute, Some(declared.span), description);
         let types: Vec<_> = declared.parameters.iter().map(|it| it.ty.clone()).collect();
         let arguments = self.arguments(name, arguments.unwrap_or_default(), &types);
         typed(ExprKind::Attribute { node: Box::new(node), attribute, arguments }, declared.ty.clone(), span)

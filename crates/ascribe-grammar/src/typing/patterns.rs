@@ -5,6 +5,7 @@ use super::coverage::{Coverage, coverage};
 use super::expressions::{arm, none, typed};
 use super::report::{counted, poison, suggestion};
 use super::{Typer, deeper};
+use crate::TokenClass;
 use crate::ast::expr::{self as ast, Name, PatternKind};
 use crate::model::{Arm, EnumId, Expr, ExprKind, NodeType, Pattern, Span, Type};
 
@@ -242,7 +243,7 @@ impl Typer<'_> {
             description += &self.model.type_name(&Type::Tuple(payload.clone()));
         }
         let definition = self.names.part(declared.span, variant);
-        self.mention(name.span, super::report::Mention::Variant, Some(definition), description);
+        self.mention(name.span, TokenClass::Variant, Some(definition), description);
         Some(variant)
     }
 

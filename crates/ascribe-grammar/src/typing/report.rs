@@ -63,15 +63,15 @@ impl Findings {
         self.occurrences.retain(|it| seen.insert(it.span));
     }
 
-    pub(super) fn require_key(&mut self, ty: &Type, span: Span) {
+    pub(crate) fn require_key(&mut self, ty: &Type, span: Span) {
         self.keys.push((ty.clone(), span));
     }
 
-    pub(super) fn mention(
+    pub(crate) fn mention(
         &mut self,
         names: &Names,
         span: Span,
-        class: Mention,
+        class: TokenClass,
         definition: Option<Span>,
         mut description: String,
     ) {
@@ -100,12 +100,14 @@ impl Findings {
 pub(crate) fn suggestion<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
     let (lower, reach) = (name.to_lowercase(), name.chars().count().max(3) / 3);
     let near = candidates.into_iter().filter(|it| *it != name && it.len().abs_diff(name.len()) <= reach);
-    let (distance, best) = near.map(|it| (strsim::osa_distance(&lower, &it.to_lowercase()), it)).min()?;
+    let rank =
+        |it: &'a str| (strsim::osa_distance(&lower, &it.to_lowercase()), strsim::osa_distance(name, it), it);
+    let (distance, _, best) = near.map(rank).min()?;
     (distance <= reach && distance < name.chars().count()).then(|| format!("did you mean `{best}`?"))
 }
 
 /// "no arguments", "1 argument", "2 arguments".
-pub(super) fn counted(count: usize, noun: &str) -> String {
+pub(crate) fn counted(count: usize, noun: &str) -> String {
     match count {
         0 => format!("no {noun}s"),
         1 => format!("1 {noun}"),
@@ -155,10 +157,10 @@ impl Typer<'_> {
         }
     }
 
-    pub(super) fn mention(
+    pub(crate) fn mention(
         &mut self,
         span: Span,
-        class: Mention,
+        class: TokenClass,
         definition: Option<Span>,
         description: String,
     ) {
@@ -167,7 +169,7 @@ impl Typer<'_> {
 
     pub(super) fn mention_variable(&mut self, span: Span, id: VariableId, definition: Span) {
         let description = self.typed_name(&self.variables[id]);
-        self.mention(span, Mention::Variable, Some(definition), description);
+        self.mention(span, TokenClass::Variable, Some(definition), description);
     }
 
     pub(super) fn typed_name(&self, variable: &Variable) -> String {
@@ -178,5 +180,3 @@ impl Typer<'_> {
         format!("({})", parameters.iter().map(|it| self.typed_name(it)).collect::<Vec<_>>().join(", "))
     }
 }
-
-pub(super) type Mention = TokenClass;

@@ -2,13 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
-use super::report::{Mention, counted, suggestion};
+use super::report::{counted, suggestion};
 use super::{Findings, Names, deeper};
+use crate::TokenClass;
 use crate::ast::expr::{Name, TypeExpr, TypeKind};
 use crate::model::{Child, Model, Multiplicity, NodeType, NonterminalId, ProductionId, Span, Type};
 
-/// The type names that a grammar may not declare.
-pub(crate) const BUILT_IN_TYPES: &[&str] =
+const BUILT_IN_TYPES: &[&str] =
     &["Bool", "Int", "Rat", "Str", "Token", "Node", "List", "Set", "Map", "Tree", "Index"];
 
 /// Aliases and `let`s can double a type at every step, so its parts are counted.
@@ -112,7 +112,7 @@ impl Resolver<'_> {
 
     pub(super) fn named(&mut self, name: &Name, arguments: &[TypeExpr]) -> Type {
         let text = name.text.as_str();
-        if !BUILT_IN_TYPES.contains(&text) {
+        if !BUILT_IN_TYPES.contains(&text) || arguments.is_empty() && self.names.types.contains_key(text) {
             let ty = self.declared(name);
             if arguments.is_empty() || ty == Type::Never {
                 return ty;
@@ -121,7 +121,7 @@ impl Resolver<'_> {
             self.findings.mention(
                 self.names,
                 name.span,
-                Mention::Type,
+                TokenClass::Type,
                 None,
                 format!("built-in type {text}"),
             );
@@ -163,11 +163,11 @@ impl Resolver<'_> {
         };
         let spelled = self.model.type_name(ty);
         let (mention, description) = match ty {
-            _ if spelled != name.text => (Mention::Type, format!("type {} = {spelled}", name.text)),
-            Type::Node(_) => (Mention::Nonterminal, format!("nonterminal {spelled}")),
-            Type::Record(_) => (Mention::Type, format!("record {spelled}")),
-            Type::Enum(_) => (Mention::Type, format!("enum {spelled}")),
-            _ => (Mention::Type, format!("extern type {spelled}")),
+            _ if spelled != name.text => (TokenClass::Type, format!("type {} = {spelled}", name.text)),
+            Type::Node(_) => (TokenClass::Nonterminal, format!("nonterminal {spelled}")),
+            Type::Record(_) => (TokenClass::Type, format!("record {spelled}")),
+            Type::Enum(_) => (TokenClass::Type, format!("enum {spelled}")),
+            _ => (TokenClass::Type, format!("extern type {spelled}")),
         };
         self.findings.mention(self.names, name.span, mention, Some(*definition), description);
         ty.clone()
@@ -191,7 +191,7 @@ impl Resolver<'_> {
         self.findings.mention(
             self.names,
             variant.span,
-            Mention::Production,
+            TokenClass::Production,
             Some(production.span),
             description,
         );
@@ -228,7 +228,7 @@ impl Resolver<'_> {
 
 impl Model {
     /// The narrowest type of a production's nodes.
-    pub(crate) fn production_type(&self, id: ProductionId) -> Type {
+    pub fn production_type(&self, id: ProductionId) -> Type {
         let nonterminal = self.productions[id].nonterminal;
         Type::Node(match self.nonterminals[nonterminal].productions.len() {
             1 => NodeType::Nonterminal(nonterminal),
@@ -237,25 +237,25 @@ impl Model {
     }
 
     /// The type of a child's label.
-    pub(crate) fn child_type(&self, child: &Child) -> Type {
+    pub fn child_type(&self, child: &Child) -> Type {
         let item = child.nonterminal.map_or(Type::Token, |id| Type::Node(NodeType::Nonterminal(id)));
         item.repeated(child.multiplicity)
     }
 }
 
 impl Type {
-    pub(super) fn optional(self) -> Type {
+    pub(crate) fn optional(self) -> Type {
         match self {
             Type::Option(_) => self,
             _ => Type::Option(Box::new(self)),
         }
     }
 
-    pub(super) fn list(self) -> Type {
+    pub(crate) fn list(self) -> Type {
         Type::List(Box::new(self))
     }
 
-    pub(super) fn set(self) -> Type {
+    pub(crate) fn set(self) -> Type {
         Type::Set(Box::new(self))
     }
 

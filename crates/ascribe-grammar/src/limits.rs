@@ -1,0 +1,14 @@
+//! Bounds on a grammar's text, which keep loading quick and the stack shallow.
+
+/// Bytes in one file.
+pub(crate) const FILE_BYTES: usize = 4 << 20;
+/// Files in one grammar, imports included.
+pub(crate) const FILES: usize = 256;
+/// The height of an expression, a pattern, a type or a group of elements.
+pub(crate) const NESTING: usize = 200;
+/// Digits in one number.
+pub(crate) const DIGITS: usize = 4096;
+/// Syntax errors in one file, after which the rest is not read.
+pub(crate) const SYNTAX_ERRORS: usize = 100;
+/// Children of one production.
+pub(crate) const CHILDREN: usize = 200;

@@ -1,0 +1,148 @@
+//! Reads the block of a production.
+
+use super::{Read, Reader};
+use crate::TokenClass;
+use crate::ast::expr::{Expr, ExprKind, Name};
+use crate::ast::{Block, Check, Contribution, Equation, Statement, StatementKind};
+use crate::lexer::Kind;
+use crate::model::Severity;
+
+impl Reader<'_> {
+    pub(super) fn block(&mut self) -> Read<Block> {
+        let (statements, incomplete) = self.braced(Self::statement)?;
+        Ok(Block { statements, incomplete })
+    }
+
+    fn statement(&mut self) -> Read<Statement> {
+        let (start, doc) = (self.here(), std::mem::take(&mut self.doc));
+        let kind = if self.eat("let") {
+            let name = self.name("a name")?;
+            let ty = if self.eat(":") { Some(self.ty()?) } else { None };
+            self.expect("=")?;
+            if !doc.is_empty() {
+                self.items.docs.push((name.span, doc.trim_end().to_owned()));
+            }
+            StatementKind::Let(name, ty, self.expr()?)
+        } else if self.at_equation() {
+            StatementKind::Equation(self.equation()?)
+        } else if self.eat_statement_word("tree") {
+            let name = self.name_as("a label", TokenClass::Label)?;
+            self.expect(":")?;
+            let nonterminal = self.name("a nonterminal")?;
+            self.expect("=")?;
+            StatementKind::Tree(name, nonterminal, self.expr()?)
+        } else if self.eat_statement_word("forward") {
+            StatementKind::Forward(start, self.expr()?)
+        } else if self.eat_statement_word("relate") {
+            StatementKind::Relate(self.expr()?)
+        } else {
+            let each = self.each()?;
+            match self.eat_statement_word("check") {
+                true => StatementKind::Check(self.check(each)?),
+                false => StatementKind::Contribution(self.contribution(each)?),
+            }
+        };
+        self.semicolon()?;
+        Ok(Statement { kind, extent: self.since(start) })
+    }
+
+    /// Takes `word` unless it is the name of a child or a collection here.
+    fn eat_statement_word(&mut self, word: &str) -> bool {
+        self.at(word) && !matches!(self.peek(1), "." | "?." | "+=" | "++=") && self.eat(word)
+    }
+
+    /// Whether only names and their punctuation come before a `=`.
+    fn at_equation(&self) -> bool {
+        let mut after_word = false;
+        for lexeme in self.ahead().take(256) {
+            match lexeme.text {
+                "=" => return self.at_name(),
+                "." | "[" | "]" | "(" | ")" | "," => after_word = false,
+                _ if lexeme.kind == Kind::Word && !after_word => after_word = true,
+                _ => break,
+            }
+        }
+        false
+    }
+
+    fn equation(&mut self) -> Read<Equation> {
+        let (mut child, mut item, mut parameters) = (None, None, Vec::new());
+        if matches!(self.peek(1), "." | "[") {
+            child = Some(self.name_as("a child", TokenClass::Label)?);
+            if self.eat("[") {
+                item = Some(self.name("a name for the item")?);
+                self.expect("]")?;
+            }
+            self.expect(".")?;
+        }
+        let attribute = self.name_as("an attribute", TokenClass::Attribute)?;
+        if self.eat("(") {
+            parameters = self.list_until(")", |it| it.name_as("a parameter", TokenClass::Variable))?;
+        }
+        self.expect("=")?;
+        Ok(Equation { child, item, attribute, parameters, value: self.expr()? })
+    }
+
+    fn each(&mut self) -> Read<Option<(Name, Expr)>> {
+        if !self.eat_statement_word("for") {
+            return Ok(None);
+        }
+        let variable = self.name("a name")?;
+        self.expect("in")?;
+        Ok(Some((variable, self.expr()?)))
+    }
+
+    fn contribution(&mut self, each: Option<(Name, Expr)>) -> Read<Contribution> {
+        if self.next.kind != Kind::Word && !self.at("(") {
+            return Err(self.expected("an equation, a check or a contribution"));
+        }
+        let first = self.next.text;
+        let left = self.expr()?;
+        let whole = self.eat("++=");
+        if !whole && !self.eat("+=") {
+            if self.at("=") {
+                let message = "an equation defines `attribute` or `child.attribute`, and has no `for`";
+                return Err(self.error("syntax", left.span, message));
+            }
+            let reported = self.expected("`=`, `+=` or `++=`");
+            self.note(crate::typing::suggestion(first, ["check", "forward", "relate", "tree", "let", "for"]));
+            return Err(reported);
+        }
+        let (target, attribute) = match left.kind {
+            ExprKind::Name(name) => (None, name),
+            ExprKind::Member { receiver, name, arguments: None, .. } => (Some(*receiver), name),
+            _ => return Err(self.error("syntax", left.span, "expected `collection` or `node.collection`")),
+        };
+        let value = self.expr()?;
+        let condition = if self.eat("when") { Some(self.expr()?) } else { None };
+        Ok(Contribution { each, target, attribute, whole, value, condition })
+    }
+
+    fn check(&mut self, each: Option<(Name, Expr)>) -> Read<Check> {
+        let condition = self.expr()?;
+        self.expect("else")?;
+        let severity = match self.next.text {
+            "error" => Severity::Error,
+            "warning" => Severity::Warning,
+            "info" => Severity::Info,
+            "hint" => Severity::Hint,
+            _ => {
+                let words = ["error", "warning", "info", "hint"];
+                return Err(self.expected_word("`error`, `warning`, `info` or `hint`", &words));
+            }
+        };
+        self.bump_as(Some(TokenClass::Keyword));
+        let code = self.literal("a code in quotes")?;
+        let place = if self.eat("at") { Some(self.expr()?) } else { None };
+        self.expect(":")?;
+        let message = self.expr()?;
+        let mut notes = Vec::new();
+        while self.eat("note") {
+            self.expect("at")?;
+            let place = self.expr()?;
+            self.expect(":")?;
+            notes.push((place, self.expr()?));
+        }
+        Ok(Check { each, condition, severity, code, place, message, notes })
+    }
+}
