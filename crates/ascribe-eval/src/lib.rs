@@ -22,6 +22,7 @@ pub use paths::{normalise_path, resolve_path};
 pub use program::{Extern, Program};
 pub use rules::Finding;
 pub use sites::Site;
+pub use survey::for_each_root;
 
 use ascribe_value::Fault;
 

@@ -82,7 +82,8 @@ impl Program {
         add(&left, &right).map_err(|fault| self.at_declaration(attribute, fault))
     }
 
-    pub(crate) fn join_all(&self, attribute: AttributeId, parts: &[Value]) -> Outcome {
+    /// Joins any number of parts, given in the order of the text.
+    pub fn join_all(&self, attribute: AttributeId, parts: &[Value]) -> Outcome {
         let joined = add_all(parts).map_err(|fault| self.at_declaration(attribute, fault))?;
         Ok(joined.unwrap_or_else(|| self.empty_collection(attribute)))
     }

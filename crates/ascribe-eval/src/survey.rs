@@ -38,7 +38,7 @@ macro_rules! roots {
 }
 
 /// Visits every expression of the model that is part of no other.
-pub(crate) fn for_each_root(model: &Model, visit: &mut dyn FnMut(&Expr)) {
+pub fn for_each_root(model: &Model, visit: &mut dyn FnMut(&Expr)) {
     roots!(model, visit, iter, &)
 }
 

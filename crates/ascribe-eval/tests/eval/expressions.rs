@@ -1,0 +1,178 @@
+//! Every operator and built-in function.
+
+use crate::support::{Language, check_table};
+use ascribe_eval::{Host, normalise_path, resolve_path};
+use ascribe_value::Value;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+#[test]
+fn numbers_and_logic() {
+    let table = r#"
+        Int := 2 + 3 * 4 - -1 ==> 15
+        Int := 9223372036854775807 + 1 ==> 9223372036854775808
+        Int := 2 ^ 70 ==> 1180591620717411303424
+        Rat := 53 / 4 + 1 ==> 57/4
+        Rat := pow(2, -2) ==> 1/4
+        (Int, Int, Int) := (div(-7, 2), -7 % 2, 7 % -2) ==> (-4, 1, -1)
+        (Int, Rat, Int) := (abs(-3), abs(1 / 2), floor(-1 / 2)) ==> (3, 1/2, -1)
+        (Int, Str) := (least(2, 1), greatest("a", "b")) ==> (1, "b")
+        List<Int> := range(-1, 2) + range(3, 1) ==> [-1, 0, 1]
+        List<Bool> := [1 < 2, 2 <= 2, 1 > 2, "a" >= "b", 1 / 2 == 2 / 4, 1 != 1] ==> [true, true, false, false, true, false]
+        List<Bool> := [false && 1 / 0 > 0, true || 1 / 0 > 0, false implies 1 / 0 > 0, !true] ==> [false, true, true, false]
+        1..16 := 8 + 8 ==> 16
+        1..16 := 8 + 9 ==> !17 is outside the range 1..16
+        List<1..2> := range(1, 4) ==> !3 is outside the range 1..2
+        Rat := 1 / 0 ==> !division by zero, in the equation for `row14` of File (test.ag:
+        Int := fail("no {1 + 1}") ==> !no 2
+        Int := unknown() ==> !unknown
+        (Int?, Int?) := (known(1), known(if true { unknown() } else { 1 })) ==> (1, none)
+        Rat? := known(1 / 0) ==> !division by zero
+    "#;
+    check_table("", "", table);
+}
+
+#[test]
+fn strings() {
+    let table = r#"
+        Str := "a{1 / 2}{[1, 2]}{"x"}{["y"]}\n" + "b" ==> "a1/2[1, 2]x[\"y\"]\nb"
+        (Int, Bool) := ("né".len(), "".is_empty()) ==> (2, true)
+        List<Str> := ["néant".slice(1, 3), "ab".slice(-1, 9), "ab".slice(2, 1)] ==> ["éa", "ab", ""]
+        List<Bool> := ["abc".starts_with("ab"), "abc".ends_with("b"), "bc" in "abc"] ==> [true, false, true]
+        List<Str> := ["É".lower(), "é".upper(), " a ".trim(), "aba".replace("a", "cc")] ==> ["é", "É", "a", "ccbcc"]
+        List<List<Str>> := ["né".chars(), "a,,b".split(","), "ab".split("")] ==> [["n", "é"], ["a", "", "b"], ["a", "b"]]
+        List<Int?> := ["-12".to_int(), "1x".to_int()] ==> [-12, none]
+        List<Bool> := ["ab".matches(/a|ab/), "abc".matches(/a|ab/)] ==> [true, false]
+        Str := "\u{1b}\{" ==> "\u{1b}\{"
+    "#;
+    check_table("", "", table);
+}
+
+#[test]
+fn lists_sets_and_maps() {
+    let table = r#"
+        List<Int?> := [L.get(0), L.get(4), L.get(-1), L.first(), L.last()] ==> [3, none, none, 3, 2]
+        List<Int?> := [L.position(1), L.position(9), L.previous(3), L.previous(1), L.next(1), L.next(2)] ==> [1, none, none, 3, 3, none]
+        List<List<Int>> := [L.before(2), L.after(1), L.before(9), L.after(9), L.slice(1, 9)] ==> [[3, 1, 3], [3, 2], [], [], [1, 3, 2]]
+        List<List<Int>> := [L.reverse(), L.sort(), L.unique()] ==> [[2, 3, 1, 3], [1, 2, 3, 3], [3, 1, 2]]
+        (Int, Int, Bool, Bool, Bool) := (L[1], L.len(), L.is_empty(), L.starts_with([3, 1]), 4 !in L) ==> (1, 4, false, true, true)
+        Int := L[4] ==> !the list has no item at 4
+        List<(Int, Str)> := ["a"].enumerate() + L.zip(["x", "y"]) ==> [(0, "a"), (3, "x"), (1, "y")]
+        (Set<Int>, Str) := (L.to_set(), L.join("-")) ==> ({1, 2, 3}, "3-1-3-2")
+        Map<Int, Str> := [(1, "a"), (1, "b")].to_map() ==> {1: "b"}
+        List<Set<Int>> := [S + {5}, S - {1}, S & {2, 7}, S.insert(0), S.remove(2)] ==> [{1, 2, 5}, {2}, {2}, {0, 1, 2}, {1}]
+        (Bool, Bool, Bool) := (S.is_subset({1, 2, 3}), S.is_subset({1}), 2 in S) ==> (true, false, true)
+        (List<Int>, Int?, Int?, Int, Str) := (S.to_list(), S.first(), S.last(), S.len(), S.join("")) ==> ([1, 2], 1, 2, 2, "12")
+        List<Map<Str, Int>> := [M + {"a": 7}, M.insert("c", 3), M.remove("a")] ==> [{"a": 7, "b": 2}, {"a": 1, "b": 2, "c": 3}, {"b": 2}]
+        (Int?, Int?, Int, Bool, Int) := (M.get("a"), M.get("z"), M["b"], "a" in M, M.len()) ==> (1, none, 2, true, 2)
+        (Set<Str>, List<Int>, List<(Str, Int)>) := (M.keys(), M.values(), M.entries()) ==> ({"a", "b"}, [1, 2], [("a", 1), ("b", 2)])
+        Int := M["z"] ==> !the map has no key "z"
+        List<List<Int>> := [L.map(|x| x * 2), L.filter(|x| x > 2), S.flat_map(|x| [x, x])] ==> [[6, 2, 6, 4], [3, 3], [1, 1, 2, 2]]
+        List<List<Int>> := [L.filter_map(|x| if x < 3 { -x }), L.sort_by(|x| x % 2)] ==> [[-1, -2], [2, 3, 1, 3]]
+        List<Int?> := [L.find(|x| x < 3), L.find_last(|x| x < 3), L.min(|x| x), L.max(|x| -x), range(0, 0).min(|x| x)] ==> [1, 2, 1, -1, none]
+        (Bool, Bool, Int, Rat) := (L.any(|x| x == 1), L.all(|x| x > 1), L.count(|x| x == 3), L.sum(|x| x / 2)) ==> (true, false, 2, 9/2)
+        Bool := [1, 0].any(|x| 1 / x > 0) ==> true
+        (Set<Int>, Set<Int>) := (L.union(|x| {x, 0}), L.unbound(|x| {x}, |x| {x - 1})) ==> ({0, 1, 2, 3}, {1, 3})
+        Str := L.fold("", |text, x| "{x}{text}") ==> "2313"
+    "#;
+    let constants = r#"
+        const L: List<Int> = [3, 1, 3, 2];
+        const S: Set<Int> = {2, 1};
+        const M: Map<Str, Int> = {"b": 2, "a": 1};
+    "#;
+    check_table(constants, "", table);
+}
+
+const TYPES: &str = r#"
+    record Point { x: Int, y: Rat }
+    enum Shape { Dot, Box(Int, Int) }
+    shared enum Dag { Leaf(Str), Pair(Dag, Dag), Many(List<Dag>) }
+    enum Chain { End, Link(Chain) }
+    fn area(shape: Shape?): Int = match shape { none => -1, Box(0 | 1, _) => 0, Box(w, h) if w > h => w * h, _ => 1 };
+    fn doubled(n: Int): Dag = if n == 0 { Leaf("a") } else { let inner = doubled(n - 1); Pair(inner, inner) };
+"#;
+
+#[test]
+fn records_enums_and_options() {
+    let table = r#"
+        (Point, Int) := (Point { y: 2, x: 1 }, Point { x: 3, y: 4 }.x) ==> (Point { x: 1, y: 2 }, 3)
+        Set<Shape> := {Box(2, 1), Dot, Box(1, 2)} ==> {Dot, Box(1, 2), Box(2, 1)}
+        List<Int> := [area(none), area(Box(1, 0)), area(Box(3, 2)), area(Box(2, 3)), area(Dot)] ==> [-1, 0, 6, 1, 1]
+        Int := (let (a, b) = (1, "xy"); match b { "x" => 0, _ => a + (a, 5).1 }) ==> 6
+        (Int, Int?, Int) := ([1].get(3) ?? 2, ["ab"].get(0)?.len(), [4].get(0).unwrap()) ==> (2, 2, 4)
+        Int := [1].get(3).unwrap() ==> !`unwrap` found `none`
+        List<Dag> := Many([Leaf("b"), doubled(1)]).subvalues() ==> [Leaf("b"), Leaf("a"), Pair(Leaf("a"), Leaf("a")), Many([Leaf("b"), Pair(Leaf("a"), Leaf("a"))])]
+        (Int, Bool) := (doubled(100).subvalues().len(), doubled(100) == doubled(100)) ==> (101, true)
+    "#;
+    check_table(TYPES, "", table);
+}
+
+#[test]
+fn json_follows_the_type() {
+    let language = Language::items(&format!(
+        r#"{TYPES}
+        syn all: (Point, List<Shape>, Map<Str, Int?>, Map<Int, Str>, Set<Int>, Token) on File;
+        syn deep: Chain on File;
+        extend File {{
+            all = (Point {{ x: 2 ^ 64, y: 5 }}, [Dot, Box(1, 2)], {{"a": none}}, {{1: "\u{{1}}\""}}, {{2, 1}}, items[0].name);
+            deep = range(0, 100000).fold(Chain.End, |inner, _i| Link(inner));
+        }}"#
+    ));
+    let mut plain = language.open(&[("main", "\r\n  a = 1;")]);
+    let root = plain.document("main").unwrap();
+    assert_eq!(
+        plain.json(root, language.attribute("all")).unwrap(),
+        concat!(
+            r#"[{"x":18446744073709551616,"y":"5"},["Dot",{"Box":[1,2]}],{"a":null},[[1,"\u0001\""]],[1,2],"#,
+            r#"{"kind":"a","file":"main","line":2,"column":3,"start":4,"end":5}]"#
+        )
+    );
+    let deep = plain.json(root, language.attribute("deep")).unwrap();
+    assert!(deep == format!(r#"{}"End"{}"#, r#"{"Link":["#.repeat(100_000), "]}".repeat(100_000)));
+}
+
+#[test]
+fn endless_work_names_its_limit() {
+    let functions = r#"
+        fn endless(n: Int): Int = endless(n + 1) + 1;
+        fn grow(text: Str): Str = grow(text + text);
+        fn creep(text: Str): Str = creep(text + "0123456789");
+    "#;
+    let table = r#"
+        Int := endless(0) ==> !calls of `endless` nest deeper than the limit of 100000 calls, in `endless`
+        Rat := pow(2, 10 ^ 12) ==> !the number is larger than the limit of 1048576 bits
+        Int := range(0, 10 ^ 30).len() ==> !the value is larger than the limit of 16777216 elements
+        Str := grow("a") ==> !the text is longer than the limit of 67108864 bytes
+        Str := creep("") ==> !the evaluation takes more than the limit of 20000000 steps
+        Int := (let all = range(0, 100000); all.count(|x| all.any(|_y| false))) ==> !the evaluation takes more than the limit
+    "#;
+    check_table(functions, "", table);
+}
+
+#[test]
+fn a_constant_calls_its_extern_function_once() {
+    let mut language = Language::items(
+        "extern fn twice(n: Int): Int; const FOUR: Int = twice(2);
+         syn total: Int on File; extend File { total = FOUR + FOUR; }",
+    );
+    assert!(language.at_root("", "total").starts_with("!the extern function `twice` has no implementation"));
+    let twice = language.program.model.functions.iter().position(|it| it.name == "twice").unwrap();
+    let calls = Arc::new(AtomicUsize::new(0));
+    let counter = calls.clone();
+    let implementation = move |arguments: &[Value]| {
+        counter.fetch_add(1, Ordering::Relaxed);
+        ascribe_value::number::add(&arguments[0], &arguments[0])
+    };
+    language.program.set_extern(twice, Arc::new(implementation));
+    assert_eq!([language.at_root("", "total"), language.at_root("", "total")], ["8", "8"]);
+    assert_eq!(calls.load(Ordering::Relaxed), 1);
+}
+
+#[test]
+fn paths_are_resolved_as_text() {
+    assert_eq!(resolve_path("src/a/main.x", "../lib/./b.x"), "src/lib/b.x");
+    assert_eq!(resolve_path("main.x", "../b.x"), "../b.x");
+    assert_eq!(resolve_path("/main.x", "../b.x"), "/b.x");
+    assert_eq!(resolve_path("src/main.x", "/b.x"), "/b.x");
+    assert_eq!(normalise_path("./a//b/../../../c"), "../c");
+}
