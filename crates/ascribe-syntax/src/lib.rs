@@ -58,6 +58,11 @@ impl Syntax {
         &self.grammar.kinds
     }
 
+    /// The [`Kind::Missing`] of a nonterminal.
+    pub fn missing_kind(&self, nonterminal: spec::NonterminalId) -> rowan::SyntaxKind {
+        self.grammar.missing_kind(self.grammar.terminal_count() + nonterminal)
+    }
+
     /// Parses a text of less than 2 GiB. Every byte of it is in the tree, however broken it is.
     pub fn parse(&self, text: &str) -> Parse {
         let _span = tracing::debug_span!("parse", bytes = text.len()).entered();

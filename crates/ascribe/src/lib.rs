@@ -1,1 +1,61 @@
-//! Internal to Ascribe.
+//! An incremental, demand-driven attribute grammar engine.
+//!
+//! A [`Grammar`] is loaded once. A [`Workspace`] owns the documents and applies edits. A [`Snapshot`]
+//! answers questions on any thread, and evaluates only what they need and the last edits changed.
+//!
+//! ```
+//! use ascribe::{Grammar, Workspace};
+//!
+//! let grammar = Grammar::loader().load_source("sum.ag", r#"
+//!     grammar sum;
+//!     token NUMBER = /[0-9]+/;
+//!     skip SPACE = /\s+/;
+//!     syn total: Int on Sum, Term;
+//!     Sum -> terms:(Term sep "+")+ { total = terms.sum(|term| term.total); }
+//!     Term -> digits:NUMBER { total = digits.text.to_int().unwrap(); }
+//! "#)?;
+//! let total = grammar.attribute("total")?.typed::<i64>()?;
+//!
+//! let mut workspace = Workspace::new(&grammar);
+//! let document = workspace.open("a.sum", "1 + 2")?;
+//! workspace.edit(document, 4..5, "41")?;
+//!
+//! let snapshot = workspace.snapshot();
+//! assert_eq!(snapshot.get(snapshot.root(document)?, &total)?, 42);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! A program that already has a rowan parser needs no grammar file: see [`trees`].
+
+#![warn(missing_docs)]
+
+mod attribute;
+mod data;
+mod diagnostic;
+mod error;
+mod grammar;
+mod grammar_error;
+mod navigation;
+#[cfg(test)]
+mod oracle;
+mod runtime;
+mod snapshot;
+mod text;
+mod tools;
+pub mod trees;
+mod value;
+mod workspace;
+
+pub use attribute::{Attribute, Typed};
+pub use data::{Arguments, Data, Opaque};
+pub use diagnostic::{Diagnostic, Related, Severity};
+pub use error::Error;
+pub use grammar::{Grammar, Loader};
+pub use grammar_error::{GrammarError, Problem, Source};
+pub use navigation::{Child, Node, NodeInfo};
+pub use snapshot::{Counters, Execution, Snapshot};
+pub use text::{Position, Text};
+pub use tools::decode;
+pub use tools::tokens::Lexeme;
+pub use value::{Value, View};
+pub use workspace::{Document, Workspace};

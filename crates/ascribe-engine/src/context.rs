@@ -1,0 +1,238 @@
+//! What a rule reads through, so that its dependencies are known.
+
+use crate::database::{Db, InstanceInput, Question, SignalInput, Unwind, evaluate, unwind};
+use crate::forest::source;
+use crate::graph::{Aspect, Graph, Read, key_hash};
+use crate::{Forest, Key};
+use ascribe_value::{Fault, NodeRef, Outcome, SmolStr, Space, Value};
+use parking_lot::Mutex;
+use rowan::SyntaxKind;
+use rustc_hash::FxHashMap;
+use salsa::Durability;
+use smallvec::SmallVec;
+use std::sync::atomic::Ordering::Relaxed;
+
+/// A child that is not trivia.
+#[derive(Clone, Copy, Debug)]
+pub enum Part<'a> {
+    Node(NodeRef),
+    Token(SyntaxKind, &'a SmolStr),
+}
+
+/// The reads of one execution, or of a question outside any.
+pub struct Context<'a> {
+    db: &'a dyn Db,
+    question: &'a Question,
+    in_query: bool,
+    reads: SmallVec<[Read; 8]>,
+    /// The unit whose whole region this execution depends on.
+    covered: Option<NodeRef>,
+    changed_keys: Option<Vec<Value>>,
+}
+
+impl<'a> Context<'a> {
+    pub(crate) fn new(db: &'a dyn Db, in_query: bool) -> Context<'a> {
+        Context {
+            db,
+            question: db.question(),
+            in_query,
+            reads: SmallVec::new(),
+            covered: None,
+            changed_keys: None,
+        }
+    }
+
+    pub(crate) fn finish(mut self) -> (SmallVec<[Read; 8]>, Option<Vec<Value>>) {
+        self.reads.sort_unstable();
+        self.reads.dedup();
+        (self.reads, self.changed_keys)
+    }
+
+    /// The trees, untracked: only for what cannot change, or cannot change the result.
+    #[inline]
+    pub fn forest(&self) -> &'a Forest {
+        &self.question.world.forest
+    }
+
+    fn graph(&self) -> &'a Mutex<Graph> {
+        &self.question.world.graph
+    }
+
+    /// The value of an instance.
+    pub fn fetch(&mut self, key: Key) -> Outcome {
+        self.fetch_noting(key, Read::Instance)
+    }
+
+    /// The value of an instance, of which the reader uses only what is under one key.
+    pub fn fetch_at(&mut self, key: Key, at: &Value) -> Outcome {
+        self.fetch_noting(key, |tracked| Read::Keyed(tracked, key_hash(at)))
+    }
+
+    /// Says under which keys the running instance differs from its last run, if its value does not show it.
+    pub fn announce_keys(&mut self, keys: Vec<Value>) {
+        self.changed_keys = Some(keys);
+    }
+
+    fn fetch_noting(&mut self, key: Key, read: impl FnOnce(u32) -> Read) -> Outcome {
+        let (number, input, tracked) =
+            self.graph().lock().intern(key, |it| InstanceInput::create(self.db, it));
+        if let Some(tracked) = tracked.filter(|_| self.in_query) {
+            self.reads.push(read(tracked));
+        }
+        match self.evaluate(input) {
+            Err(Fault::Cycle(_)) => Err(Fault::Cycle(number)),
+            outcome => outcome.clone(),
+        }
+    }
+
+    fn evaluate(&self, input: InstanceInput) -> &'a Outcome {
+        if self.question.cancelled.load(Relaxed) {
+            unwind(Unwind::Cancelled);
+        }
+        let (db, stack) = (self.db, self.question.stack);
+        stacker::maybe_grow(stack, (2 * stack).max(8 << 20), || evaluate(db, input))
+    }
+
+    /// One part of a node of a fixed number of parts, or of a shape.
+    #[inline]
+    pub fn part(&mut self, node: NodeRef, index: usize) -> Option<Part<'a>> {
+        self.read(node, Aspect::part(index));
+        self.forest().part(node, index)
+    }
+
+    /// Depends on all parts of a node, with the interest of each and whether it is a unit or large.
+    #[inline]
+    pub fn children(&mut self, node: NodeRef) -> impl DoubleEndedIterator<Item = NodeRef> + Clone + use<'a> {
+        self.read(node, Aspect::OUTLINE);
+        self.forest().children(node)
+    }
+
+    /// The parent, and the node's number among its parts. In a chunk, the number is not tracked.
+    #[inline]
+    pub fn place(&mut self, node: NodeRef) -> Option<(NodeRef, usize)> {
+        let place = self.forest().place(node)?;
+        if self.in_query && (self.covered == Some(node) || !self.is_covered(node)) {
+            self.read_signal(node, Aspect::PLACE);
+        }
+        Some(place)
+    }
+
+    /// The shape of a node. This depends on its whole subtree.
+    #[inline]
+    pub fn shape(&mut self, node: NodeRef) -> NodeRef {
+        if self.in_query && node.space() == Space::Source && !self.is_small_and_covered(node) {
+            self.read_signal(node, Aspect::DEEP);
+        }
+        self.forest().shape_ref(node)
+    }
+
+    /// Depends on a unit's whole region at once, so that reading its nodes needs no signal each.
+    pub fn cover(&mut self, unit: NodeRef) {
+        self.read_signal(unit, Aspect::REGION);
+        self.covered = Some(unit);
+    }
+
+    /// Whether the execution already depends on a node's whole subtree.
+    #[inline]
+    pub fn is_small_and_covered(&self, node: NodeRef) -> bool {
+        self.covered.is_some() && !self.forest().shape(node).is_large && self.is_covered(node)
+    }
+
+    /// Depends on something outside the trees, which [`crate::Change::fire`] names too.
+    pub fn read_named(&mut self, name: &str) {
+        if self.in_query {
+            let signal =
+                self.graph().lock().named_signal(name, || SignalInput::create(self.db, Durability::HIGH));
+            self.note(signal);
+        }
+    }
+
+    #[inline]
+    fn is_covered(&self, mut node: NodeRef) -> bool {
+        let Some(unit) = self.covered else { return false };
+        let forest = self.forest();
+        while node != unit && !forest.is_unit(node) {
+            node = source(forest.node(node).parent);
+        }
+        node == unit
+    }
+
+    #[inline]
+    fn read(&mut self, node: NodeRef, aspect: Aspect) {
+        if node.space() == Space::Source && self.in_query && !self.is_covered(node) {
+            self.read_signal(node, aspect);
+        }
+    }
+
+    fn read_signal(&mut self, node: NodeRef, aspect: Aspect) {
+        // Salsa gives up the cut-off for a result whose durability falls. A large subtree changes with
+        // any edit in it, so its signal starts as low as it would soon be.
+        let is_busy = aspect == Aspect::DEEP && self.forest().shape(node).is_large;
+        let durability = if is_busy { Durability::LOW } else { Durability::MEDIUM };
+        let create = || SignalInput::create(self.db, durability);
+        let signal = self.graph().lock().node_signal(node.index() as u32, aspect, create);
+        self.note(signal);
+    }
+
+    fn note(&mut self, (number, input): (u32, SignalInput)) {
+        input.tick(self.db);
+        self.reads.push(Read::Signal(number));
+    }
+
+    /// Follows the changes since the last call through their readers, and calls `report` with the subject
+    /// of each watched instance that they reach. Every other watched instance still has its last value.
+    ///
+    /// Calls must not overlap.
+    pub fn outdated(&mut self, mut report: impl FnMut(NodeRef)) {
+        /// Puts a suspect back if its evaluation is unwound.
+        struct Taken<'a>(&'a Mutex<Graph>, Option<u32>);
+        impl Drop for Taken<'_> {
+            fn drop(&mut self) {
+                self.1.inspect(|&tracked| self.0.lock().return_suspect(tracked));
+            }
+        }
+        let world = &*self.question.world;
+        let role = |key: &Key| {
+            let is_live = key.subject.space() != Space::Source || world.forest.is_live(key.subject);
+            is_live.then(|| world.rules.is_watched(key.rule))
+        };
+        loop {
+            let mut graph = self.graph().lock();
+            let Some((tracked, number)) = graph.take_suspect() else { return };
+            let instance = &graph.instances[number as usize];
+            match role(&instance.key) {
+                Some(true) => report(instance.key.subject),
+                // An instance that nothing watched needs is left to salsa, for when it is next asked.
+                Some(false) if graph.is_needed(tracked, role) => {
+                    let input = instance.input;
+                    drop(graph);
+                    let mut taken = Taken(self.graph(), Some(tracked));
+                    self.evaluate(input);
+                    taken.1 = None;
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// The instances on the cycle that a [`Fault::Cycle`] leads to, from the first one reached.
+    pub fn cycle(&mut self, mut number: u32) -> Vec<Key> {
+        let (mut path, mut seen) = (Vec::new(), FxHashMap::default());
+        while *seen.entry(number).or_insert(path.len()) == path.len() {
+            let graph = self.graph().lock();
+            let Some(instance) = graph.instances.get(number as usize) else { return path };
+            let input = instance.input;
+            path.push(instance.key.clone());
+            drop(graph);
+            let Err(Fault::Cycle(next)) = self.evaluate(input) else { return path };
+            number = *next;
+        }
+        path.split_off(seen[&number])
+    }
+
+    /// The instances that ran since the last change, while [`crate::Engine::record`] is on.
+    pub fn executed(&self) -> Vec<Key> {
+        let graph = self.graph().lock();
+        graph.log.iter().flatten().map(|&number| graph.instances[number as usize].key.clone()).collect()
+    }
+}

@@ -1,0 +1,46 @@
+//! All that the engine knows about the kinds of nodes and tokens.
+
+use rowan::SyntaxKind;
+use std::sync::Arc;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Role {
+    #[default]
+    Plain,
+    /// A token, or a node of tokens, that no instance sees.
+    Trivia,
+    /// A piece of a balanced list. Its child nodes are all chunks or all items.
+    Chunk,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct KindInfo {
+    pub role: Role,
+    /// Bits of the rules' own choosing. A subtree has those of all its nodes, so that walks can skip it.
+    pub interest: u32,
+}
+
+/// The kinds by number. Those past the end are plain.
+#[derive(Clone, Debug)]
+pub struct Layout {
+    kinds: Arc<[KindInfo]>,
+    /// A subtree becomes a unit when it has this many nodes outside the units within it. No result
+    /// depends on it.
+    pub unit_weight: u8,
+}
+
+impl Layout {
+    pub fn new(kinds: impl IntoIterator<Item = KindInfo>) -> Layout {
+        Layout { kinds: kinds.into_iter().collect(), unit_weight: 48 }
+    }
+
+    #[inline]
+    pub fn info(&self, kind: SyntaxKind) -> KindInfo {
+        self.kinds.get(kind.0 as usize).copied().unwrap_or_default()
+    }
+
+    #[inline]
+    pub fn is_trivia(&self, kind: SyntaxKind) -> bool {
+        self.info(kind).role == Role::Trivia
+    }
+}

@@ -1,0 +1,319 @@
+//! Turns the nodes of a document into those of its new tree, and says what differs.
+
+use crate::align::{Item, align};
+use crate::change::Kept;
+use crate::forest::{Forest, NONE, Node, source};
+use crate::graph::Aspect;
+use crate::shapes::TOKEN;
+use ascribe_value::NodeRef;
+use rowan::{GreenNode, GreenNodeData, NodeOrToken};
+use rustc_hash::FxHashMap;
+
+#[derive(Default)]
+pub(crate) struct Differences {
+    pub(crate) aspects: Vec<(u32, Aspect)>,
+    /// The nodes whose region is new, changed or gone.
+    pub(crate) units: Vec<NodeRef>,
+}
+
+/// A node of the new tree that the old one does not share.
+struct Fresh<'a> {
+    green: &'a GreenNodeData,
+    /// An index among the fresh nodes, or [`NONE`].
+    parent: u32,
+    shape: u32,
+    /// Where its parts start among the links.
+    links: u32,
+    tokens: (u32, u32),
+}
+
+#[derive(Clone, Copy)]
+enum Link {
+    Token,
+    Kept { node: u32, offset: u32 },
+    Fresh { index: u32, offset: u32 },
+}
+
+/// The shared subtrees by new offset and address, each with the number of old nodes before it.
+type Shared = FxHashMap<(u32, usize), (u32, usize)>;
+
+#[derive(Default)]
+struct NewTree<'a> {
+    /// In preorder.
+    fresh: Vec<Fresh<'a>>,
+    links: Vec<Link>,
+    /// For each shared subtree, how many old and how many fresh nodes come before it.
+    anchors: Vec<(usize, usize)>,
+}
+
+fn address(green: &GreenNodeData) -> usize {
+    std::ptr::from_ref(green).addr()
+}
+
+impl Forest {
+    /// Gives the root, which is `old_root` if there is one. Both roots must have one kind.
+    pub(crate) fn reconcile(
+        &mut self,
+        old_root: Option<u32>,
+        green: &GreenNode,
+        kept: &[Kept],
+    ) -> (u32, Differences) {
+        self.edits += 1;
+        let (old, shared) = old_root.map(|root| self.unshared_nodes(root, kept)).unwrap_or_default();
+        let tree = self.read(green, &shared);
+        let mut numbers = self.pair(&old, &tree);
+
+        // The old trees go from the top down, while the nodes below still hold theirs.
+        let mut differences = Differences::default();
+        for &node in &old {
+            self.nodes[node as usize].green = None;
+            self.nodes[node as usize].touched = self.edits;
+        }
+        let first_new = self.nodes.len() as u32;
+        let root = old_root.unwrap_or(first_new);
+        self.nodes.reserve(numbers.iter().filter(|&&number| number == NONE).count());
+        for (number, fresh) in numbers.iter_mut().zip(&tree.fresh).filter(|it| *it.0 == NONE) {
+            *number = self.nodes.len() as u32;
+            let (shape, changed, touched) = (fresh.shape, self.edits, self.edits);
+            let (parent, index, parts, offset, tokens) = (NONE, 0, 0, 0, (0, 0));
+            self.nodes.push(Node {
+                green: None,
+                parent,
+                index,
+                root,
+                shape,
+                parts,
+                offset,
+                tokens,
+                changed,
+                touched,
+            });
+        }
+        self.live_nodes = self.live_nodes + tree.fresh.len() - old.len();
+
+        // A node's outline is compared with its children's old shapes, so parents go first.
+        let mut regions = Vec::with_capacity(tree.fresh.len());
+        for (fresh, &number) in tree.fresh.iter().zip(&numbers) {
+            let is_unit = fresh.parent == NONE || self.shapes.get(fresh.shape).is_unit;
+            let region = if is_unit { number } else { regions[fresh.parent as usize] };
+            regions.push(region);
+            let is_new = number >= first_new;
+            if !is_new && fresh.parent != NONE && is_unit != self.shape(source(number)).is_unit {
+                differences.units.push(source(number));
+            }
+            let links = &tree.links[fresh.links as usize..][..self.shapes.get(fresh.shape).len as usize];
+            let outline_differs =
+                is_new || self.compare(number, fresh, links, &tree, &numbers, &mut differences);
+            if outline_differs && (is_unit || !is_new) {
+                differences.units.push(source(region));
+            }
+            self.link(number, is_new, fresh, links, &numbers, first_new, &mut differences);
+        }
+        for (fresh, &number) in tree.fresh.iter().zip(&numbers).rev() {
+            if self.nodes[number as usize].changed == self.edits {
+                differences.aspects.extend((number < first_new).then_some((number, Aspect::DEEP)));
+                if fresh.parent != NONE {
+                    self.nodes[numbers[fresh.parent as usize] as usize].changed = self.edits;
+                }
+            }
+        }
+        let dead_units =
+            old.iter().copied().map(source).filter(|&it| !self.is_live(it) && self.shape(it).is_unit);
+        differences.units.extend(dead_units);
+        differences.units.sort_unstable();
+        differences.units.dedup();
+        let old_units =
+            differences.units.iter().map(|unit| unit.index() as u32).filter(|&unit| unit < first_new);
+        differences.aspects.extend(old_units.map(|unit| (unit, Aspect::REGION)));
+        (root, differences)
+    }
+
+    /// The old nodes outside the shared subtrees, in preorder.
+    fn unshared_nodes(&self, root: u32, kept: &[Kept]) -> (Vec<u32>, Shared) {
+        let moved: FxHashMap<_, _> =
+            kept.iter().map(|it| ((it.old_offset, address(&it.green)), it.new_offset)).collect();
+        let (mut old, mut shared) = (Vec::new(), Shared::default());
+        let mut pending = vec![(root, 0)];
+        while let Some((number, outer)) = pending.pop() {
+            let node = &self.nodes[number as usize];
+            let (offset, address) = (outer + node.offset, node.green.as_deref().map_or(0, address));
+            match moved.get(&(offset, address)).filter(|_| number != root) {
+                Some(&new_offset) => _ = shared.insert((new_offset, address), (number, old.len())),
+                None => {
+                    old.push(number);
+                    let children = self.parts_of(number).iter().rev().filter(|&&part| part != NONE);
+                    pending.extend(children.map(|&child| (child, offset)));
+                }
+            }
+        }
+        (old, shared)
+    }
+
+    /// Lists the fresh nodes and finds their shapes.
+    fn read<'a>(&mut self, root: &'a GreenNodeData, shared: &Shared) -> NewTree<'a> {
+        let mut tree = NewTree::default();
+        let (mut pieces, mut links) = (Vec::new(), Vec::new());
+        let mut outer = Vec::new();
+        let (mut index, mut start, mut children, mut base, mut at) = (0, 0, root.children(), 0, 0);
+        tree.fresh.push(Fresh { green: root, parent: NONE, shape: 0, links: 0, tokens: (0, 0) });
+        loop {
+            let (piece, link, from, tokens) = match children.next() {
+                Some(child) => {
+                    let (from, len) = (at, u32::from(child.text_len()));
+                    match child {
+                        _ if self.layout.is_trivia(child.kind()) => {
+                            at += len;
+                            continue;
+                        }
+                        NodeOrToken::Token(token) => {
+                            at += len;
+                            (
+                                self.shapes.intern_token(token.kind(), token.text()),
+                                Link::Token,
+                                from,
+                                (0, len),
+                            )
+                        }
+                        NodeOrToken::Node(green) => {
+                            let known =
+                                if shared.is_empty() { None } else { shared.get(&(at, address(green))) };
+                            let Some(&(node, old_before)) = known else {
+                                tree.fresh.push(Fresh {
+                                    green,
+                                    parent: index,
+                                    shape: 0,
+                                    links: 0,
+                                    tokens: (0, 0),
+                                });
+                                outer.push((
+                                    index,
+                                    start,
+                                    std::mem::replace(&mut children, green.children()),
+                                    base,
+                                ));
+                                (index, start, base) = (tree.fresh.len() as u32 - 1, at, pieces.len());
+                                continue;
+                            };
+                            at += len;
+                            tree.anchors.push((old_before, tree.fresh.len()));
+                            let Node { shape, tokens, .. } = self.nodes[node as usize];
+                            (shape, Link::Kept { node, offset: from - start }, from, tokens)
+                        }
+                    }
+                }
+                None => {
+                    let fresh = &mut tree.fresh[index as usize];
+                    fresh.shape = self.shapes.intern(&self.layout, fresh.green.kind(), &pieces[base..]);
+                    fresh.links = tree.links.len() as u32;
+                    tree.links.extend(links.drain(base..));
+                    pieces.truncate(base);
+                    let (done, from) = (index, start);
+                    let Some(frame) = outer.pop() else { return tree };
+                    (index, start, children, base) = frame;
+                    (fresh.shape, Link::Fresh { index: done, offset: from - start }, from, fresh.tokens)
+                }
+            };
+            pieces.push(piece);
+            links.push(link);
+            if tokens.0 != tokens.1 {
+                let own = &mut tree.fresh[index as usize].tokens;
+                *own =
+                    (if own.0 == own.1 { from - start + tokens.0 } else { own.0 }, from - start + tokens.1);
+            }
+        }
+    }
+
+    /// For each fresh node, the old node that it continues, or [`NONE`].
+    fn pair(&self, old: &[u32], tree: &NewTree<'_>) -> Vec<u32> {
+        let mut numbers = vec![NONE; tree.fresh.len()];
+        let Some(&root) = old.first() else { return numbers };
+        numbers[0] = root;
+        let item = |shape: u32| Item { kind: self.shapes.get(shape).kind, shape };
+        let old_items: Vec<_> = old.iter().map(|&node| item(self.nodes[node as usize].shape)).collect();
+        let new_items: Vec<_> = tree.fresh.iter().map(|fresh| item(fresh.shape)).collect();
+        let mut from = (1, 1);
+        for &to in tree.anchors.iter().chain([&(old.len(), tree.fresh.len())]) {
+            align(&old_items[from.0..to.0], &new_items[from.1..to.1], &mut |old_index, new_index| {
+                numbers[from.1 + new_index] = old[from.0 + old_index];
+            });
+            from = to;
+        }
+        numbers
+    }
+
+    /// Notes the parts of an old node that differ, and says whether its outline does.
+    fn compare(
+        &mut self,
+        number: u32,
+        fresh: &Fresh<'_>,
+        links: &[Link],
+        tree: &NewTree<'_>,
+        numbers: &[u32],
+        differences: &mut Differences,
+    ) -> bool {
+        let old_shape = self.nodes[number as usize].shape;
+        let (old_parts, old_pieces) = (self.parts_of(number), self.shapes.pieces(old_shape));
+        let new_pieces = self.shapes.pieces(fresh.shape);
+        let summary = |shape: u32| {
+            let shape = self.shapes.get(shape);
+            (shape.is_unit, shape.is_large, shape.interest)
+        };
+        let (mut parts_differ, mut summaries_differ) = (old_parts.len() != links.len(), false);
+        for (index, (link, &piece)) in links.iter().zip(new_pieces).enumerate() {
+            let (part, shape) = match *link {
+                Link::Token => (NONE, TOKEN),
+                Link::Kept { node, .. } => (node, piece),
+                Link::Fresh { index, .. } => (numbers[index as usize], tree.fresh[index as usize].shape),
+            };
+            if old_parts.get(index) != Some(&part) || (part == NONE && old_pieces[index] != piece) {
+                parts_differ = true;
+                differences.aspects.push((number, Aspect::part(index)));
+            } else if part != NONE {
+                summaries_differ |= summary(old_pieces[index]) != summary(shape);
+            }
+        }
+        if parts_differ || old_shape != fresh.shape {
+            self.nodes[number as usize].changed = self.edits;
+        }
+        if parts_differ || summaries_differ {
+            differences.aspects.push((number, Aspect::OUTLINE));
+        }
+        parts_differ || summaries_differ
+    }
+
+    /// Gives a node its new tree and parts, and its children their places.
+    #[allow(clippy::too_many_arguments)]
+    fn link(
+        &mut self,
+        number: u32,
+        is_new: bool,
+        fresh: &Fresh<'_>,
+        links: &[Link],
+        numbers: &[u32],
+        first_new: u32,
+        differences: &mut Differences,
+    ) {
+        let node = &mut self.nodes[number as usize];
+        if is_new || (self.shapes.get(node.shape).len as usize) < links.len() {
+            node.parts = self.parts.len() as u32;
+            self.parts.resize(self.parts.len() + links.len(), NONE);
+        }
+        (node.green, node.shape, node.tokens) = (Some(fresh.green.to_owned()), fresh.shape, fresh.tokens);
+        let (start, in_list) = (node.parts as usize, self.shapes.get(fresh.shape).is_chunk);
+        for (index, link) in links.iter().enumerate() {
+            let (part, offset) = match *link {
+                Link::Token => (NONE, 0),
+                Link::Kept { node, offset } => (node, offset),
+                Link::Fresh { index, offset } => (numbers[index as usize], offset),
+            };
+            self.parts[start + index] = part;
+            if let Some(child) = self.nodes.get_mut(part as usize) {
+                if part < first_new && (child.parent != number || (!in_list && child.index as usize != index))
+                {
+                    differences.aspects.push((part, Aspect::PLACE));
+                }
+                (child.parent, child.index, child.offset) = (number, index as u32, offset);
+            }
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! What an analysis says about a document.
+
+use crate::Document;
+use ascribe_grammar::model;
+use ascribe_value::SmolStr;
+use std::ops::Range;
+
+/// How serious a diagnostic is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Severity {
+    /// The text is wrong.
+    Error,
+    /// The text is suspect.
+    Warning,
+    /// Something worth knowing.
+    Info,
+    /// A suggestion.
+    Hint,
+}
+
+impl Severity {
+    /// `error`, `warning`, `info` or `hint`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Severity::Error => "error",
+            Severity::Warning => "warning",
+            Severity::Info => "info",
+            Severity::Hint => "hint",
+        }
+    }
+
+    pub(crate) fn of(severity: model::Severity) -> Severity {
+        match severity {
+            model::Severity::Error => Severity::Error,
+            model::Severity::Warning => Severity::Warning,
+            model::Severity::Info => Severity::Info,
+            model::Severity::Hint => Severity::Hint,
+        }
+    }
+}
+
+/// A syntax error or a failed check.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Diagnostic {
+    pub(crate) range: Range<usize>,
+    pub(crate) severity: Severity,
+    pub(crate) code: SmolStr,
+    pub(crate) message: SmolStr,
+    pub(crate) related: Vec<Related>,
+}
+
+impl Diagnostic {
+    /// The bytes of the document that it is about.
+    pub fn range(&self) -> Range<usize> {
+        self.range.clone()
+    }
+
+    /// How serious it is.
+    pub fn severity(&self) -> Severity {
+        self.severity
+    }
+
+    /// The code of the check; `syntax` for the parser, `evaluation` for a check that could not run.
+    pub fn code(&self) -> &str {
+        &self.code
+    }
+
+    /// What is wrong.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// The other places that it mentions.
+    pub fn related(&self) -> &[Related] {
+        &self.related
+    }
+
+    /// Orders by position. Ties are broken by content, never by the history of edits.
+    pub(crate) fn order(&self, other: &Diagnostic) -> std::cmp::Ordering {
+        fn content(it: &Diagnostic) -> impl Ord {
+            let related = it.related.iter().map(|it| (it.range.start, it.range.end, it.message.as_str()));
+            (it.severity, it.code.as_str(), it.message.as_str(), related.collect::<Vec<_>>())
+        }
+        let place = |it: &Diagnostic| (it.range.start, it.range.end);
+        place(self).cmp(&place(other)).then_with(|| content(self).cmp(&content(other)))
+    }
+}
+
+/// Another place that a diagnostic mentions.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Related {
+    /// The document of the place.
+    pub document: Document,
+    /// Its bytes there.
+    pub range: Range<usize>,
+    /// What it has to do with the diagnostic.
+    pub message: String,
+}

@@ -1,0 +1,41 @@
+//! Why a call gave no answer.
+
+use ascribe_engine::Halt;
+
+/// Why a call gave no answer.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The workspace changed after the snapshot was taken, or the snapshot was cancelled.
+    #[error("the question was cancelled")]
+    Cancelled,
+    /// The value depends on something that was lost to a syntax error.
+    #[error("the value is unknown because of a syntax error")]
+    Unknown,
+    /// An equation failed, or depends on itself.
+    #[error("{0}")]
+    Evaluation(String),
+    /// A document or an evaluation is past a limit, which the message names.
+    #[error("{0}")]
+    Limit(String),
+    /// A host function panicked with this message. Nothing of the failed evaluation is kept.
+    #[error("a host function panicked: {0}")]
+    Panicked(String),
+    /// The call was wrong, as the message says, and changed nothing.
+    #[error("{0}")]
+    Invalid(String),
+}
+
+impl Error {
+    pub(crate) fn halted(halt: Halt) -> Error {
+        match halt {
+            Halt::Cancelled => Error::Cancelled,
+            Halt::Panicked(message) => Error::Panicked(message),
+            Halt::TooDeep => Error::Limit(format!(
+                "more than {} attribute instances wait for one another, which is the limit; \
+                 look for an attribute that recurs without end",
+                ascribe_engine::NESTED_INSTANCES
+            )),
+        }
+    }
+}

@@ -1,0 +1,225 @@
+//! Loading a grammar.
+
+use crate::data::HostFunction;
+use crate::runtime::Plan;
+use crate::{Arguments, Attribute, Data, Error, GrammarError, Problem, Severity, Source};
+use ascribe_eval::Program;
+use ascribe_grammar::model::{self, Model};
+use ascribe_syntax::Syntax;
+use std::collections::HashMap;
+use std::path::Path;
+use std::sync::Arc;
+
+/// A loaded grammar: a parser and compiled equations. Clones share them.
+#[derive(Clone)]
+pub struct Grammar(pub(crate) Arc<Compiled>);
+
+pub(crate) struct Compiled {
+    pub(crate) program: Program,
+    pub(crate) syntax: Syntax,
+    pub(crate) plan: Plan,
+    warnings: Vec<Problem>,
+}
+
+impl Grammar {
+    /// Loads a grammar file and those it imports.
+    pub fn load(path: impl AsRef<Path>) -> Result<Grammar, GrammarError> {
+        Grammar::loader().load(path)
+    }
+
+    /// A way to load with options or host functions, or from a string.
+    pub fn loader() -> Loader {
+        Loader::default()
+    }
+
+    /// The name after `grammar`.
+    pub fn name(&self) -> &str {
+        &self.model().name
+    }
+
+    /// The extensions of the language's files, without their dots.
+    pub fn extensions(&self) -> &[String] {
+        &self.model().extensions
+    }
+
+    /// The paths of the grammar's files, the main one first.
+    pub fn files(&self) -> impl Iterator<Item = &str> {
+        self.model().files.iter().map(|file| file.path.as_str())
+    }
+
+    /// What is suspect in the grammar.
+    pub fn warnings(&self) -> &[Problem] {
+        &self.0.warnings
+    }
+
+    /// Whether the equations of one document can read another.
+    pub fn spans_documents(&self) -> bool {
+        self.0.plan.spans_documents
+    }
+
+    /// The attribute of that name.
+    pub fn attribute(&self, name: &str) -> Result<Attribute, Error> {
+        self.attributes().find(|attribute| attribute.name() == name).ok_or_else(|| {
+            let names: Vec<_> = self.attributes().map(|attribute| attribute.name().to_owned()).collect();
+            let known = if names.is_empty() { "none".into() } else { names.join(", ") };
+            Error::Invalid(format!("the grammar has no attribute `{name}`; it has {known}"))
+        })
+    }
+
+    /// All attributes, in the order of declaration.
+    pub fn attributes(&self) -> impl Iterator<Item = Attribute> {
+        (0..self.model().attributes.len()).filter_map(|id| Attribute::new(self, id))
+    }
+
+    /// The names of the modules; the one that `start` names, or else the first, comes first.
+    pub fn modules(&self) -> Vec<&str> {
+        let model = self.model();
+        let mut modules: Vec<_> =
+            model.nonterminals.iter().enumerate().filter(|it| it.1.module.is_some()).collect();
+        modules.sort_by_key(|&(id, _)| id != model.start);
+        modules.into_iter().map(|(_, module)| module.name.as_str()).collect()
+    }
+
+    pub(crate) fn model(&self) -> &Model {
+        &self.0.program.model
+    }
+
+    pub(crate) fn is(&self, other: &Grammar) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl std::fmt::Debug for Grammar {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.debug_tuple("Grammar").field(&self.name()).finish()
+    }
+}
+
+/// The options of loading, and the host's functions.
+#[derive(Clone, Default)]
+#[must_use]
+pub struct Loader {
+    sources: HashMap<String, String>,
+    functions: HashMap<String, HostFunction>,
+    allow_missing_functions: bool,
+    contracts: bool,
+    early_checks: bool,
+}
+
+impl Loader {
+    /// Checks the grammar's contracts on every node, and reports failures with the code `contract`.
+    pub fn contracts(mut self, on: bool) -> Loader {
+        self.contracts = on;
+        self
+    }
+
+    /// Moves checks to the earliest place where they can fail.
+    pub fn early_checks(mut self, on: bool) -> Loader {
+        self.early_checks = on;
+        self
+    }
+
+    /// Gives the text of a grammar file, which is then not read from disk.
+    pub fn source(mut self, path: &str, text: &str) -> Loader {
+        self.sources.insert(ascribe_eval::normalise_path(path), text.to_owned());
+        self
+    }
+
+    /// Supplies an `extern fn`. It takes its arguments as a tuple, and its result must depend on them
+    /// alone. An `Err` is an evaluation error. Loading compares the types with the declared ones.
+    pub fn function<A: Arguments, R: Data>(
+        mut self,
+        name: &str,
+        function: impl Fn(A) -> Result<R, String> + Send + Sync + 'static,
+    ) -> Loader {
+        self.functions.insert(name.to_owned(), HostFunction::new(function));
+        self
+    }
+
+    /// Lets a grammar load although an `extern fn` is not supplied; calling it is an evaluation error.
+    pub fn allow_missing_functions(mut self, on: bool) -> Loader {
+        self.allow_missing_functions = on;
+        self
+    }
+
+    /// Loads a grammar file and those it imports.
+    pub fn load(&self, path: impl AsRef<Path>) -> Result<Grammar, GrammarError> {
+        let path = path.as_ref().to_string_lossy();
+        let text = self.read(&path).map_err(|cause| {
+            GrammarError(vec![Problem {
+                severity: Severity::Error,
+                code: "unreadable",
+                message: format!("cannot read the grammar: {cause}"),
+                source: Source { path: path.to_string(), text: "".into(), range: 0..0 },
+                related: Vec::new(),
+                notes: Vec::new(),
+            }])
+        })?;
+        self.load_source(&path, &text)
+    }
+
+    /// Loads a grammar from a string. `path` names it in messages, and imports start from it.
+    pub fn load_source(&self, path: &str, text: &str) -> Result<Grammar, GrammarError> {
+        let _span = tracing::debug_span!("load_grammar", path).entered();
+        let loaded = ascribe_grammar::load(path, text, &mut |path| self.read(path));
+        let (model, mut problems) = (loaded.model, loaded.problems);
+        let Some(syntax) = loaded.syntax.filter(|_| !has_errors(&problems)) else {
+            return Err(GrammarError(publish(&model, problems)));
+        };
+        let functions = self.bind_functions(&model, &mut problems);
+        if has_errors(&problems) {
+            return Err(GrammarError(publish(&model, problems)));
+        }
+        let warnings = publish(&model, problems);
+        let mut program = Program::new(model);
+        for (id, function) in functions {
+            program.set_extern(id, function);
+        }
+        let plan = Plan::new(&program, &syntax);
+        Ok(Grammar(Arc::new(Compiled { program, syntax, plan, warnings })))
+    }
+
+    pub(crate) fn read(&self, path: &str) -> Result<String, String> {
+        match self.sources.get(&ascribe_eval::normalise_path(path)) {
+            Some(text) => Ok(text.clone()),
+            None => crate::decode::read_grammar(path),
+        }
+    }
+
+    fn bind_functions(
+        &self,
+        model: &Model,
+        problems: &mut Vec<model::Problem>,
+    ) -> Vec<(model::FunctionId, crate::data::Call)> {
+        let mut bound = Vec::new();
+        let mut host_types = HashMap::new();
+        for (id, declared) in model.functions.iter().enumerate().filter(|it| it.1.body.is_none()) {
+            let result = match self.functions.get(&declared.name) {
+                Some(function) => function.bind(model, declared, &mut host_types),
+                None if self.allow_missing_functions => continue,
+                None => Err(format!("the host supplies no function `{}`", declared.name)),
+            };
+            match result {
+                Ok(call) => bound.push((id, call)),
+                Err(message) => problems.push(model::Problem {
+                    severity: model::Severity::Error,
+                    code: "extern",
+                    message,
+                    span: declared.span,
+                    related: Vec::new(),
+                    notes: vec!["a Rust program supplies it with `Loader::function`".into()],
+                }),
+            }
+        }
+        bound
+    }
+}
+
+fn has_errors(problems: &[model::Problem]) -> bool {
+    problems.iter().any(|problem| problem.severity == model::Severity::Error)
+}
+
+fn publish(model: &Model, mut problems: Vec<model::Problem>) -> Vec<Problem> {
+    problems.sort_by_key(|problem| problem.span);
+    problems.into_iter().map(|problem| Problem::of(model, problem)).collect()
+}

@@ -1,0 +1,115 @@
+//! One comparison of a snapshot with the plain evaluator on a fresh parse.
+
+use crate::{Attribute, Document, Error, Node, Severity, Snapshot};
+use ascribe_eval::plain::Plain;
+use ascribe_value::Value;
+use fastrand::Rng;
+
+/// Compares the trees, about that share of the values, and mostly the diagnostics.
+pub(super) fn with_plain(
+    snapshot: &Snapshot,
+    documents: &[Document],
+    texts: &[(&str, &str)],
+    share: f64,
+    rng: &mut Rng,
+    context: &str,
+) {
+    let compiled = &snapshot.grammar.0;
+    let mut plain = Plain::new(&compiled.program, &compiled.syntax, texts.iter().copied());
+    for (&document, &(path, text)) in documents.iter().zip(texts) {
+        assert_eq!(snapshot.text(document).unwrap().to_string(), text, "{context}");
+        let (nodes, expected_nodes) = (preorder(snapshot, document), plain.nodes(path));
+        assert_eq!(nodes.len(), expected_nodes.len(), "{context}");
+        let mut demands = Vec::new();
+        for (&node, expected) in nodes.iter().zip(expected_nodes) {
+            let (info, place) =
+                (snapshot.info(node).unwrap(), plain.places().describe(&Value::Node(expected)));
+            assert_eq!((&info.kind, &info.range), (&place.kind, &place.range), "{context}");
+            if rng.f64() < share {
+                let attributes =
+                    snapshot.attributes(node).unwrap().into_iter().filter(|it| it.parameters().is_empty());
+                demands.extend(attributes.map(|attribute| (node, expected, attribute)));
+            }
+        }
+        rng.shuffle(&mut demands);
+        let diagnostics_at = (rng.u8(..4) > 0).then(|| if rng.bool() { 0 } else { demands.len() });
+        for index in 0..=demands.len() {
+            if diagnostics_at == Some(index) {
+                diagnostics(snapshot, document, &mut plain, path, context);
+            }
+            if let Some((node, expected, attribute)) = demands.get(index) {
+                value(snapshot, *node, attribute, plain.json(*expected, attribute.id), context);
+            }
+        }
+    }
+}
+
+fn preorder(snapshot: &Snapshot, document: Document) -> Vec<Node> {
+    let (mut nodes, mut pending) = (Vec::new(), vec![snapshot.root(document).unwrap()]);
+    while let Some(node) = pending.pop() {
+        nodes.push(node);
+        pending.extend(snapshot.children(node).unwrap().iter().rev().filter_map(|child| child.node));
+    }
+    nodes
+}
+
+fn value(
+    snapshot: &Snapshot,
+    node: Node,
+    attribute: &Attribute,
+    expected: Result<String, String>,
+    context: &str,
+) {
+    let found = snapshot.value(node, attribute, &[]).and_then(|value| snapshot.json(&value));
+    let agrees = match (&found, &expected) {
+        (Ok(found), Ok(expected)) => found == expected,
+        (Err(Error::Unknown), Err(expected)) => expected == "unknown",
+        // The engine goes on to name the nodes.
+        (Err(Error::Evaluation(found)), Err(expected)) => found.starts_with(expected),
+        _ => false,
+    };
+    assert!(
+        agrees,
+        "`{}` of {:?} is {found:?}, not {expected:?}; {context}",
+        attribute.name(),
+        snapshot.info(node)
+    );
+}
+
+fn diagnostics(snapshot: &Snapshot, document: Document, plain: &mut Plain<'_>, path: &str, context: &str) {
+    let found = snapshot.diagnostics(document).unwrap();
+    assert!(found.is_sorted_by_key(|it| it.range.start), "{context}");
+    assert!(
+        !snapshot.outdated_documents().unwrap().contains(&document)
+            || snapshot.diagnostics(document).unwrap() == found
+    );
+    let found = found.into_iter().map(|it| {
+        let related = it.related.into_iter().filter(|_| it.code != "evaluation");
+        let related =
+            related.map(|it| (snapshot.path(it.document).unwrap(), it.range.start, it.range.end, it.message));
+        (
+            it.range.start,
+            it.range.end,
+            it.severity,
+            it.code.to_string(),
+            it.message.to_string(),
+            related.collect(),
+        )
+    });
+    let expected = plain.diagnostics(path).into_iter().map(|it| {
+        let related =
+            it.related.into_iter().map(|(at, message)| (at.path, at.range.start, at.range.end, message));
+        let range = it.location.range;
+        (range.start, range.end, Severity::of(it.severity), it.code, it.message, related.collect::<Vec<_>>())
+    });
+    let (mut found, mut expected): (Vec<_>, Vec<_>) = (found.collect(), expected.collect());
+    found.sort();
+    expected.sort();
+    let odd = |these: &[_], those: &[_]| these.iter().find(|it| !those.contains(it)).cloned();
+    assert!(
+        found == expected,
+        "extra {:?}, missing {:?}; {context}",
+        odd(&found, &expected),
+        odd(&expected, &found)
+    );
+}

@@ -1,0 +1,90 @@
+//! Compares the engine with the plain evaluator on every fixture, after every edit of seeded streams.
+//!
+//! `ASCRIBE_SEEDS=500` makes the streams more numerous.
+
+mod compare;
+mod edits;
+
+use crate::{Document, Grammar, Workspace};
+use edits::Editor;
+use fastrand::Rng;
+use std::path::{Path, PathBuf};
+
+const STEPS: usize = 30;
+
+fn files_under(folder: &Path, found: &mut Vec<PathBuf>) {
+    for path in std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
+        if path.is_dir() { files_under(&path, found) } else { found.push(path) }
+    }
+    found.sort();
+}
+
+/// Runs the streams for each grammar in a folder that has a syntax, on the samples in that folder.
+fn check_folder(folder: &Path) {
+    let mut files = Vec::new();
+    files_under(folder, &mut files);
+    let seeds = std::env::var("ASCRIBE_SEEDS").map_or(6, |seeds| seeds.parse().unwrap());
+    let has_extension = |path: &Path, wanted: &str| path.extension().is_some_and(|it| it == wanted);
+    for path in files.iter().filter(|path| has_extension(path, "ag")) {
+        let grammar = Grammar::load(path).unwrap();
+        if grammar.model().syntax.productions.is_empty() {
+            continue;
+        }
+        let samples: Vec<_> = (files.iter())
+            .filter(|file| grammar.extensions().iter().any(|it| has_extension(file, it)))
+            .map(|file| (file.file_name().unwrap().to_str().unwrap(), std::fs::read_to_string(file).unwrap()))
+            .collect();
+        assert!(!samples.is_empty(), "{} has no samples", path.display());
+        (0..seeds).for_each(|seed| stream(&grammar, &samples, seed));
+    }
+}
+
+struct Open {
+    path: String,
+    document: Document,
+    editor: Editor,
+}
+
+fn stream(grammar: &Grammar, samples: &[(&str, String)], seed: u64) {
+    let rng = &mut Rng::with_seed(seed);
+    // Small units put every short cut for large trees to work on small ones.
+    let mut layout = grammar.0.plan.layout.clone();
+    layout.unit_weight = [3, 8, layout.unit_weight][seed as usize % 3];
+    let mut workspace = Workspace::with_layout(grammar, layout);
+    let open_one = |workspace: &mut Workspace, (path, text): &(&str, String), rng: &mut Rng| {
+        let editor = Editor::grown(grammar, text, if seed % 2 == 0 { 2 } else { 40 }, rng);
+        Some(Open { path: path.to_string(), document: workspace.open(path, &editor.text).ok()?, editor })
+    };
+    let chosen =
+        if grammar.spans_documents() { samples } else { &samples[rng.usize(..samples.len())..][..1] };
+    let mut open: Vec<_> = chosen.iter().filter_map(|sample| open_one(&mut workspace, sample, rng)).collect();
+
+    for step in 0..STEPS {
+        let (at, sample) = (rng.usize(..open.len()), &samples[rng.usize(..samples.len())]);
+        match rng.u8(..if grammar.spans_documents() { 12 } else { 1 }) {
+            1 if open.len() > 1 => workspace.close(open.remove(at).document).unwrap(),
+            2 => open.extend(open_one(&mut workspace, sample, rng)),
+            3 if workspace.rename(open[at].document, sample.0).is_ok() => open[at].path = sample.0.into(),
+            _ => {
+                let (range, insert) = open[at].editor.next(grammar, rng);
+                workspace.edit(open[at].document, range, &insert).unwrap();
+            }
+        }
+        // Demanding only a part, or nothing, leaves old results for later edits to trip over.
+        let share = [0.0, 0.1, 0.1, 1.0][rng.usize(..4)];
+        let texts: Vec<_> = open.iter().map(|it| (it.path.as_str(), it.editor.text.as_str())).collect();
+        let context =
+            format!("grammar {}, seed {seed}, step {step}, texts {texts:?}", grammar.files().next().unwrap());
+        let documents: Vec<_> = open.iter().map(|it| it.document).collect();
+        compare::with_plain(&workspace.snapshot(), &documents, &texts, share, rng, &context);
+    }
+}
+
+#[test]
+fn every_fixture_agrees_with_the_plain_evaluator_after_every_edit() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let folders = std::fs::read_dir(root.join("../../fixtures")).unwrap().map(|entry| entry.unwrap().path());
+    let folders: Vec<_> = folders.filter(|path| path.is_dir()).chain([root.join("tests/grammars")]).collect();
+    assert!(folders.len() > 10);
+    std::thread::scope(|scope| folders.iter().for_each(|folder| _ = scope.spawn(|| check_folder(folder))));
+}

@@ -1,0 +1,241 @@
+//! Which instance answers a demand, and what each instance does.
+
+use super::Live;
+use super::plan::Way;
+use super::rule::{Rule, arguments};
+use ascribe_engine::Key;
+use ascribe_eval::{Host, Solution};
+use ascribe_grammar::model::{AttributeId, AttributeKind, ProductionId};
+use ascribe_value::{Fault, NodeRef, Outcome, Space, Value};
+
+/// A collection over fewer nodes than this is gathered again rather than memoised.
+const SMALL_GATHER: u8 = 12;
+
+/// A failure names its node, so one that arose on a shape is evaluated again on the node.
+fn holds_anywhere(outcome: &Outcome) -> bool {
+    matches!(outcome, Ok(_) | Err(Fault::Unknown))
+}
+
+impl Live<'_, '_> {
+    /// The value of an attribute. With `at`, the reader uses only that key of it.
+    pub(super) fn demand(
+        &mut self,
+        mut node: NodeRef,
+        attribute: AttributeId,
+        arguments: &[Value],
+        at: Option<&Value>,
+    ) -> Outcome {
+        let kind = self.program.model.attributes[attribute].kind;
+        let mut rule = Rule::Attribute(attribute);
+        while node.space() != Space::Derived && self.plan.groups[attribute].is_none() {
+            let Some(production) = self.kind(node).production else {
+                return self.program.define(self, node, attribute, arguments);
+            };
+            if kind == AttributeKind::Inherited {
+                node = self.definer(node, attribute)?;
+                let Some((parent, slot)) = self.owner(node) else { break };
+                let production = self.production(parent)?;
+                let Some((index, way)) = self.plan.equation(production, Some(slot), attribute) else { break };
+                if way == Way::Constant {
+                    return self.equation(parent, production, index, &[]);
+                }
+                if !self.program.model.productions[production].equations[index].binds_item {
+                    (node, rule) = (parent, Rule::Handed(self.plan.productions[production].members + index));
+                }
+                break;
+            }
+            let equation = self.plan.equation(production, None, attribute);
+            if let Some((index, Way::Constant)) = equation {
+                return self.equation(node, production, index, &[]);
+            }
+            let nonterminal = self.program.model.productions[production].nonterminal;
+            if node.space() == Space::Source && self.plan.context_free.attribute(nonterminal, attribute) {
+                if self.is_near(node) {
+                    let shape = self.context.shape(node);
+                    let outcome = self.demand(shape, attribute, arguments, None);
+                    if holds_anywhere(&outcome) {
+                        return outcome;
+                    }
+                }
+                break;
+            }
+            let shape = self.forest.shape(node);
+            match equation {
+                // A unit has an instance even for a copy, so that no chain of copies is walked twice.
+                Some((_, Way::FromChild(slot))) if !shape.is_unit => {
+                    node = self.child(node, production, slot as usize)?.as_node().ok_or(Fault::Unknown)?;
+                }
+                None if kind == AttributeKind::Collected && node.space() == Space::Shape => {
+                    let is_empty = shape.interest & self.plan.interests[attribute] == 0;
+                    if is_empty || (!shape.is_large && shape.weight < SMALL_GATHER) {
+                        return self.gather(node, attribute);
+                    }
+                    break;
+                }
+                _ => break,
+            }
+        }
+        let key = rule.key_with(node, arguments);
+        match at {
+            Some(at) => self.context.fetch_at(key, at),
+            None => self.context.fetch(key),
+        }
+    }
+
+    /// An instance without arguments that, if `is_shared`, the node's shape answers.
+    pub(super) fn fetch_shared(&mut self, node: NodeRef, rule: Rule, is_shared: bool) -> Outcome {
+        if is_shared && node.space() == Space::Source && self.is_near(node) {
+            let shape = self.context.shape(node);
+            let outcome = self.fetch(shape, rule);
+            if holds_anywhere(&outcome) {
+                return outcome;
+            }
+        }
+        self.fetch(node, rule)
+    }
+
+    /// Whether the reader may as well depend on the node's whole subtree. Any other reader goes through
+    /// an instance of the node, which spares it the edits that leave the value as it is.
+    fn is_near(&self, node: NodeRef) -> bool {
+        let Some(subject) = self.subject else { return true };
+        let parent = |node| self.forest.place(node).map(|(parent, _)| parent);
+        let is_below = |above: NodeRef| {
+            above == subject || (self.forest.shape(above).is_chunk && parent(above) == Some(subject))
+        };
+        !self.forest.shape(node).is_large
+            && (node == subject
+                || parent(node).is_some_and(is_below)
+                || self.context.is_small_and_covered(node))
+    }
+
+    /// The nearest node at or above `node` whose inherited attribute is no copy of its parent's.
+    fn definer(&mut self, mut node: NodeRef, attribute: AttributeId) -> Result<NodeRef, Fault> {
+        while let Some((parent, slot)) = self.owner(node) {
+            let production = self.production(parent)?;
+            if !matches!(self.plan.equation(production, Some(slot), attribute), Some((_, Way::FromParent))) {
+                break;
+            }
+            if self.forest.shape(parent).is_unit {
+                return self.fetch(parent, Rule::Definer(attribute))?.as_node().ok_or(Fault::Unknown);
+            }
+            node = parent;
+        }
+        Ok(node)
+    }
+
+    fn equation(
+        &mut self,
+        node: NodeRef,
+        production: ProductionId,
+        index: usize,
+        arguments: &[Value],
+    ) -> Outcome {
+        let program = self.program;
+        program.body(self, node, &program.model.productions[production].equations[index].body, arguments)
+    }
+
+    pub(super) fn execute(&mut self, key: &Key) -> Outcome {
+        let (node, rule, program) = (key.subject, Rule::of(key.rule), self.program);
+        let model = &program.model;
+        if node.space() == Space::Source && self.is_shared(node, rule) {
+            let shape = self.context.shape(node);
+            let outcome = match rule {
+                Rule::Attribute(attribute) if !self.forest.shape(node).is_chunk => self.demand(
+                    shape,
+                    attribute,
+                    arguments(key, model.attributes[attribute].parameters.len()),
+                    None,
+                ),
+                _ => self.fetch(shape, rule),
+            };
+            if holds_anywhere(&outcome) {
+                return outcome;
+            }
+        }
+        match rule {
+            Rule::Attribute(attribute) => {
+                self.define(node, attribute, arguments(key, model.attributes[attribute].parameters.len()))
+            }
+            Rule::Handed(member) => {
+                let (production, index) = self.plan.members[member];
+                let attribute = &model.attributes[model.productions[production].equations[index].attribute];
+                self.equation(node, production, index, arguments(key, attribute.parameters.len()))
+            }
+            Rule::Local(member) => {
+                let (production, index) = self.plan.members[member];
+                program.body(self, node, &model.productions[production].locals[index].body, &[])
+            }
+            Rule::Trees(member) => self.trees(node, self.plan.members[member]),
+            Rule::Definer(attribute) => self.definer(node, attribute).map(Value::Node),
+            Rule::Owner => {
+                Ok(self.owner(node).map_or(Value::None, |(owner, slot)| Value::Token(owner, slot as u32)))
+            }
+            Rule::Count => Ok(Value::Int(self.forest.shape(self.context.shape(node)).items.into())),
+            Rule::Summary(site) => self.summarise(node, site),
+            Rule::Index(site) => self.update_index(node, site),
+            Rule::Decompose => {
+                let nonterminal = self.nonterminal(node);
+                program.decompose(self, node, nonterminal).map(Value::count)
+            }
+            Rule::Report => Ok(self.report(node)),
+            Rule::Sending(attribute) => self.sending(node, attribute),
+            Rule::Sent(attribute) => self.sent(node, attribute),
+            Rule::Solve(group) => {
+                let solution = program.solve(self, node, group);
+                solution.cycle().cloned().map_or_else(|| Ok(Value::opaque(solution.clone())), Err)
+            }
+        }
+    }
+
+    /// Whether the shape of a node of a document answers for it.
+    pub(super) fn is_shared(&self, mut node: NodeRef, rule: Rule) -> bool {
+        let context_free = &self.plan.context_free;
+        match rule {
+            Rule::Attribute(attribute) => {
+                while let Some(first) =
+                    self.forest.children(node).next().filter(|_| self.forest.shape(node).is_chunk)
+                {
+                    node = first;
+                }
+                self.kind(node)
+                    .nonterminal
+                    .is_some_and(|nonterminal| context_free.attribute(nonterminal, attribute))
+            }
+            Rule::Local(member) => {
+                context_free.local(self.plan.members[member].0, self.plan.members[member].1)
+            }
+            Rule::Summary(site) => context_free.site(site),
+            _ => false,
+        }
+    }
+
+    fn define(&mut self, node: NodeRef, attribute: AttributeId, arguments: &[Value]) -> Outcome {
+        let program = self.program;
+        if let Some(group) = self.plan.groups[attribute] {
+            if arguments.is_empty() {
+                let scope = program.circular_scope(self, node, attribute);
+                let solution = self.fetch(scope, Rule::Solve(group))?;
+                if let Some(outcome) = solution.downcast::<Solution>().and_then(|it| it.get(node, attribute))
+                {
+                    return outcome;
+                }
+            }
+            return program.circular(self, node, attribute, arguments);
+        }
+        let kind = program.model.attributes[attribute].kind;
+        if kind == AttributeKind::Sent {
+            return self.received(node, attribute);
+        }
+        if node.space() == Space::Derived {
+            return self
+                .input(node, attribute)
+                .map_or_else(|| program.define(self, node, attribute, arguments), Ok);
+        }
+        let production = self.kind(node).production;
+        match production.and_then(|it| Some((it, self.plan.equation(it, None, attribute)?))) {
+            Some((production, (index, _))) => self.equation(node, production, index, arguments),
+            None if kind == AttributeKind::Collected => self.gather(node, attribute),
+            None => program.define(self, node, attribute, arguments),
+        }
+    }
+}

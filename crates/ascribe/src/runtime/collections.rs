@@ -1,0 +1,123 @@
+//! Collections: those gathered from a subtree, and those sent to a node.
+
+use super::Live;
+use super::reports::Step;
+use super::rule::Rule;
+use ascribe_eval::Host;
+use ascribe_grammar::model::AttributeId;
+use ascribe_value::{Fault, NodeRef, Outcome, Space, Value};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+type Parts = SmallVec<[Value; 8]>;
+
+/// Unknown contributions are left out.
+fn add_known(parts: &mut Parts, outcome: Outcome) -> Result<(), Fault> {
+    match outcome {
+        Ok(value) => parts.push(value),
+        Err(Fault::Unknown) => {}
+        Err(fault) => return Err(fault),
+    }
+    Ok(())
+}
+
+impl Live<'_, '_> {
+    /// The collection of a node, shape or chunk that has no equation for it.
+    pub(super) fn gather(&mut self, node: NodeRef, attribute: AttributeId) -> Outcome {
+        let mut parts = Parts::new();
+        self.gather_into(node, attribute, &mut parts)?;
+        self.program.join_all(attribute, &parts)
+    }
+
+    /// Only units and equations have instances; the walk goes through all other nodes.
+    fn gather_into(&mut self, node: NodeRef, attribute: AttributeId, parts: &mut Parts) -> Result<(), Fault> {
+        let (program, interest) = (self.program, self.plan.interests[attribute]);
+        let production = self.kind(node).production.map(|id| (id, &self.plan.productions[id]));
+        if let Some((production, _)) = production.filter(|(_, plan)| plan.contributes & interest != 0) {
+            parts.push(program.own_contributions(self, node, production, attribute)?);
+        }
+        for child in self.context.children(node) {
+            let shape = self.forest.shape(child);
+            if shape.interest & interest == 0 {
+                continue;
+            }
+            let production = self.plan.kind(shape.kind).production;
+            if shape.is_chunk && shape.is_unit {
+                add_known(parts, self.fetch(child, Rule::Attribute(attribute)))?;
+            } else if shape.is_unit
+                || production.is_some_and(|it| self.plan.equation(it, None, attribute).is_some())
+            {
+                add_known(parts, self.attribute(child, attribute, &[]))?;
+            } else {
+                self.gather_into(child, attribute, parts)?;
+            }
+        }
+        let Some((production, plan)) = production else { return Ok(()) };
+        for &slot in &plan.computed {
+            let child = program.model.productions[production].children[slot].nonterminal;
+            if child.is_some_and(|child| program.can_contribute(child, attribute)) {
+                for child in program.own_children(self, node, production, slot)? {
+                    add_known(parts, self.attribute(child, attribute, &[]))?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn received(&mut self, node: NodeRef, attribute: AttributeId) -> Outcome {
+        let anchor = self.anchor(node);
+        if anchor.space() != Space::Source || self.production(node).is_err() {
+            return self.program.define(self, node, attribute, &[]);
+        }
+        let target = Value::Node(node);
+        let sent = self.context.fetch_at(Rule::Sent(attribute).key(self.forest.root_of(anchor)), &target)?;
+        let received = if let Value::Map(sent) = &sent { sent.get(&target).cloned() } else { None };
+        Ok(received.unwrap_or_else(|| self.program.empty_collection(attribute)))
+    }
+
+    /// In the order of the text: pairs of a target and a value, the units below, and at most one fault.
+    pub(super) fn sending(&mut self, unit: NodeRef, attribute: AttributeId) -> Outcome {
+        let (program, mut entries) = (self.program, Vec::new());
+        let can_send = |nonterminal| program.can_contribute(nonterminal, attribute);
+        let walked = self.walk_region(unit, self.plan.interests[attribute], &can_send, |live, step| {
+            match step {
+                Step::Node(node, production) => {
+                    let sent = program.sent_contributions(live, node, production, attribute)?;
+                    entries.extend(
+                        sent.into_iter().map(|(target, value)| Value::tuple([Value::Node(target), value])),
+                    );
+                }
+                Step::Unit(below) => entries.push(Value::Node(below)),
+                Step::Fault(_, fault) => return Err(fault),
+            }
+            Ok(())
+        });
+        match walked {
+            Err(cycle @ Fault::Cycle(_)) => return Err(cycle),
+            // A unit before this place may fail too, and comes first.
+            Err(fault) => entries.push(Value::opaque(fault)),
+            Ok(()) => {}
+        }
+        Ok(Value::list(entries))
+    }
+
+    pub(super) fn sent(&mut self, root: NodeRef, attribute: AttributeId) -> Outcome {
+        let mut by_target = FxHashMap::<Value, Vec<Value>>::default();
+        let mut pending = vec![Value::Node(root)];
+        while let Some(entry) = pending.pop() {
+            match (&entry, entry.fields()) {
+                (Value::Node(unit), _) => {
+                    pending.extend(
+                        super::items(&self.fetch(*unit, Rule::Sending(attribute))?).into_iter().rev(),
+                    );
+                }
+                (_, [target, value]) => by_target.entry(target.clone()).or_default().push(value.clone()),
+                _ => return Err(entry.downcast().cloned().unwrap_or(Fault::Unknown)),
+            }
+        }
+        let joined = by_target
+            .into_iter()
+            .map(|(target, parts)| Ok((target, self.program.join_all(attribute, &parts)?)));
+        joined.collect::<Result<_, Fault>>().map(Value::Map)
+    }
+}

@@ -1,0 +1,188 @@
+//! The trees, as the interpreter sees them: productions with slots, and lists without chunks.
+
+use super::Live;
+use super::documents::ALL_DOCUMENTS;
+use super::plan::KindPlan;
+use super::rule::Rule;
+use ascribe_engine::{DocumentId, Part};
+use ascribe_eval::{ChildList, Host, ListQuery};
+use ascribe_grammar::model::{
+    AttributeId, AttributeKind, LocalId, Multiplicity, NonterminalId, ProductionId, Slot,
+};
+use ascribe_syntax::SlotPlace;
+use ascribe_value::{Fault, NodeRef, Outcome, SmolStr, Space, Value};
+use std::cmp::Ordering;
+
+impl<'a> Live<'a, '_> {
+    /// Of a node of a document, or of a shape.
+    #[inline]
+    pub(super) fn kind(&self, node: NodeRef) -> &'a KindPlan {
+        self.plan.kind(self.forest.shape(node).kind)
+    }
+
+    /// The node of the start nonterminal, under the root of an open document.
+    pub(crate) fn start_node(&mut self, document: DocumentId) -> NodeRef {
+        self.under(self.forest.root(document).expect("the document is open"))
+    }
+
+    fn under(&mut self, root: NodeRef) -> NodeRef {
+        if let Some(Part::Node(start)) = self.context.part(root, 0) { start } else { root }
+    }
+
+    /// The node and slot of a node or a chunk of a document.
+    pub(super) fn owner(&mut self, mut node: NodeRef) -> Option<(NodeRef, Slot)> {
+        loop {
+            let (parent, index) = self.context.place(node)?;
+            let shape = self.forest.shape(parent);
+            if !shape.is_chunk {
+                return Some((parent, (*self.plan.kind(shape.kind).slots.get(index)?)?));
+            }
+            if shape.is_unit {
+                let Ok(Value::Token(owner, slot)) = self.fetch(parent, Rule::Owner) else { return None };
+                return Some((owner, slot as usize));
+            }
+            node = parent;
+        }
+    }
+
+    fn list_items(&mut self, chunk: NodeRef, of_tokens: bool, items: &mut Vec<Value>) {
+        for child in self.context.children(chunk) {
+            if self.forest.shape(child).is_chunk {
+                self.list_items(child, of_tokens, items);
+            } else {
+                items.push(if of_tokens { Value::Token(child, 0) } else { Value::Node(child) });
+            }
+        }
+    }
+
+    pub(crate) fn has_attribute(&mut self, node: NodeRef, attribute: AttributeId) -> bool {
+        let model = &self.program.model;
+        model.has_attribute(self.nonterminal(node), attribute)
+            && match model.attributes[attribute].kind {
+                AttributeKind::Synthesized => self
+                    .production(node)
+                    .ok()
+                    .is_none_or(|it| self.plan.equation(it, None, attribute).is_some()),
+                _ => true,
+            }
+    }
+
+    /// The name of the production, or failing that of the nonterminal.
+    pub(crate) fn kind_name(&mut self, node: NodeRef) -> &'a str {
+        match self.production(node) {
+            Ok(production) => &self.program.model.productions[production].name,
+            Err(_) => &self.program.model.nonterminals[self.nonterminal(node)].name,
+        }
+    }
+}
+
+impl Host for Live<'_, '_> {
+    #[inline]
+    fn attribute(&mut self, node: NodeRef, attribute: AttributeId, arguments: &[Value]) -> Outcome {
+        self.demand(node, attribute, arguments, None)
+    }
+
+    fn attribute_at_key(&mut self, node: NodeRef, attribute: AttributeId, key: &Value) -> Outcome {
+        self.demand(node, attribute, &[], Some(key))
+    }
+
+    fn local(&mut self, node: NodeRef, local: LocalId) -> Outcome {
+        let production = self.production(node)?;
+        let rule = Rule::Local(self.plan.productions[production].members + local);
+        self.fetch_shared(node, rule, self.plan.context_free.local(production, local))
+    }
+
+    #[inline]
+    fn production(&mut self, node: NodeRef) -> Result<ProductionId, Fault> {
+        match node.space() {
+            Space::Derived => self.derived_production(node),
+            _ => self.kind(node).production.ok_or(Fault::Unknown),
+        }
+    }
+
+    fn nonterminal(&mut self, node: NodeRef) -> NonterminalId {
+        match node.space() {
+            Space::Derived => self.derived(node).nonterminal,
+            _ => self.kind(node).nonterminal.unwrap_or_default(),
+        }
+    }
+
+    fn child(&mut self, node: NodeRef, production: ProductionId, slot: Slot) -> Outcome {
+        if self.production(node)? != production {
+            return Err(Fault::Unknown);
+        }
+        let place = if node.space() == Space::Derived { None } else { self.kind(node).places.get(slot) };
+        let declared = &self.program.model.productions[production].children[slot];
+        Ok(match place {
+            None => return self.attach(node, production, slot),
+            Some(SlotPlace::Absent) if declared.multiplicity != Multiplicity::List => Value::None,
+            Some(SlotPlace::Absent | SlotPlace::EmptyList) => Value::List(Default::default()),
+            // Which token it is follows from the kind. Only its text can change.
+            Some(&SlotPlace::Child(index))
+                if matches!(self.forest.part(node, index as usize), Some(Part::Token(..))) =>
+            {
+                Value::Token(node, index)
+            }
+            Some(&SlotPlace::Child(index)) => match self.context.part(node, index as usize) {
+                Some(Part::Node(chunk)) if self.forest.shape(chunk).is_chunk => {
+                    let mut items = Vec::with_capacity(self.forest.shape(chunk).items as usize);
+                    self.list_items(chunk, declared.nonterminal.is_none(), &mut items);
+                    Value::list(items)
+                }
+                Some(Part::Node(child)) => Value::Node(child),
+                _ => return Err(Fault::Unknown),
+            },
+        })
+    }
+
+    fn parent(&mut self, node: NodeRef) -> Option<(NodeRef, Slot)> {
+        match node.space() {
+            Space::Source => self.owner(node),
+            Space::Derived => self.derived(node).link.map(|link| (link.parent, link.slot)),
+            Space::Shape => None,
+        }
+    }
+
+    fn root(&mut self, node: NodeRef) -> NodeRef {
+        match self.anchor(node) {
+            anchor if anchor.space() == Space::Source => self.under(self.forest.root_of(anchor)),
+            module => module,
+        }
+    }
+
+    fn token_text(&mut self, owner: NodeRef, number: u32) -> Outcome {
+        if owner.space() == Space::Derived {
+            return self.content(owner);
+        }
+        match self.context.part(owner, number as usize) {
+            Some(Part::Token(_, text)) if !text.is_empty() => Ok(Value::Str(text.clone())),
+            _ => Err(Fault::Unknown),
+        }
+    }
+
+    fn compare_places(&mut self, left: &Value, right: &Value) -> Ordering {
+        self.order(left, right)
+    }
+
+    fn document(&mut self, path: &str) -> Option<NodeRef> {
+        self.context.read_named(path);
+        self.runtime.documents.ask_for(path).map(|document| self.start_node(document))
+    }
+
+    fn documents(&mut self) -> Vec<NodeRef> {
+        self.context.read_named(ALL_DOCUMENTS);
+        self.runtime.documents.all().map(|document| self.start_node(document)).collect()
+    }
+
+    fn path(&mut self, node: NodeRef) -> SmolStr {
+        let open = self.document_of(node).and_then(|document| self.runtime.documents.get(document).ok());
+        let path = open.map(|open| open.path.clone()).unwrap_or_default();
+        self.context.read_named(&path);
+        path
+    }
+
+    #[inline]
+    fn list(&mut self, list: ChildList, query: ListQuery<'_>) -> Option<Outcome> {
+        self.answer(list, query)
+    }
+}

@@ -1,0 +1,176 @@
+//! Questions about a child list, answered from its chunks in logarithmic time.
+
+use super::Live;
+use super::rule::Rule;
+use ascribe_engine::Part as TreePart;
+use ascribe_eval::{ChildList, ListQuery, Part, SiteId};
+use ascribe_syntax::SlotPlace;
+use ascribe_value::{Fault, NodeRef, Outcome, Space, Value};
+use smallvec::SmallVec;
+
+/// A list of up to so many items is searched, not indexed.
+const SHORT_LIST: u32 = 8;
+
+/// Items and chunks, in the order of the text.
+type Pieces = SmallVec<[NodeRef; 16]>;
+
+impl Live<'_, '_> {
+    /// `None` for a list that is best simply listed.
+    pub(super) fn answer(&mut self, list: ChildList, query: ListQuery<'_>) -> Option<Outcome> {
+        let top = self.top_chunk(list, false)?;
+        let is_short = self.forest.shape(top).items <= SHORT_LIST;
+        Some(match query {
+            ListQuery::FirstKeyed(..) | ListQuery::LastKeyed(..) | ListQuery::AllKeyed(..) => {
+                if is_short || list.owner.space() != Space::Source {
+                    return None;
+                }
+                self.look_up(list, query)
+            }
+            ListQuery::Summary(..) if is_short => return None,
+            ListQuery::Summary(site, part) => {
+                let pieces = self.pieces(list, part, false);
+                self.join(site, pieces)
+            }
+            ListQuery::Len(part) => {
+                let pieces = self.pieces(list, part, false);
+                pieces.into_iter().map(|piece| self.count(piece)).sum::<Result<_, _>>().map(Value::count)
+            }
+            ListQuery::First(part) => {
+                let first = self.pieces(list, part, matches!(part, Part::After(_))).first().copied();
+                Ok(self.descend(first, false).into())
+            }
+            ListQuery::Last(part) => {
+                let last = self.pieces(list, part, matches!(part, Part::Before(_))).last().copied();
+                Ok(self.descend(last, true).into())
+            }
+            ListQuery::Get(index) => {
+                let top = self.top_chunk(list, true)?;
+                self.item(top, index)
+            }
+        })
+    }
+
+    /// The chunk that is the whole list, unless it is empty, computed or built.
+    pub(super) fn top_chunk(&mut self, list: ChildList, is_tracked: bool) -> Option<NodeRef> {
+        let kind = (list.owner.space() != Space::Derived).then(|| self.kind(list.owner))?;
+        let &SlotPlace::Child(index) =
+            kind.places.get(list.slot).filter(|_| kind.production == Some(list.production))?
+        else {
+            return None;
+        };
+        let index = index as usize;
+        match if is_tracked {
+            self.context.part(list.owner, index)
+        } else {
+            self.forest.part(list.owner, index)
+        } {
+            Some(TreePart::Node(chunk)) => Some(chunk),
+            _ => None,
+        }
+    }
+
+    /// The item, if it is one of the list.
+    pub(super) fn member(&mut self, list: ChildList, item: &Value) -> Option<NodeRef> {
+        let item = item.as_node().filter(|item| item.space() == Space::Source)?;
+        (self.owner(item) == Some((list.owner, list.slot))).then_some(item)
+    }
+
+    /// With `nearest`, it may leave out all but the piece next to the item.
+    fn pieces(&mut self, list: ChildList, part: Part<'_>, nearest: bool) -> Pieces {
+        let (item, is_before) = match part {
+            Part::Whole => return self.top_chunk(list, true).into_iter().collect(),
+            Part::Before(item) => (item, true),
+            Part::After(item) => (item, false),
+        };
+        let (mut pieces, mut inner) = (Pieces::new(), self.member(list, item));
+        while let Some(node) = inner.filter(|_| !nearest || pieces.is_empty()) {
+            inner =
+                self.context.place(node).map(|(chunk, _)| chunk).filter(|&it| self.forest.shape(it).is_chunk);
+            let Some(chunk) = inner else { break };
+            let siblings = self.context.children(chunk);
+            if is_before {
+                pieces.insert_many(0, siblings.take_while(|&sibling| sibling != node));
+            } else {
+                pieces.extend(siblings.skip_while(|&sibling| sibling != node).skip(1));
+            }
+        }
+        pieces
+    }
+
+    /// The first or last item of a piece.
+    fn descend(&mut self, piece: Option<NodeRef>, to_last: bool) -> Option<NodeRef> {
+        let mut piece = piece?;
+        while self.forest.shape(piece).is_chunk {
+            let mut children = self.context.children(piece);
+            piece = if to_last { children.next_back() } else { children.next() }?;
+        }
+        Some(piece)
+    }
+
+    fn count(&mut self, piece: NodeRef) -> Result<usize, Fault> {
+        let shape = self.forest.shape(piece);
+        if !shape.is_chunk || piece.space() == Space::Shape {
+            return Ok(shape.items as usize);
+        }
+        if shape.items <= SHORT_LIST {
+            return self.context.children(piece).map(|child| self.count(child)).sum();
+        }
+        Ok(if let Value::Int(count) = self.fetch(piece, Rule::Count)? { count as usize } else { 0 })
+    }
+
+    fn item(&mut self, chunk: NodeRef, mut index: usize) -> Outcome {
+        for child in self.context.children(chunk) {
+            match index.checked_sub(self.count(child)?) {
+                Some(rest) => index = rest,
+                None if self.forest.shape(child).is_chunk => return self.item(child, index),
+                None => return Ok(Value::Node(child)),
+            }
+        }
+        Ok(Value::None)
+    }
+
+    pub(super) fn summarise(&mut self, chunk: NodeRef, site: SiteId) -> Outcome {
+        let pieces = self.context.children(chunk).collect();
+        self.join(site, pieces)
+    }
+
+    fn join(&mut self, site: SiteId, mut pieces: Pieces) -> Outcome {
+        let program = self.program;
+        let backward = program.sites[site].backward;
+        if backward {
+            pieces.reverse();
+        }
+        let mut summaries = SmallVec::<[Value; 16]>::new();
+        for piece in pieces {
+            let summary = if self.forest.shape(piece).is_chunk {
+                self.fetch_shared(piece, Rule::Summary(site), self.plan.context_free.site(site))?
+            } else {
+                program.item_summary(self, site, piece)?
+            };
+            if program.is_settled(site, &summary) {
+                return Ok(summary);
+            }
+            summaries.push(summary);
+        }
+        if backward {
+            summaries.reverse();
+        }
+        self.join_halves(site, &mut summaries)
+    }
+
+    /// Joining halves copies each element of a set or list a logarithmic number of times.
+    fn join_halves(&self, site: SiteId, summaries: &mut [Value]) -> Outcome {
+        match summaries {
+            [] => Ok(self.program.empty_summary(site)),
+            [only] => Ok(std::mem::take(only)),
+            _ => {
+                let (left, right) = summaries.split_at_mut(summaries.len() / 2);
+                self.program.join_summaries(
+                    site,
+                    self.join_halves(site, left)?,
+                    self.join_halves(site, right)?,
+                )
+            }
+        }
+    }
+}

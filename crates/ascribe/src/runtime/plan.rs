@@ -1,0 +1,216 @@
+//! What is worked out once for a grammar, so that evaluation only indexes tables.
+
+use super::context_free::ContextFree;
+use ascribe_engine::{KindInfo, Layout, Role};
+use ascribe_eval::Program;
+use ascribe_grammar::model::{
+    AttributeId, AttributeKind, Builtin, Equation, Expr, ExprKind, Model, Multiplicity, NonterminalId,
+    ProductionId, Slot,
+};
+use ascribe_syntax::{Kind, SlotPlace, Syntax};
+use rowan::SyntaxKind;
+
+/// The interest of a production that has checks.
+pub(super) const CHECKS: u32 = 1;
+
+pub(crate) struct Plan {
+    pub(crate) layout: Layout,
+    pub(crate) spans_documents: bool,
+    kinds: Vec<KindPlan>,
+    pub(super) productions: Vec<ProductionPlan>,
+    /// A production with the index of an equation, a `let` or a slot.
+    pub(super) members: Vec<(ProductionId, usize)>,
+    /// For each collection, the interest of the productions that add to it.
+    pub(super) interests: Vec<u32>,
+    pub(super) groups: Vec<Option<usize>>,
+    pub(super) context_free: ContextFree,
+}
+
+#[derive(Default)]
+pub(super) struct KindPlan {
+    pub(super) production: Option<ProductionId>,
+    /// Also that of a lost node.
+    pub(super) nonterminal: Option<NonterminalId>,
+    pub(super) places: Box<[SlotPlace]>,
+    /// The slot of each part that has one.
+    pub(super) slots: Vec<Option<Slot>>,
+}
+
+pub(super) struct ProductionPlan {
+    /// The first of its members.
+    pub(super) members: usize,
+    /// The collections that it adds to, as interests.
+    pub(super) contributes: u32,
+    pub(super) computed: Vec<Slot>,
+    /// By attribute, the index of its equation and the way to evaluate it.
+    own: Vec<Option<(u32, Way)>>,
+    /// The same for each slot.
+    handed: Vec<Vec<Option<(u32, Way)>>>,
+}
+
+/// An equation that says nothing of its own needs no instance.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Way {
+    Instance,
+    Constant,
+    FromParent,
+    FromChild(u32),
+}
+
+impl Plan {
+    pub(crate) fn new(program: &Program, syntax: &Syntax) -> Plan {
+        let model = &program.model;
+        let mut bits = (1..u32::BITS).cycle();
+        let interest = |kind| match kind {
+            AttributeKind::Collected | AttributeKind::Sent => bits.next().map_or(0, |bit| 1 << bit),
+            _ => 0,
+        };
+        let interests: Vec<u32> = model.attributes.iter().map(|it| it.kind).map(interest).collect();
+        let mut members = Vec::new();
+        let productions: Vec<_> = (0..model.productions.len())
+            .map(|id| ProductionPlan::new(model, id, &interests, &mut members))
+            .collect();
+
+        let interest_of = |id: ProductionId| {
+            let (declared, plan) = (&model.productions[id], &productions[id]);
+            let replaces = declared.equations.iter().fold(0, |bits, it| bits | interests[it.attribute]);
+            let checks = if declared.checks.is_empty() { 0 } else { CHECKS };
+            if plan.computed.is_empty() { plan.contributes | replaces | checks } else { u32::MAX }
+        };
+        let layout = Layout::new(syntax.kinds().iter().map(|kind| match kind {
+            Kind::Trivia(_) | Kind::Skipped | Kind::Unrecognised => {
+                KindInfo { role: Role::Trivia, interest: 0 }
+            }
+            Kind::Chunk => KindInfo { role: Role::Chunk, interest: 0 },
+            Kind::Production { production, .. } => {
+                KindInfo { role: Role::Plain, interest: interest_of(*production) }
+            }
+            _ => KindInfo::default(),
+        }));
+        let mut kinds: Vec<_> = syntax.kinds().iter().map(|kind| KindPlan::new(model, kind)).collect();
+        for nonterminal in 0..syntax.spec().nonterminals.len() {
+            kinds[usize::from(syntax.missing_kind(nonterminal).0)].nonterminal = Some(nonterminal);
+        }
+
+        let mut spans_documents = false;
+        ascribe_eval::for_each_root(model, &mut |root| {
+            root.walk(&mut |expr| {
+                spans_documents |=
+                    matches!(expr.kind, ExprKind::Builtin { op: Builtin::Document | Builtin::Documents, .. });
+            });
+        });
+        let groups = (0..model.attributes.len()).map(|attribute| program.circular_group(attribute)).collect();
+        let context_free = ContextFree::new(program);
+        Plan { layout, spans_documents, kinds, productions, members, interests, groups, context_free }
+    }
+
+    #[inline]
+    pub(super) fn kind(&self, kind: SyntaxKind) -> &KindPlan {
+        &self.kinds[usize::from(kind.0)]
+    }
+
+    /// The index of a production's equation for its left side or a child, and the way to evaluate it.
+    #[inline]
+    pub(super) fn equation(
+        &self,
+        production: ProductionId,
+        child: Option<Slot>,
+        attribute: AttributeId,
+    ) -> Option<(usize, Way)> {
+        let production = &self.productions[production];
+        let table = child.map_or(&production.own, |slot| &production.handed[slot]);
+        table.get(attribute).copied().flatten().map(|(index, way)| (index as usize, way))
+    }
+}
+
+impl KindPlan {
+    fn new(model: &Model, kind: &Kind) -> KindPlan {
+        let Kind::Production { production, slots: places } = kind else { return KindPlan::default() };
+        let mut slots = Vec::new();
+        for (slot, place) in places.iter().enumerate() {
+            if let SlotPlace::Child(part) = *place {
+                slots.resize(slots.len().max(part as usize + 1), None);
+                slots[part as usize] = Some(slot);
+            }
+        }
+        let nonterminal = Some(model.productions[*production].nonterminal);
+        KindPlan { production: Some(*production), nonterminal, places: places.clone(), slots }
+    }
+}
+
+impl ProductionPlan {
+    fn new(
+        model: &Model,
+        id: ProductionId,
+        interests: &[u32],
+        members: &mut Vec<(ProductionId, usize)>,
+    ) -> Self {
+        let declared = &model.productions[id];
+        let mut plan = ProductionPlan {
+            members: members.len(),
+            contributes: declared.contributions.iter().fold(0, |bits, it| bits | interests[it.attribute]),
+            computed: (0..declared.children.len()).filter(|&slot| is_computed(model, id, slot)).collect(),
+            own: Vec::new(),
+            handed: vec![Vec::new(); declared.children.len()],
+        };
+        let count = declared.equations.len().max(declared.locals.len()).max(declared.children.len());
+        members.extend((0..count).map(|index| (id, index)));
+        for (index, equation) in declared.equations.iter().enumerate() {
+            let table = equation.child.map_or(&mut plan.own, |slot| &mut plan.handed[slot]);
+            table.resize(table.len().max(equation.attribute + 1), None);
+            table[equation.attribute] = Some((index as u32, way(model, id, equation)));
+        }
+        plan
+    }
+}
+
+/// Whether evaluation makes the child: a tree or a module.
+pub(super) fn is_computed(model: &Model, production: ProductionId, slot: Slot) -> bool {
+    let child = &model.productions[production].children[slot];
+    child.computed.is_some() || child.nonterminal.is_some_and(|it| model.nonterminals[it].module.is_some())
+}
+
+fn way(model: &Model, production: ProductionId, equation: &Equation) -> Way {
+    let passes_parameters = |arguments: &[Expr]| {
+        arguments
+            .iter()
+            .enumerate()
+            .all(|(index, it)| matches!(it.kind, ExprKind::Variable(used) if used == index))
+    };
+    let is_this = |expr: &Expr| matches!(expr.unconverted().kind, ExprKind::This);
+    match &equation.body.expr.kind {
+        _ if is_constant(&equation.body.expr) => Way::Constant,
+        ExprKind::Attribute { node, attribute, arguments }
+            if *attribute == equation.attribute && passes_parameters(arguments) =>
+        {
+            match (&node.unconverted().kind, equation.child) {
+                (ExprKind::This, Some(_)) => Way::FromParent,
+                (ExprKind::Child { node, slot, .. }, None)
+                    if is_this(node)
+                        && !is_computed(model, production, *slot)
+                        && model.productions[production].children[*slot].multiplicity
+                            == Multiplicity::One =>
+                {
+                    Way::FromChild(*slot as u32)
+                }
+                _ => Way::Instance,
+            }
+        }
+        _ => Way::Instance,
+    }
+}
+
+fn is_constant(expr: &Expr) -> bool {
+    match &expr.kind {
+        ExprKind::None | ExprKind::Bool(_) | ExprKind::Int(_) | ExprKind::Str(_) => true,
+        ExprKind::List(parts) | ExprKind::Set(parts) | ExprKind::Variant { payload: parts, .. } => {
+            parts.is_empty()
+        }
+        ExprKind::Map(entries) => entries.is_empty(),
+        // Entering a range can fail, and a failure names its node.
+        ExprKind::Convert(inner) => {
+            !matches!(inner.kind, ExprKind::Int(_) | ExprKind::Convert(_)) && is_constant(inner)
+        }
+        _ => false,
+    }
+}

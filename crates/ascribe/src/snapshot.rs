@@ -1,0 +1,184 @@
+//! Questions about the documents as they were at one moment.
+
+use crate::data::Epoch;
+use crate::runtime::{Live, Runtime};
+use crate::{Arguments, Attribute, Data, Diagnostic, Document, Error, Grammar, Node, Text, Typed, Value};
+use ascribe_value::Value as Raw;
+
+/// A cheap view of a workspace, for any thread.
+///
+/// Once the workspace changes, its running and later questions give [`Error::Cancelled`]. Keeping
+/// one blocks nothing.
+#[derive(Clone)]
+pub struct Snapshot {
+    pub(crate) grammar: Grammar,
+    pub(crate) view: ascribe_engine::View<Runtime>,
+}
+
+/// Counts of work. Subtract two readings to get the work between them.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Counters {
+    /// Queries that ran.
+    pub executed: u64,
+    /// Queries that were found to be up to date after a change.
+    pub validated: u64,
+    /// Bytes that the lexer read.
+    pub reparsed_bytes: u64,
+}
+
+impl std::ops::Sub for Counters {
+    type Output = Counters;
+
+    fn sub(self, earlier: Counters) -> Counters {
+        Counters {
+            executed: self.executed.saturating_sub(earlier.executed),
+            validated: self.validated.saturating_sub(earlier.validated),
+            reparsed_bytes: self.reparsed_bytes.saturating_sub(earlier.reparsed_bytes),
+        }
+    }
+}
+
+/// An attribute instance whose equation ran.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Execution {
+    /// The node whose equation it is; of equal subtrees that share the result, the last one edited.
+    pub node: Node,
+    /// The attribute, `child.attribute` for one handed to a child, or the name of a `let`.
+    pub name: String,
+}
+
+impl Snapshot {
+    /// The grammar of the documents.
+    pub fn grammar(&self) -> &Grammar {
+        &self.grammar
+    }
+
+    /// Cancels the running and later questions of this snapshot and its clones.
+    pub fn cancel(&self) {
+        self.view.cancel();
+    }
+
+    /// The open documents, by path.
+    pub fn documents(&self) -> Result<Vec<Document>, Error> {
+        self.ask(|live| Ok(live.runtime.documents.all().map(Document).collect()))
+    }
+
+    /// The path of a document, without `.` and `..` where they can be left out.
+    pub fn path(&self, document: Document) -> Result<String, Error> {
+        self.ask(|live| Ok(live.runtime.documents.get(document.0)?.path.to_string()))
+    }
+
+    /// The text of a document.
+    pub fn text(&self, document: Document) -> Result<Text, Error> {
+        self.ask(|live| Ok(Text(live.runtime.documents.get(document.0)?.parse.text().clone())))
+    }
+
+    /// The paths that equations have asked for and that no open document has.
+    pub fn missing_documents(&self) -> Result<Vec<String>, Error> {
+        self.ask(|live| Ok(live.runtime.documents.missing()))
+    }
+
+    /// The syntax errors and failed checks of a document, by position.
+    pub fn diagnostics(&self, document: Document) -> Result<Vec<Diagnostic>, Error> {
+        let _span = tracing::debug_span!("diagnostics").entered();
+        self.ask(|live| live.diagnostics(document.0))
+    }
+
+    /// The documents whose diagnostics may differ from those last given, or were never asked for.
+    pub fn outdated_documents(&self) -> Result<Vec<Document>, Error> {
+        self.ask(|live| Ok(live.outdated_documents().into_iter().map(Document).collect()))
+    }
+
+    /// The value of a node's attribute.
+    pub fn value(&self, node: Node, attribute: &Attribute, arguments: &[Value]) -> Result<Value, Error> {
+        let (raw, epoch) = self.evaluate(node, attribute, &|epoch| {
+            arguments.iter().map(|argument| argument.raw_in(epoch)).collect()
+        })?;
+        Ok(Value::typed(&self.grammar, &attribute.declared().ty, raw, epoch))
+    }
+
+    /// The value of a node's attribute, as a Rust type.
+    pub fn get<T: Data>(&self, node: Node, attribute: &Typed<T>) -> Result<T, Error> {
+        self.get_with(node, attribute, &())
+    }
+
+    /// The value of a node's attribute with parameters, as a Rust type.
+    pub fn get_with<T: Data, A: Arguments>(
+        &self,
+        node: Node,
+        Typed { attribute, .. }: &Typed<T, A>,
+        arguments: &A,
+    ) -> Result<T, Error> {
+        let (raw, epoch) = self.evaluate(node, attribute, &|epoch| arguments.to_raw_each(epoch))?;
+        T::from_raw(&raw, epoch).ok_or_else(|| {
+            Error::Invalid(format!(
+                "the value of `{}` does not fit `{}`",
+                attribute.name(),
+                std::any::type_name::<T>()
+            ))
+        })
+    }
+
+    /// A value as JSON, in the form that `ascribe eval --format json` prints.
+    pub fn json(&self, value: &Value) -> Result<String, Error> {
+        self.ask(|live| live.show(value, true))
+    }
+
+    /// A value as text, much as a grammar would spell it.
+    pub fn show(&self, value: &Value) -> Result<String, Error> {
+        self.ask(|live| live.show(value, false))
+    }
+
+    /// The attribute instances that ran since the last change, while
+    /// [`Workspace::record_executions`](crate::Workspace::record_executions) is on.
+    pub fn executions(&self) -> Result<Vec<Execution>, Error> {
+        self.ask(|live| Ok(live.executions()))
+    }
+
+    /// Runs a question. It may be started more than once.
+    pub(crate) fn ask<T>(
+        &self,
+        mut question: impl FnMut(&mut Live<'_, '_>) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        self.view.ask(|context, runtime| question(&mut Live::new(context, runtime))).map_err(Error::halted)?
+    }
+
+    fn evaluate(
+        &self,
+        node: Node,
+        attribute: &Attribute,
+        arguments: &dyn Fn(Epoch) -> Option<Vec<Raw>>,
+    ) -> Result<(Raw, Epoch), Error> {
+        let _span = tracing::debug_span!("evaluate", attribute = attribute.name()).entered();
+        let declared = attribute.declared();
+        let invalid = |problem: &str| Error::Invalid(format!("the attribute `{}` {problem}", declared.name));
+        if !attribute.grammar.is(&self.grammar) {
+            return Err(invalid("is from another grammar"));
+        }
+        self.ask(|live| {
+            let node = live.resolve(node)?;
+            if !live.has_attribute(node, attribute.id) {
+                return Err(invalid(&format!("is not on `{}`", live.kind_name(node))));
+            }
+            let epoch = live.runtime.epoch;
+            let fits = |arguments: &Vec<Raw>| {
+                arguments.len() == declared.parameters.len()
+                    && std::iter::zip(arguments, &declared.parameters)
+                        .all(|(raw, it)| live.conforms(raw, &it.ty))
+            };
+            let Some(arguments) = arguments(epoch).filter(fits) else {
+                let types = declared.parameters.iter().map(|it| self.grammar.model().type_name(&it.ty));
+                return Err(invalid(&format!(
+                    "takes the arguments ({})",
+                    types.collect::<Vec<_>>().join(", ")
+                )));
+            };
+            match ascribe_eval::Host::attribute(live, node, attribute.id, &arguments) {
+                Ok(raw) => Ok((raw, epoch)),
+                Err(fault) => Err(live.error(&fault)),
+            }
+        })
+    }
+}

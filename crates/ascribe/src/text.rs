@@ -1,0 +1,92 @@
+//! A document's text, with its lines and columns.
+
+use ascribe_syntax::ropey::Rope;
+use std::ops::Range;
+
+/// A document's text at one moment. It is cheap to clone, and later edits leave it as it is.
+///
+/// LF, CRLF and CR each end a line. Every conversion takes logarithmic time, and moves a place that
+/// is inside a character to its start and one that is past the end to the end.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Text(pub(crate) Rope);
+
+/// A line and a column, both counted from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Position {
+    /// The line.
+    pub line: usize,
+    /// The column, in Unicode scalar values.
+    pub column: usize,
+}
+
+impl Text {
+    /// Indexes a string.
+    pub fn new(text: &str) -> Text {
+        Text(Rope::from_str(text))
+    }
+
+    /// The length in bytes.
+    pub fn len(&self) -> usize {
+        self.0.len_bytes()
+    }
+
+    /// Whether there are no bytes.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The text in a range of bytes.
+    pub fn slice(&self, range: Range<usize>) -> String {
+        let start = self.character(range.start);
+        self.0.slice(start..self.character(range.end).max(start)).to_string()
+    }
+
+    /// The bytes of a line, counted from 1, without its line end.
+    pub fn line(&self, line: usize) -> Option<Range<usize>> {
+        let index = line.checked_sub(1).filter(|&index| index < self.0.len_lines())?;
+        let (start, mut end) = (self.0.line_to_byte(index), self.0.line_to_byte(index + 1));
+        while end > start && matches!(self.0.byte(end - 1), b'\n' | b'\r') {
+            end -= 1;
+        }
+        Some(start..end)
+    }
+
+    /// The line and column of a byte.
+    pub fn position(&self, offset: usize) -> Position {
+        let character = self.character(offset);
+        let line = self.0.char_to_line(character);
+        Position { line: line + 1, column: character - self.0.line_to_char(line) + 1 }
+    }
+
+    /// The byte at a position, or `None` if the text has no such line or the line no such column.
+    pub fn offset(&self, position: Position) -> Option<usize> {
+        let line = self.line(position.line)?;
+        let character = self.character(line.start).checked_add(position.column.checked_sub(1)?)?;
+        (character <= self.character(line.end)).then(|| self.0.char_to_byte(character))
+    }
+
+    /// How many UTF-16 code units come before a byte.
+    pub fn to_utf16(&self, offset: usize) -> usize {
+        self.0.char_to_utf16_cu(self.character(offset))
+    }
+
+    /// The byte that comes after so many UTF-16 code units.
+    pub fn offset_of_utf16(&self, units: usize) -> usize {
+        self.0.char_to_byte(self.0.utf16_cu_to_char(units.min(self.0.len_utf16_cu())))
+    }
+
+    /// Whether a byte starts a character or ends the text.
+    pub fn is_boundary(&self, offset: usize) -> bool {
+        offset == self.len() || self.0.get_byte(offset).is_some_and(|byte| byte & 0xc0 != 0x80)
+    }
+
+    fn character(&self, offset: usize) -> usize {
+        self.0.byte_to_char(offset.min(self.len()))
+    }
+}
+
+impl std::fmt::Display for Text {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.0.fmt(formatter)
+    }
+}

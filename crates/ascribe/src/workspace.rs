@@ -1,0 +1,148 @@
+//! The owner of the documents, which applies edits.
+
+use crate::runtime::{DOCUMENT_BYTES, Runtime};
+use crate::{Counters, Error, Grammar, Node, Snapshot, Text, Value};
+use ascribe_engine::Engine;
+use std::ops::Range;
+
+/// An open document. The handle is valid until the document is closed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Document(pub(crate) ascribe_engine::DocumentId);
+
+/// The documents of one language, and everything computed about them.
+///
+/// A change cancels the questions that snapshots are answering, waits until they have stopped, and
+/// evaluates nothing itself.
+pub struct Workspace {
+    grammar: Grammar,
+    engine: Engine<Runtime>,
+}
+
+impl Workspace {
+    /// A workspace with no documents.
+    pub fn new(grammar: &Grammar) -> Workspace {
+        Workspace::with_layout(grammar, grammar.0.plan.layout.clone())
+    }
+
+    pub(crate) fn with_layout(grammar: &Grammar, layout: ascribe_engine::Layout) -> Workspace {
+        Workspace { grammar: grammar.clone(), engine: Engine::new(layout, Runtime::new(grammar)) }
+    }
+
+    /// The grammar of the documents.
+    pub fn grammar(&self) -> &Grammar {
+        &self.grammar
+    }
+
+    /// Parses a text as a new document. Other documents find it by `path`; no file is read.
+    pub fn open(&mut self, path: &str, text: &str) -> Result<Document, Error> {
+        check_size(text.len())?;
+        if self.grammar.model().syntax.productions.is_empty() {
+            return Err(Error::Invalid(format!(
+                "the grammar `{}` has no syntax to parse",
+                self.grammar.name()
+            )));
+        }
+        self.check_free(path)?;
+        let parse = self.grammar.0.syntax.parse(text);
+        Ok(Document(self.engine.change(|change, runtime| runtime.open(change, path, parse))))
+    }
+
+    /// Replaces a range of bytes. A range outside the text or inside a character is an error, and
+    /// leaves the document as it was.
+    pub fn edit(&mut self, document: Document, range: Range<usize>, insert: &str) -> Result<(), Error> {
+        let text = self.text(document)?;
+        let (start, end, len) = (range.start, range.end, text.len());
+        if start > end || end > len {
+            return Err(Error::Invalid(format!(
+                "the edit {start}..{end} is no range of the text's {len} bytes"
+            )));
+        }
+        if let Some(inside) = [start, end].into_iter().find(|&offset| !text.is_boundary(offset)) {
+            return Err(Error::Invalid(format!(
+                "the edit {start}..{end} splits a character at byte {inside}"
+            )));
+        }
+        check_size(len - range.len() + insert.len())?;
+        drop(text);
+        self.engine.change(|change, runtime| runtime.edit(change, document.0, range, insert));
+        Ok(())
+    }
+
+    /// Replaces the whole text, as the one edit that lies between its common start and end.
+    pub fn set_text(&mut self, document: Document, new: &str) -> Result<(), Error> {
+        let old = self.text(document)?.to_string();
+        let same = |(old, new): &(char, char)| old == new;
+        let width = |(character, _): (char, char)| character.len_utf8();
+        let start: usize = old.chars().zip(new.chars()).take_while(same).map(width).sum();
+        let from_end = old[start..].chars().rev().zip(new[start..].chars().rev());
+        let tail: usize = from_end.take_while(same).map(width).sum();
+        self.edit(document, start..old.len() - tail, &new[start..new.len() - tail])
+    }
+
+    /// Gives a document another path.
+    pub fn rename(&mut self, document: Document, path: &str) -> Result<(), Error> {
+        self.text(document)?;
+        if self.document(path) != Some(document) {
+            self.check_free(path)?;
+            self.engine.change(|change, runtime| runtime.rename(change, document.0, path));
+        }
+        Ok(())
+    }
+
+    /// Forgets a document.
+    pub fn close(&mut self, document: Document) -> Result<(), Error> {
+        self.text(document)?;
+        self.engine.change(|change, runtime| runtime.close(change, document.0));
+        Ok(())
+    }
+
+    /// The open document with that path.
+    pub fn document(&self, path: &str) -> Option<Document> {
+        self.engine.peek(|runtime| runtime.documents.find(&ascribe_eval::normalise_path(path))).map(Document)
+    }
+
+    /// The current text of a document.
+    pub fn text(&self, document: Document) -> Result<Text, Error> {
+        self.engine.peek(|runtime| Ok(Text(runtime.documents.get(document.0)?.parse.text().clone())))
+    }
+
+    /// Sets all inputs of a module, by name, and gives the node that has its outputs. What did not
+    /// depend on a changed input is kept from the run before.
+    pub fn run(&mut self, module: &str, inputs: &[(&str, Value)]) -> Result<Node, Error> {
+        let (module, inputs) = crate::runtime::check_inputs(self.grammar.model(), module, inputs)?;
+        self.engine.change(|change, runtime| runtime.set_inputs(change, module, inputs));
+        Ok(self.engine.peek(|runtime| runtime.handle(runtime.module_root(module))))
+    }
+
+    /// A view that answers questions until the next change.
+    pub fn snapshot(&self) -> Snapshot {
+        Snapshot { grammar: self.grammar.clone(), view: self.engine.view() }
+    }
+
+    /// The work done since the workspace was made.
+    pub fn counters(&self) -> Counters {
+        let work = self.engine.work();
+        let reparsed_bytes = self.engine.peek(|runtime| runtime.documents.parsed_bytes);
+        Counters { executed: work.executed, validated: work.validated, reparsed_bytes }
+    }
+
+    /// Starts or stops keeping the list that [`Snapshot::executions`] gives.
+    pub fn record_executions(&mut self, on: bool) {
+        self.engine.record(on);
+    }
+
+    fn check_free(&self, path: &str) -> Result<(), Error> {
+        match self.document(path) {
+            Some(_) => Err(Error::Invalid(format!("the document `{path}` is already open"))),
+            None => Ok(()),
+        }
+    }
+}
+
+fn check_size(bytes: usize) -> Result<(), Error> {
+    if bytes > DOCUMENT_BYTES {
+        let limit = DOCUMENT_BYTES >> 20;
+        return Err(Error::Limit(format!("the document has {bytes} bytes, past the limit of {limit} MiB")));
+    }
+    Ok(())
+}
