@@ -1,13 +1,8 @@
 //! One automaton for several tokens' patterns, as a compact table.
 
-use regex_automata::dfa::{Automaton, StartKind, dense};
-use regex_automata::nfa::thompson::{self, WhichCaptures};
-use regex_automata::util::start;
-use regex_automata::{Anchored, MatchKind};
 use regex_syntax::hir::Hir;
-use rustc_hash::FxHashMap;
 
-use crate::limits::MAX_LEXER_BYTES;
+use super::subsets::{self, Subsets};
 use crate::spec::{Pattern, TokenId, TokenSpec};
 
 /// The state from which no token can match.
@@ -55,48 +50,19 @@ impl Outlook {
 impl Dfa {
     /// `None` if the automaton would be too large.
     pub(super) fn new(tokens: &[TokenSpec], patterns: &[(TokenId, Hir)]) -> Option<Dfa> {
-        let source = determinize(patterns)?;
-        let mut classes = [0; 256];
-        let mut representatives = Vec::new();
-        for byte in 0..=u8::MAX {
-            let class = source.byte_classes().get(byte);
-            classes[usize::from(byte)] = class;
-            if usize::from(class) == representatives.len() {
-                representatives.push(byte);
-            }
-        }
-        let class_count = representatives.len();
-        let mut dfa = Dfa {
-            classes,
-            class_count,
-            transitions: vec![0; class_count],
-            states: vec![DfaState::default()],
-            predecessors: Vec::new(),
-        };
-
-        let start = source.start_state(&start::Config::new().anchored(Anchored::Yes)).ok()?;
-        let mut found = vec![start];
-        let mut numbers = FxHashMap::from_iter([(start, START as u32)]);
-        while let Some(&state) = found.get(dfa.states.len() - START) {
-            for &byte in &representatives {
-                let next = source.next_state(state, byte);
-                dfa.transitions.push(*numbers.entry(next).or_insert_with(|| {
-                    found.push(next);
-                    found.len() as u32
-                }));
-            }
-            // The source reports a match one step late.
-            let end = source.next_eoi_state(state);
-            let matches = if source.is_match_state(end) { source.match_len(end) } else { 0 };
-            let winner =
-                (0..matches).map(|index| patterns[source.match_pattern(end, index)].0).min_by_key(|&id| {
-                    (tokens[id].closer.is_none(), matches!(tokens[id].pattern, Pattern::Regex(_)), id)
-                });
+        let expressions: Vec<&Hir> = patterns.iter().map(|(_, expression)| expression).collect();
+        let Subsets { classes, class_count, transitions, matches } = subsets::build(&expressions)?;
+        let state = |matches: &Vec<usize>| {
+            let winner = matches.iter().map(|&index| patterns[index].0).min_by_key(|&id| {
+                (tokens[id].closer.is_none(), matches!(tokens[id].pattern, Pattern::Regex(_)), id)
+            });
             let opens = winner.is_some_and(|id| tokens[id].closer.is_some());
             let accepts = winner.map(|id| id as u32);
             let outlook = accepts.map_or(Outlook::Nothing, Outlook::Only);
-            dfa.states.push(DfaState { accepts, opens, may_open: opens, outlook });
-        }
+            DfaState { accepts, opens, may_open: opens, outlook }
+        };
+        let states = matches.iter().map(state).collect();
+        let mut dfa = Dfa { classes, class_count, transitions, states, predecessors: Vec::new() };
         dfa.look_ahead();
         Some(dfa)
     }
@@ -152,20 +118,4 @@ impl Dfa {
         }
         distances
     }
-}
-
-fn determinize(patterns: &[(TokenId, Hir)]) -> Option<dense::DFA<Vec<u32>>> {
-    let limit = Some(MAX_LEXER_BYTES);
-    let expressions: Vec<&Hir> = patterns.iter().map(|(_, expression)| expression).collect();
-    let nfa = thompson::Compiler::new()
-        .configure(thompson::Config::new().which_captures(WhichCaptures::None).nfa_size_limit(limit))
-        .build_many_from_hir(&expressions)
-        .ok()?;
-    let config = dense::Config::new()
-        .match_kind(MatchKind::All)
-        .start_kind(StartKind::Anchored)
-        .accelerate(false)
-        .dfa_size_limit(limit)
-        .determinize_size_limit(limit);
-    dense::Builder::new().configure(config).build_from_nfa(&nfa).ok()
 }

@@ -3,6 +3,7 @@
 mod delimited;
 mod dfa;
 mod sample;
+mod subsets;
 
 use regex_syntax::hir::Hir;
 use rustc_hash::FxHashMap;
@@ -135,12 +136,13 @@ impl Lexer {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn run(dfa: &Dfa, text: &str, offset: usize, complete: bool, dead_ends: &mut DeadEnds) -> Run {
     let mut run = Run { matched: None, viable: 0, state: START, read: text.len() + 1 };
     let mut opened = false;
     dead_ends.passed.clear();
-    for &byte in text.as_bytes() {
+    let bytes = text.as_bytes();
+    while let Some(&byte) = bytes.get(run.viable) {
         let next = dfa.next(run.state, byte);
         let state = &dfa.states[next];
         if next == DEAD || opened && !state.may_open {
@@ -152,6 +154,9 @@ fn run(dfa: &Dfa, text: &str, offset: usize, complete: bool, dead_ends: &mut Dea
         if let Some(token) = state.accepts
             && (state.opens || !opened)
         {
+            // Names, white space and comments stay in one state, and then no step waits for the one before.
+            run.viable +=
+                bytes[run.viable..].iter().take_while(|&&byte| dfa.next(next, byte) == next).count();
             run.matched = Some((token as usize, run.viable));
             opened = state.opens;
         } else if (offset + run.viable).is_multiple_of(DEAD_END_SPACING) && run.matched.is_some() && !opened {

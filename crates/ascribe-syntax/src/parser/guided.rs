@@ -1,5 +1,6 @@
 //! A batch parse in which a guide settles the conflicts that `allow conflicts` leaves open.
 
+use std::cmp::Reverse;
 use std::ops::Range;
 
 use ropey::Rope;
@@ -94,8 +95,16 @@ impl Progress<'_> {
         self.rule(phrase).production
     }
 
-    pub fn is_finished(&self, phrase: Phrase) -> bool {
-        phrase.dot == self.rule(phrase).right.len()
+    /// Whether two phrases of one nonterminal begin at the same place, where they have the same possible parents.
+    pub fn is_in_place_of(&self, parent: Phrase, child: Phrase) -> bool {
+        !self.owners.contains_key(&child)
+            && self.rule(parent).left == self.rule(child).left
+            && self.base(parent) == self.base(child)
+    }
+
+    /// Sorts phrases as they stand in the text, outer ones first.
+    pub fn order(&self, phrase: Phrase) -> (usize, Reverse<usize>) {
+        (self.cells[self.base(phrase)].range.end, Reverse(phrase.top))
     }
 
     /// The text of a [`Content::Token`].
@@ -191,7 +200,8 @@ impl Progress<'_> {
             }
             cell = self.cells[cell].below;
         }
-        self.top = self.push(cell, state, Some(phrase), 0..0);
+        let range = self.cells[cell].range.end..self.cells[self.top].range.end;
+        self.top = self.push(cell, state, Some(phrase), range);
     }
 
     fn places(&self, phrase: Phrase) -> Vec<(Phrase, usize)> {
