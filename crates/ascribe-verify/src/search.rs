@@ -1,0 +1,392 @@
+//! Looks for inputs of a production that meet an implication's premises and fail its conclusions.
+//!
+//! An input gets a value only when a clause reads it, and a false premise ends the branch at once, so
+//! the inputs of a later child are never tried for values of an earlier one that break its contract.
+
+use std::hash::BuildHasher;
+use std::ops::ControlFlow;
+use std::rc::Rc;
+
+use ascribe_eval::Program;
+use ascribe_grammar::model::{AttributeId, AttributeKind, Body, ExprKind, NonterminalId, Slot};
+use ascribe_syntax::Syntax;
+use ascribe_value::{SmolStr, Value};
+use fastrand::Rng;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use crate::choices::{Choices, enumerate, simpler_scripts};
+use crate::counterexample::{Case, Counterexample};
+use crate::host::{Input, Isolated, Stop};
+use crate::obligations::{Implication, clauses};
+use crate::trees::{Tree, Trees};
+use crate::values::{Values, distinct};
+
+/// The exhaustive phase takes trees and values of weight 0, then of weight 1, and so on up to this.
+const HEAVIEST: usize = 8;
+const SMALL_VALUES: usize = 5_000;
+const RANDOM_TRIES: usize = 4_000;
+const STEPS_OF_A_TRY: usize = 400;
+const SHRINKING_STEPS: usize = 200_000;
+
+type Assignment = Vec<(Input, Value)>;
+
+/// What the searches of one grammar share.
+pub(crate) struct Material<'a> {
+    program: &'a Program,
+    trees: Rc<Trees<'a>>,
+    values: Values<'a>,
+    small: FxHashMap<(AttributeId, usize), Rc<[Value]>>,
+    random: Rng,
+}
+
+impl<'a> Material<'a> {
+    pub(crate) fn new(program: &'a Program, syntax: &Syntax, seed: u64) -> Self {
+        let model = &program.model;
+        let contracts = model.nonterminals.iter().flat_map(clauses).map(|it| &it.condition);
+        let equations = model.productions.iter().flat_map(|it| &it.equations).map(|it| &it.body);
+        let locals = model.productions.iter().flat_map(|it| &it.locals).map(|it| &it.body);
+        let functions = model.functions.iter().flat_map(|it| &it.body);
+        let (mut integers, mut strings) = (Vec::new(), Vec::new());
+        for body in contracts.chain(equations).chain(locals).chain(functions) {
+            body.expr.walk(&mut |expr| match &expr.kind {
+                ExprKind::Int(value) => integers.extend(i64::try_from(value)),
+                ExprKind::Str(text) => strings.push(SmolStr::new(text)),
+                _ => {}
+            });
+        }
+        let trees = Rc::new(Trees::new(model, syntax, &strings));
+        let simple = trees.simple_texts().cloned().chain(["", "a", "b"].map(SmolStr::new));
+        let values = Values::new(model, &integers, simple.chain(strings).collect());
+        Material { program, trees, values, small: FxHashMap::default(), random: Rng::with_seed(seed) }
+    }
+
+    fn small(&mut self, attribute: AttributeId, weight: usize) -> Rc<[Value]> {
+        let ty = &self.program.model.attributes[attribute].ty;
+        let all =
+            || enumerate(weight, |choices| self.values.generate(ty, choices)).take(SMALL_VALUES).flatten();
+        self.small.entry((attribute, weight)).or_insert_with(|| distinct(all()).into()).clone()
+    }
+
+    /// What nodes of the nonterminal inherit in random documents: values that chance would seldom hit.
+    fn contexts(&mut self, nonterminal: NonterminalId) -> Vec<Assignment> {
+        let model = &self.program.model;
+        let attributes = model.nonterminals[nonterminal].attributes.iter().copied().filter(|&id| {
+            let attribute = &model.attributes[id];
+            attribute.kind == AttributeKind::Inherited
+                && attribute.parameters.is_empty()
+                && !model.holds_nodes(&attribute.ty)
+        });
+        let attributes: Vec<AttributeId> = attributes.collect();
+        let mut contexts = vec![Vec::new()];
+        for _ in 0..300 {
+            let Some(tree) = self.trees.whole(&mut Choices::random(&mut self.random, 30)) else { break };
+            let mut host = Isolated::whole(self.program, &tree);
+            for (node, it) in tree.nodes.iter().enumerate() {
+                if model.productions[it.production].nonterminal == nonterminal {
+                    let inherited = attributes.iter().filter_map(|&attribute| {
+                        Some((Input { member: 0, attribute }, host.value(node, attribute).ok()?))
+                    });
+                    contexts.push(inherited.collect());
+                }
+            }
+        }
+        distinct(contexts)
+    }
+}
+
+/// Where the values of inputs come from.
+#[derive(Clone, Copy)]
+enum Source<'a> {
+    /// All up to a weight.
+    Small(usize),
+    /// A few, by chance, around what the equations give or the assignment has. One case is enough.
+    Random(&'a Assignment),
+    /// Those of the assignment first. The input keeps its value, and the others may follow it.
+    Near(&'a Assignment, Option<Input>),
+}
+
+/// A member of the family, and a clause about it.
+type Premise<'a> = (usize, &'a Body);
+
+pub(crate) struct Search<'a, 'm> {
+    material: &'m mut Material<'a>,
+    implication: &'m Implication,
+    /// For each goal, the smallest case that fails it.
+    refutations: Vec<Option<Case>>,
+    /// The hashes of the cases that met the premises.
+    met: FxHashSet<u64>,
+    left_the_pass: bool,
+    /// Evaluations left for the phase.
+    steps: usize,
+    improved: bool,
+}
+
+impl<'a, 'm> Search<'a, 'm> {
+    pub(crate) fn new(material: &'m mut Material<'a>, implication: &'m Implication) -> Self {
+        let refutations = vec![None; implication.goals.len()];
+        let met = FxHashSet::default();
+        Search { material, implication, refutations, met, left_the_pass: false, steps: 0, improved: false }
+    }
+
+    pub(crate) fn cases(&self) -> usize {
+        self.met.len()
+    }
+
+    pub(crate) fn is_refuted(&self, goal: usize) -> bool {
+        self.refutations[goal].is_some()
+    }
+
+    pub(crate) fn left_the_pass(&self) -> bool {
+        self.left_the_pass
+    }
+
+    fn open_goals(&self) -> Vec<usize> {
+        (0..self.refutations.len()).filter(|&goal| !self.is_refuted(goal)).collect()
+    }
+
+    /// Searches small cases exhaustively, then larger ones at random.
+    pub(crate) fn run(&mut self, steps: usize) {
+        let (trees, production) = (self.material.trees.clone(), self.implication.production);
+        self.steps = steps;
+        'small: for weight in 0..=HEAVIEST {
+            for tree in enumerate(weight, |choices| trees.of_production(production, choices)) {
+                let goals = self.open_goals();
+                if goals.is_empty() || self.steps == 0 {
+                    break 'small;
+                }
+                self.search_tree(&tree, &goals, Source::Small(weight));
+            }
+        }
+        let contexts =
+            self.material.contexts(self.material.program.model.productions[production].nonterminal);
+        let mut left = steps;
+        for _ in 0..RANDOM_TRIES {
+            let goals = self.open_goals();
+            if goals.is_empty() || left == 0 {
+                break;
+            }
+            let random = &mut self.material.random;
+            let (context, fuel) = (&contexts[random.usize(..contexts.len())], random.usize(..12));
+            let tree = trees.of_production(production, &mut Choices::random(random, fuel));
+            self.steps = STEPS_OF_A_TRY;
+            self.search_tree(&tree, &goals, Source::Random(context));
+            left = left.saturating_sub(STEPS_OF_A_TRY - self.steps);
+        }
+    }
+
+    /// Tries the solver's values, given by child and attribute, on small trees.
+    pub(crate) fn try_values(&mut self, goal: usize, values: &[(Option<Slot>, AttributeId, Value)]) {
+        let (trees, production) = (self.material.trees.clone(), self.implication.production);
+        for tree in enumerate(3, |choices| trees.of_production(production, choices)).take(200) {
+            let slot_of = |node: usize| tree.nodes[node].parent.map(|(_, slot)| slot);
+            let assignment = values.iter().filter_map(|(child, attribute, value)| {
+                let member = tree.family.iter().position(|&node| slot_of(node) == *child)?;
+                Some((Input { member, attribute: *attribute }, value.clone()))
+            });
+            self.steps = STEPS_OF_A_TRY;
+            self.search_tree(&tree, &[goal], Source::Near(&assignment.collect(), None));
+            if self.is_refuted(goal) {
+                return;
+            }
+        }
+    }
+
+    /// The goal's counterexample, shrunk.
+    pub(crate) fn counterexample(&mut self, goal: usize) -> Option<Counterexample> {
+        let mut left = SHRINKING_STEPS;
+        while left > 0 && self.shrink_once(goal, &mut left)? {}
+        let case = self.refutations[goal].as_ref()?;
+        let tree = self.tree(&case.script);
+        Some(case.describe(self.material.program, &tree, &self.implication.goals[goal].condition))
+    }
+
+    fn tree(&self, script: &[usize]) -> Tree {
+        self.material.trees.of_production(self.implication.production, &mut Choices::scripted(script))
+    }
+
+    /// Whether a simpler tree or a simpler input still fails the goal.
+    fn shrink_once(&mut self, goal: usize, left: &mut usize) -> Option<bool> {
+        let case = self.refutations[goal].clone()?;
+        let mut attempts: Vec<_> = simpler_scripts(&case.script)
+            .into_iter()
+            .map(|script| (script, case.inputs.clone(), None))
+            .collect();
+        for (index, (input, value)) in case.inputs.iter().enumerate() {
+            let ty = &self.material.program.model.attributes[input.attribute].ty;
+            for simpler in self.material.values.shrink(value, ty) {
+                let mut inputs = case.inputs.clone();
+                inputs[index].1 = simpler;
+                attempts.push((case.script.clone(), inputs, Some(*input)));
+            }
+        }
+        self.improved = false;
+        Some(attempts.iter().any(|(script, inputs, kept)| {
+            self.steps = STEPS_OF_A_TRY.min(*left);
+            let before = self.steps;
+            self.search_tree(&self.tree(script), &[goal], Source::Near(inputs, *kept));
+            *left -= before - self.steps;
+            self.improved
+        }))
+    }
+
+    fn search_tree(&mut self, tree: &Tree, goals: &[usize], source: Source<'_>) {
+        let program = self.material.program;
+        let nonterminal = |member: usize| {
+            let production = tree.nodes[tree.family[member]].production;
+            &program.model.nonterminals[program.model.productions[production].nonterminal]
+        };
+        self.steps = self.steps.saturating_sub(1);
+        for (subject, &node) in tree.family.iter().enumerate() {
+            if tree.nodes[node].parent.map(|(_, slot)| slot) != self.implication.child {
+                continue;
+            }
+            let horizon = if subject == 0 { tree.family.len() } else { subject };
+            let own = nonterminal(0).requires.iter().map(|it| (0, &it.condition));
+            let earlier = (1..horizon)
+                .flat_map(|member| clauses(nonterminal(member)).map(move |it| (member, &it.condition)));
+            let premises: Vec<Premise<'_>> = own.chain(earlier).collect();
+            let _ =
+                self.explore(&mut Isolated::new(program, tree, horizon), subject, &premises, goals, source);
+        }
+    }
+
+    fn explore(
+        &mut self,
+        host: &mut Isolated<'_>,
+        subject: usize,
+        premises: &[Premise<'_>],
+        goals: &[usize],
+        source: Source<'_>,
+    ) -> ControlFlow<()> {
+        let mut needed = None;
+        let mut waiting = Vec::new();
+        for &(member, condition) in premises {
+            // The clauses of one member are tried together, so that any of them can end the branch.
+            if waiting.first().is_some_and(|&(first, _)| first != member) {
+                waiting.push((member, condition));
+                continue;
+            }
+            match self.test(host, member, condition)? {
+                Ok(true) => {}
+                Err(Stop::Needs(input)) => {
+                    needed = needed.or(Some(input));
+                    waiting.push((member, condition));
+                }
+                _ => return ControlFlow::Continue(()),
+            }
+        }
+        let mut open = goals.to_vec();
+        if needed.is_none() {
+            open.clear();
+            for &goal in goals {
+                match self.test(host, subject, &self.implication.goals[goal].condition)? {
+                    Ok(true) | Err(Stop::OutOfPass) => {}
+                    Ok(false) | Err(Stop::Failed(_)) => self.refute(goal, Case::new(host, subject)),
+                    Err(Stop::Needs(input)) => {
+                        needed = needed.or(Some(input));
+                        open.push(goal);
+                    }
+                }
+            }
+        }
+        let Some(input) = needed else {
+            self.met.insert(FxBuildHasher.hash_one((&host.tree.script, subject, host.inputs())));
+            let is_enough = match source {
+                Source::Small(_) => self.refutations.iter().all(Option::is_some),
+                Source::Random(_) => true,
+                Source::Near(..) => self.improved,
+            };
+            return if is_enough { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
+        };
+        let (input, suggestion) = suggest(host, input, source);
+        let (few, many) = self.candidates(input, suggestion, source);
+        for value in few.iter().chain(many.iter().filter(|it| !few.contains(it))) {
+            host.assign(input, value.clone());
+            let flow = self.explore(host, subject, &waiting, &open, source);
+            host.unassign();
+            flow?;
+        }
+        ControlFlow::Continue(())
+    }
+
+    fn test(
+        &mut self,
+        host: &mut Isolated<'_>,
+        member: usize,
+        condition: &Body,
+    ) -> ControlFlow<(), Result<bool, Stop>> {
+        let Some(steps) = self.steps.checked_sub(1) else { return ControlFlow::Break(()) };
+        self.steps = steps;
+        let result = host.test(member, condition);
+        self.left_the_pass |= matches!(result, Err(Stop::OutOfPass));
+        ControlFlow::Continue(result)
+    }
+
+    fn refute(&mut self, goal: usize, case: Case) {
+        if self.refutations[goal].as_ref().is_none_or(|known| case.size < known.size) {
+            self.refutations[goal] = Some(case);
+            self.improved = true;
+        }
+    }
+
+    /// The values to try: some made for this input, then small ones of its type.
+    fn candidates(
+        &mut self,
+        input: Input,
+        suggestion: Option<Value>,
+        source: Source<'_>,
+    ) -> (Vec<Value>, Rc<[Value]>) {
+        let material = &mut *self.material;
+        let reordered =
+            |values: &Values<'_>| suggestion.iter().flat_map(|it| values.reorderings(it)).collect::<Vec<_>>();
+        match source {
+            Source::Small(weight) => {
+                let few = suggestion.iter().cloned().chain(reordered(&material.values));
+                (distinct(few), material.small(input.attribute, weight))
+            }
+            Source::Near(assignment, kept) if kept == Some(input) => {
+                (find(assignment, input).into_iter().collect(), Rc::default())
+            }
+            Source::Near(assignment, _) => {
+                let few = find(assignment, input)
+                    .into_iter()
+                    .chain(suggestion.clone())
+                    .chain(reordered(&material.values));
+                (distinct(few), material.small(input.attribute, 2))
+            }
+            Source::Random(_) => {
+                let Material { values, random, program, .. } = material;
+                let ty = &program.model.attributes[input.attribute].ty;
+                let tries = if suggestion.is_none() { 12 } else { random.usize(..12) };
+                let mut few: Vec<Value> = Vec::new();
+                for _ in 0..tries {
+                    let base = if random.u8(..4) == 0 { few.last() } else { suggestion.as_ref() };
+                    few.extend(match base {
+                        Some(base) if random.u8(..4) != 0 => values.mutate(base, ty, random),
+                        _ => values.random(ty, random),
+                    });
+                }
+                few.extend(suggestion);
+                (few, material.small(input.attribute, 2))
+            }
+        }
+    }
+}
+
+fn find(assignment: &Assignment, input: Input) -> Option<Value> {
+    assignment.iter().find(|(it, _)| *it == input).map(|(_, value)| value.clone())
+}
+
+/// The input to assign next, which may be one that `input`'s equations read, and a likely value for it.
+fn suggest(host: &mut Isolated<'_>, mut input: Input, source: Source<'_>) -> (Input, Option<Value>) {
+    while input.member > 0 {
+        match host.actual_value(input) {
+            Err(Stop::Needs(earlier)) if earlier.member < input.member => input = earlier,
+            result => return (input, result.ok()),
+        }
+    }
+    match source {
+        Source::Random(context) => (input, find(context, input)),
+        _ => (input, None),
+    }
+}
