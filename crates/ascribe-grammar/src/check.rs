@@ -64,9 +64,14 @@ pub(crate) fn check(gathered: Gathered) -> Loaded {
 
     let Checker { mut model, mut findings, lost, .. } = checker;
     findings.finish(&mut model);
+    let unread: FxHashSet<&str> = items.lost_words.iter().map(String::as_str).collect();
     let follows_from_another = |problem: &Problem| {
         let mut words = model.source(problem.span).split(|it: char| !it.is_alphanumeric() && it != '_');
-        problem.code.starts_with("unknown") && (lacks_file || words.any(|it| lost.contains(it)))
+        // These are what loses labels and attributes, so a lost name must not excuse them.
+        let is_cause =
+            matches!(problem.code, "unknown-symbol" | "unknown-nonterminal" | "unknown-production");
+        let is_lost = |word| if is_cause { unread.contains(word) } else { lost.contains(word) };
+        problem.code.starts_with("unknown") && (lacks_file || words.any(is_lost))
     };
     findings.problems.retain(|it| !follows_from_another(it));
     problems.append(&mut findings.problems);

@@ -12,3 +12,7 @@ pub(crate) const DIGITS: usize = 4096;
 pub(crate) const SYNTAX_ERRORS: usize = 100;
 /// Children of one production.
 pub(crate) const CHILDREN: usize = 200;
+/// Attributes of one grammar.
+pub(crate) const ATTRIBUTES: usize = 1024;
+/// Equations of one grammar, implied ones included.
+pub(crate) const EQUATIONS: usize = 200_000;

@@ -1,12 +1,12 @@
 //! Attribute declarations: their kinds, their types, where they are, and their defaults.
 
 use super::{Checker, bind};
-use crate::TokenClass;
 use crate::ast::{self, Hosts};
 use crate::model::{
     Attribute, AttributeId, AttributeKind, Body, Circular, ExprKind, Model, NodeType, Span, Type, Variable,
 };
 use crate::typing::Context;
+use crate::{TokenClass, limits};
 
 impl<'a> Checker<'a> {
     pub(super) fn declare_attributes(&mut self) {
@@ -85,6 +85,12 @@ impl<'a> Checker<'a> {
             return None;
         }
         let id = self.model.attributes.len();
+        if id == limits::ATTRIBUTES {
+            let first = self.model.attributes[0].span;
+            self.error("limit", first, format!("the grammar has more than the limit of {id} attributes"));
+            self.lost.insert(name);
+            return None;
+        }
         self.attributes.insert(name.clone(), id);
         self.model.attributes.push(Attribute {
             name,

@@ -3,7 +3,6 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Checker;
-use crate::TokenClass;
 use crate::ast::expr::{Expr, Name};
 use crate::ast::{self, StatementKind};
 use crate::model::{
@@ -11,6 +10,7 @@ use crate::model::{
     NonterminalId, ProductionId, Span, Type,
 };
 use crate::typing::{self, Context, Let};
+use crate::{TokenClass, limits};
 
 impl<'a> Checker<'a> {
     /// Completes every production's children, which any expression may read.
@@ -128,10 +128,18 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn check_productions(&mut self) {
-        let mut used_defaults = FxHashSet::default();
+        let (mut used_defaults, mut equations) = (FxHashSet::default(), 0);
         for id in 0..self.model.productions.len() {
             if !self.within_child_limit(id) {
                 continue;
+            }
+            let variables = self.inner_variables(id);
+            equations += variables.len();
+            if equations > limits::EQUATIONS {
+                let message =
+                    format!("the grammar needs more than the limit of {} equations", limits::EQUATIONS);
+                self.error("limit", self.model.productions[id].span, message);
+                return;
             }
             let lets = self.lets(id);
             self.model.productions[id].locals =
@@ -160,7 +168,7 @@ impl<'a> Checker<'a> {
             }
             self.check_replaced_collections(id);
             self.thread_chains(id);
-            self.imply_equations(id, &mut used_defaults);
+            self.imply_equations(id, variables, &mut used_defaults);
         }
         self.check_unused_defaults(&used_defaults);
     }

@@ -8,11 +8,15 @@ use crate::typing::Context;
 
 impl Checker<'_> {
     /// Adds to `used_defaults` the synthesized attributes whose default has served.
-    pub(super) fn imply_equations(&mut self, id: ProductionId, used_defaults: &mut FxHashSet<AttributeId>) {
-        for (child, attribute) in self.inner_variables(id) {
-            if self.model.productions[id].equation(child, attribute).is_some() {
-                continue;
-            }
+    pub(super) fn imply_equations(
+        &mut self,
+        id: ProductionId,
+        variables: Vec<(Option<Slot>, AttributeId)>,
+        used_defaults: &mut FxHashSet<AttributeId>,
+    ) {
+        let defined: FxHashSet<_> =
+            self.model.productions[id].equations.iter().map(|it| (it.child, it.attribute)).collect();
+        for (child, attribute) in variables.into_iter().filter(|it| !defined.contains(it)) {
             let implied =
                 if child.is_some() { self.inherited(id, attribute) } else { self.synthesized(id, attribute) };
             let Some((origin, body)) = implied else {
@@ -27,7 +31,7 @@ impl Checker<'_> {
     }
 
     /// The synthesized attributes of the left side, and the inherited ones of each child.
-    fn inner_variables(&self, id: ProductionId) -> Vec<(Option<Slot>, AttributeId)> {
+    pub(super) fn inner_variables(&self, id: ProductionId) -> Vec<(Option<Slot>, AttributeId)> {
         let model = &self.model;
         let own = (0..model.attributes.len()).filter(|it| {
             model.attributes[*it].kind == AttributeKind::Synthesized && self.production_has(id, *it)

@@ -1,0 +1,13 @@
+//! Tests of loading, through the public API.
+
+mod attribute_errors;
+mod editing;
+mod fixtures;
+mod imports;
+mod manual;
+mod model;
+mod reader_errors;
+mod robustness;
+mod support;
+mod syntax_errors;
+mod typing;
