@@ -1,0 +1,197 @@
+//! `ascribe check`: the diagnostics of files and folders, or of the grammar itself.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use ascribe::decode::DecodeError;
+use ascribe::{Diagnostic, Document, Error, Grammar, GrammarError, Severity, Snapshot, Text};
+use indicatif::{ProgressBar, ProgressStyle};
+use rayon::prelude::*;
+
+use super::Outcome;
+use crate::input::{GrammarArgs, Reader};
+use crate::output::{self, Format, counted, log};
+use crate::report::{Place, Printer, Report, log_failure};
+use crate::session::Session;
+use crate::walk;
+
+/// Report the diagnostics of files and folders, or with no path those of the grammar itself
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  ascribe check lua.ag src main.lua
+  ascribe check lua.ag --format json - < main.lua
+  ascribe check lua.ag")]
+pub(crate) struct Args {
+    #[command(flatten)]
+    grammar: GrammarArgs,
+    /// Files, and folders to search for the grammar's extensions
+    #[arg(value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// How to print the diagnostics
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    #[command(flatten)]
+    reader: Reader,
+}
+
+pub(crate) fn run(args: Args) -> Result<Outcome> {
+    let printer = Printer::for_stdout(args.format);
+    let (results, least) = if args.paths.is_empty() {
+        check_grammar(&args.grammar, &printer)?
+    } else {
+        let grammar = args.grammar.load()?;
+        let found = walk::find(&args.paths, grammar.extensions());
+        let checker =
+            Checker { grammar, reader: args.reader, printer, progress: progress(found.files.len()) };
+        let mut results = checker.check(&found.files);
+        checker.progress.finish_and_clear();
+        results.extend(found.failures.into_iter().map(Err));
+        (results, Outcome::Clean)
+    };
+
+    let checked: Vec<&Checked> = results.iter().flatten().collect();
+    let mut out = output::stdout();
+    let written = checked.iter().try_for_each(|file| out.write_all(file.printed.as_bytes())).and(out.flush());
+    let errors: usize = checked.iter().map(|file| file.errors).sum();
+    let mut outcome = least.max(Outcome::errors_if(errors > 0));
+    for failure in results.iter().filter_map(|result| result.as_ref().err()) {
+        log_failure(failure);
+        outcome = Outcome::Failed;
+    }
+    match written {
+        // The verdict is known, whether or not the reader stayed to the end.
+        Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => return Ok(outcome),
+        written => written?,
+    }
+    if args.format == Format::Text {
+        let warnings = counted(checked.iter().map(|file| file.warnings).sum(), "warning");
+        let subject =
+            if args.paths.is_empty() { "the grammar".into() } else { counted(checked.len(), "file") };
+        log(format!("checked {subject}: {}, {warnings}", counted(errors, "error")));
+    }
+    Ok(outcome)
+}
+
+/// The printed diagnostics of one file.
+struct Checked {
+    printed: String,
+    errors: usize,
+    warnings: usize,
+}
+
+impl Checked {
+    fn new(reports: &[Report], printer: &Printer) -> Checked {
+        let count = |severity| reports.iter().filter(|report| report.severity == severity).count();
+        Checked {
+            printed: printer.print(reports),
+            errors: count(Severity::Error),
+            warnings: count(Severity::Warning),
+        }
+    }
+}
+
+fn check_grammar(args: &GrammarArgs, printer: &Printer) -> Result<(Vec<Result<Checked>>, Outcome)> {
+    let (problems, outcome) = match args.load() {
+        Ok(grammar) => (grammar.warnings().to_vec(), Outcome::Clean),
+        Err(error) => (error.downcast::<GrammarError>()?.problems().to_vec(), Outcome::Failed),
+    };
+    let reports: Vec<_> = problems.iter().map(Report::of_problem).collect();
+    Ok((vec![Ok(Checked::new(&reports, printer))], outcome))
+}
+
+/// Draws only on a terminal.
+fn progress(files: usize) -> ProgressBar {
+    let bar = if files > 1 { ProgressBar::new(files as u64) } else { ProgressBar::hidden() };
+    let style = ProgressStyle::with_template("checking [{bar:30}] {pos}/{len}");
+    bar.with_style(style.map_or_else(|_| ProgressStyle::default_bar(), |style| style.progress_chars("=> ")))
+}
+
+struct Checker {
+    grammar: Grammar,
+    reader: Reader,
+    printer: Printer,
+    progress: ProgressBar,
+}
+
+struct Opened {
+    document: Document,
+    first_guess: Option<usize>,
+}
+
+impl Checker {
+    fn check(&self, files: &[PathBuf]) -> Vec<Result<Checked>> {
+        if files.len() == 1 || self.grammar.spans_documents() {
+            return self.check_together(files, true);
+        }
+        let alone = |file| self.check_together(std::slice::from_ref(file), false);
+        files.par_iter().with_max_len(1).flat_map_iter(alone).collect()
+    }
+
+    /// Checks files in one workspace, where they can see each other.
+    fn check_together(&self, files: &[PathBuf], is_last: bool) -> Vec<Result<Checked>> {
+        let mut session = Session::new(&self.grammar, &self.reader);
+        let opened: Vec<_> = files.iter().map(|file| self.open(&mut session, file)).collect();
+        let mut first_round = true;
+        let diagnostics: Vec<_> = session.ask(|snapshot| {
+            let step = u64::from(std::mem::take(&mut first_round));
+            let diagnose = |opened: &Result<Opened>| {
+                let diagnostics =
+                    opened.as_ref().map_or(Ok(Vec::new()), |it| snapshot.diagnostics(it.document));
+                self.progress.inc(step);
+                diagnostics
+            };
+            opened.par_iter().map(diagnose).collect()
+        });
+        let snapshot = session.workspace.snapshot();
+        let finish = |((file, opened), diagnostics): ((&PathBuf, Result<Opened>), Result<Vec<_>, Error>)| {
+            let name = file.to_string_lossy();
+            let reports = opened.and_then(|opened| reports(&snapshot, &name, &opened, &diagnostics?));
+            Ok(Checked::new(&reports.or_else(|error| refusal(&name, error))?, &self.printer))
+        };
+        let results = files.iter().zip(opened).zip(diagnostics).map(finish).collect();
+        if is_last {
+            session.abandon();
+        }
+        results
+    }
+
+    fn open(&self, session: &mut Session, file: &Path) -> Result<Opened> {
+        let input = self.reader.read(file)?;
+        Ok(Opened {
+            document: session.workspace.open(&input.name, &input.text())?,
+            first_guess: input.first_guess(),
+        })
+    }
+}
+
+fn reports(
+    snapshot: &Snapshot,
+    file: &str,
+    opened: &Opened,
+    diagnostics: &[Diagnostic],
+) -> Result<Vec<Report>> {
+    let mut reports = Report::of_document(snapshot, opened.document, file, diagnostics)?;
+    if let Some(start) = opened.first_guess {
+        let text = snapshot.text(opened.document)?;
+        let end = (start + 1..text.len()).find(|&end| text.is_boundary(end)).unwrap_or(text.len());
+        let message =
+            "bytes that are not UTF-8 were read as Windows-1252; `--encoding` names another encoding";
+        let place = Place { file: file.to_owned(), text, range: start..end };
+        let index = reports.partition_point(|report| report.place.range.start < start);
+        reports.insert(index, Report::new(Severity::Info, "encoding", message, place));
+    }
+    Ok(reports)
+}
+
+/// A file that is no text, or is past a limit, gets one diagnostic. Any other error stays an error.
+fn refusal(file: &str, error: anyhow::Error) -> Result<Vec<Report>> {
+    let (code, message) = match (error.downcast_ref::<DecodeError>(), error.downcast_ref::<Error>()) {
+        (Some(cause), _) => ("encoding", cause.to_string()),
+        (_, Some(Error::Limit(message))) => ("limit", message.clone()),
+        (_, Some(_)) => return Err(error.context(format!("cannot check `{file}`"))),
+        _ => return Err(error),
+    };
+    let place = Place { file: file.to_owned(), text: Text::new(""), range: 0..0 };
+    Ok(vec![Report::new(Severity::Error, code, message, place)])
+}

@@ -1,0 +1,122 @@
+//! Reads grammars and documents from files and from standard input.
+
+use std::borrow::Cow;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use anyhow::{Context, Result};
+use ascribe::decode::{Decoded, Encoding, decode, unify_line_ends};
+use ascribe::{Grammar, Position, Text};
+
+/// The most that is read of one file.
+const FILE_BYTES: u64 = 256 << 20;
+
+/// The grammar that a command works with.
+#[derive(clap::Args)]
+pub(crate) struct GrammarArgs {
+    /// The grammar file
+    #[arg(value_name = "GRAMMAR")]
+    pub(crate) grammar: PathBuf,
+    /// Check the grammar's contracts on every node
+    #[arg(long, display_order = 800)]
+    pub(crate) contracts: bool,
+    /// Move checks to the earliest place where they can fail
+    #[arg(long, display_order = 800)]
+    pub(crate) early_checks: bool,
+    /// Let checks settle the conflicts of `allow conflicts;` while parsing; implies --early-checks
+    #[arg(long, display_order = 800)]
+    pub(crate) guided: bool,
+}
+
+impl GrammarArgs {
+    /// A grammar without options.
+    pub(crate) fn plain(grammar: &Path) -> GrammarArgs {
+        GrammarArgs { grammar: grammar.to_owned(), contracts: false, early_checks: false, guided: false }
+    }
+
+    /// The error of a grammar that does not load is an [`ascribe::GrammarError`].
+    pub(crate) fn load(&self) -> Result<Grammar> {
+        let loader = Grammar::loader()
+            .contracts(self.contracts)
+            .early_checks(self.early_checks)
+            .guided(self.guided)
+            .allow_missing_functions(true);
+        if is_stdin(&self.grammar) {
+            return Ok(loader.load_source("-", &Reader::default().read(&self.grammar)?.text())?);
+        }
+        Ok(loader.load(&self.grammar)?)
+    }
+}
+
+/// How documents are read.
+#[derive(clap::Args, Clone, Default)]
+pub(crate) struct Reader {
+    /// The encoding of documents that have no byte-order mark [default: UTF-8, else Windows-1252]
+    #[arg(long, value_name = "NAME", display_order = 800)]
+    pub(crate) encoding: Option<Encoding>,
+}
+
+impl Reader {
+    /// The error of a file that is no text holds an [`ascribe::decode::DecodeError`].
+    pub(crate) fn read(&self, path: &Path) -> Result<Input> {
+        let name = path.to_string_lossy().into_owned();
+        let decoded = read_bytes(path).and_then(|bytes| Ok(decode(bytes, self.encoding)?));
+        Ok(Input { decoded: decoded.with_context(|| format!("cannot read `{name}`"))?, name })
+    }
+}
+
+/// A file that has been read.
+pub(crate) struct Input {
+    /// The path as it was given.
+    pub(crate) name: String,
+    pub(crate) decoded: Decoded,
+}
+
+impl Input {
+    /// The text that the grammar sees, in which every line ends with LF.
+    pub(crate) fn text(&self) -> Cow<'_, str> {
+        unify_line_ends(&self.decoded.text)
+    }
+
+    /// The offset in [`Input::text`] of the first character that was read as Windows-1252.
+    pub(crate) fn first_guess(&self) -> Option<usize> {
+        Some(unify_line_ends(&self.decoded.text[..self.decoded.first_guess?]).len())
+    }
+}
+
+pub(crate) fn is_stdin(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    static STDIN_TAKEN: AtomicBool = AtomicBool::new(false);
+    let too_large = || format!("it is larger than the limit of {} MiB", FILE_BYTES >> 20);
+    let mut bytes = Vec::new();
+    if is_stdin(path) {
+        anyhow::ensure!(!STDIN_TAKEN.swap(true, Ordering::Relaxed), "standard input can be read only once");
+        io::stdin().take(FILE_BYTES + 1).read_to_end(&mut bytes)?;
+    } else {
+        let file = File::open(path)?;
+        let size = file.metadata()?.len();
+        anyhow::ensure!(size <= FILE_BYTES, too_large());
+        bytes.reserve(size as usize);
+        file.take(FILE_BYTES + 1).read_to_end(&mut bytes)?;
+    }
+    anyhow::ensure!(bytes.len() as u64 <= FILE_BYTES, too_large());
+    Ok(bytes)
+}
+
+/// Reads `LINE:COLUMN`.
+pub(crate) fn parse_position(text: &str) -> Result<Position, String> {
+    let number = |digits: &str| digits.parse().ok().filter(|&number: &usize| number > 0);
+    let position = |(line, column)| Some(Position { line: number(line)?, column: number(column)? });
+    text.split_once(':').and_then(position).ok_or_else(|| "expected LINE:COLUMN, both from 1".to_owned())
+}
+
+/// Writes the place of a byte as `LINE:COLUMN`.
+pub(crate) fn line_and_column(text: &Text, offset: usize) -> String {
+    let Position { line, column } = text.position(offset);
+    format!("{line}:{column}")
+}

@@ -1,0 +1,64 @@
+//! Finds the files that the paths of a command line stand for.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use anyhow::anyhow;
+
+use crate::output::{log, printable};
+
+/// The files found, in order and each once, and what could not be looked into.
+#[derive(Default)]
+pub(crate) struct Found {
+    pub(crate) files: Vec<PathBuf>,
+    pub(crate) failures: Vec<anyhow::Error>,
+}
+
+/// Takes a named file as it is, and from a folder the files with one of `extensions`, or all if there are
+/// none. Hidden files are left out, and so is what `.gitignore` and `.ignore` files name.
+pub(crate) fn find(paths: &[PathBuf], extensions: &[impl AsRef<str>]) -> Found {
+    let mut found = Found::default();
+    for path in paths {
+        if path == Path::new("-") || !path.is_dir() {
+            found.files.push(path.clone());
+            continue;
+        }
+        let before = found.files.len();
+        for entry in ignore::WalkBuilder::new(path).require_git(false).follow_links(true).build() {
+            match entry {
+                Ok(entry) if entry.file_type().is_some_and(|kind| kind.is_file()) => {
+                    found.files.extend(wanted(entry.path(), extensions).then(|| entry.into_path()));
+                }
+                Ok(_) => {}
+                Err(error) if matters(&error, extensions) => found.failures.push(anyhow!("{error}")),
+                Err(_) => {}
+            }
+        }
+        if found.files.len() == before {
+            let message = format!("warning: `{}` holds no file of this language", path.display());
+            log(printable(&message));
+        }
+    }
+    found.files.sort_by(|a, b| a.as_os_str().cmp(b.as_os_str()));
+    let mut seen = HashSet::new();
+    found.files.retain(|file| seen.insert(file.canonicalize().unwrap_or_else(|_| file.clone())));
+    found
+}
+
+fn wanted(path: &Path, extensions: &[impl AsRef<str>]) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    let ends_with = |extension: &str| {
+        name.strip_suffix(&extension.trim_start_matches('.').to_lowercase()).is_some_and(|s| s.ends_with('.'))
+    };
+    extensions.is_empty() || extensions.iter().any(|extension| ends_with(extension.as_ref()))
+}
+
+/// A loop leads only to files that are found anyway, and a dangling link of another language hides none.
+fn matters(error: &ignore::Error, extensions: &[impl AsRef<str>]) -> bool {
+    match error {
+        ignore::Error::Loop { .. } => false,
+        ignore::Error::WithDepth { err, .. } => matters(err, extensions),
+        ignore::Error::WithPath { path, .. } => path.is_dir() || wanted(path, extensions),
+        _ => true,
+    }
+}

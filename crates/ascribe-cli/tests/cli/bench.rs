@@ -1,0 +1,54 @@
+//! `bench`.
+
+use crate::support::Project;
+
+const KINDS: [&str; 7] = ["typing", "backspace", "jump", "rename", "top", "block", "unclosed"];
+
+fn lua(line_end: &str) -> String {
+    let function =
+        |n| format!("local function f{n}(a)\n  local s = \"é{n}\" -- note\n  return base(a, s)\nend\n");
+    format!("local base = print\n{}", (0..20).map(function).collect::<String>()).replace('\n', line_end)
+}
+
+#[test]
+fn every_kind_is_measured_and_its_saved_stream_replays() {
+    let project = Project::new();
+    project.write("a&.lua", lua("\n"));
+    let rows = project
+        .run("bench $F/lua/lua.ag a&.lua --edits 20 --save s --plot p.svg --format json")
+        .exits(0)
+        .json();
+    assert_eq!(rows.iter().map(|row| row["kind"].as_str().unwrap()).collect::<Vec<_>>(), KINDS);
+    assert!(rows.iter().all(|row| row["edits"] == 20 && row["reparsed_bytes"]["worst"].as_u64() > Some(0)));
+    assert!(project.read("p.svg").contains("a&amp;.lua, 81 lines"));
+    assert!(project.read("s/rename.jsonl").contains(r#"{"start":10,"end":10,"text":"e"}"#));
+    for kind in KINDS {
+        let ran = project.run(&format!("replay $F/lua/lua.ag a&.lua s/{kind}.jsonl --verify --format json"));
+        assert_eq!(ran.exits(0).json().len(), 21);
+    }
+}
+
+#[test]
+fn streams_follow_the_seed_and_the_line_ends() {
+    let project = Project::new();
+    let typed = |line_end: &str, seed: u64| {
+        project.write("a.lua", lua(line_end));
+        project
+            .run(&format!("bench $F/lua/lua.ag a.lua --kind typing --edits 90 --seed {seed} --save s"))
+            .exits(0);
+        let result = project.run("replay $F/lua/lua.ag a.lua s/typing.jsonl --format json").exits(0).json();
+        result.iter().map(|step| (step["executed"].clone(), step["diagnostics"].clone())).collect::<Vec<_>>()
+    };
+    let first = typed("\n", 1);
+    assert_eq!(first, typed("\r\n", 1));
+    assert_ne!(first, typed("\n", 2));
+}
+
+#[test]
+fn a_language_without_statements_is_edited_too() {
+    let ran =
+        Project::new().pipe("((a*b)+(a*2))", "bench $F/dag/shared.ag - --demand listing --edits 10").exits(0);
+    let kinds: Vec<_> = ran.out.lines().skip(1).filter_map(|line| line.split(' ').next()).collect();
+    assert_eq!(kinds, KINDS[..6]);
+    ran.complains("no place for `unclosed`");
+}

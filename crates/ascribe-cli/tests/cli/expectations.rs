@@ -1,0 +1,65 @@
+//! `test`, and with it the samples of every fixture.
+
+use expect_test::expect;
+
+use crate::support::Project;
+
+const STALE: &str =
+    "let a = b;\n\tlet c = 2;\n#\t^6 value = 3\n# ^ error duplicate\nlet d = c;\n#       ^ target ->\n";
+
+#[test]
+fn a_failure_shows_a_diff_and_update_mends_it() {
+    let project = Project::new();
+    project.write("a.starter", STALE);
+    expect![[r#"
+        FAILED  a.starter
+        error: a.starter:6: no node at 5:9 has the attribute `target`
+
+        0 passed, 1 failed
+    "#]]
+    .assert_eq(&project.run("test grammar.ag a.starter").exits(1).out);
+    assert_eq!(project.read("a.starter"), STALE);
+    project
+        .write("a.starter", STALE.replace('\n', "\r\n"))
+        .run("test grammar.ag a.starter --update")
+        .exits(0);
+    let mended = "let a = b;\n#       ^ error undefined\n\tlet c = 2;\n#\t^6 value = 2\nlet d = c;\n#       ^ target -> 3:2\n";
+    assert_eq!(project.read("a.starter"), mended.replace('\n', "\r\n"));
+    assert_eq!(
+        project.run("test grammar.ag a.starter").exits(0).out,
+        "ok      a.starter\n1 passed, 0 failed\n"
+    );
+}
+
+#[test]
+fn messages_arguments_and_the_root_can_be_expected() {
+    let sample = "let a = 1;\n# ^root values = unknown\nlet b = c;\n#       ^ error undefined: `c` is not defined\n\
+                  #       ^ lookup(\"a\") -> 1:1\n#       ^ target -> none\n";
+    let project = Project::new();
+    project.pipe(sample, "test grammar.ag -").exits(0);
+    for (from, to) in [("`c`", "`d`"), ("\"a\"", "\"b\""), ("unknown", "{}"), ("error", "warning")] {
+        project.pipe(sample.replace(from, to), "test grammar.ag -").exits(1);
+    }
+}
+
+#[test]
+fn a_mistaken_expectation_fails_with_its_line() {
+    for (comment, complaint) in
+        [("# ^ eror undefined", "-:2: expected `^`"), ("# ^ size = 1", "-:2: the grammar has no")]
+    {
+        let ran = Project::new().pipe(format!("let a = 1;\n{comment}\n"), "test grammar.ag -").exits(1);
+        assert!(ran.out.contains(complaint), "{}", ran.out);
+    }
+}
+
+#[test]
+fn where_no_comment_can_stand_expectations_go_beside_the_sample() {
+    let project = Project::new();
+    project.write("a.bits", "10.").write("b.bits", "11").write("b.bits.expect", "Three.\n^root value =\n");
+    project.run("test $F/binary/binary.ag a.bits b.bits --update").exits(0);
+    assert_eq!([project.read("a.bits"), project.read("a.bits.expect")], ["10.", "^1:4 error syntax\n"]);
+    assert_eq!(project.read("b.bits.expect"), "Three.\n^root value = \"3\"\n");
+    project.write("a.lua", "goto a; print [[\n]]\n").run("test $F/lua/lua.ag a.lua --update").exits(0);
+    assert_eq!(project.read("a.lua"), "goto a; print [[\n]]\n");
+    assert!(project.read("a.lua.expect").starts_with("^1:"));
+}

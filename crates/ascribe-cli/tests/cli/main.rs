@@ -1,0 +1,9 @@
+//! Tests that run the `ascribe` binary as a user does.
+
+mod bench;
+mod check;
+mod expectations;
+mod files;
+mod replay;
+mod support;
+mod values;
