@@ -117,6 +117,15 @@ impl<'a> Context<'a> {
         Some(place)
     }
 
+    /// The parent, for a reader to whom the node's number there does not matter.
+    pub fn parent(&mut self, node: NodeRef) -> Option<NodeRef> {
+        let (parent, _) = self.forest().place(node)?;
+        if self.in_query {
+            self.read_signal(node, Aspect::PARENT);
+        }
+        Some(parent)
+    }
+
     /// The shape of a node. This depends on its whole subtree.
     #[inline]
     pub fn shape(&mut self, node: NodeRef) -> NodeRef {
@@ -138,11 +147,12 @@ impl<'a> Context<'a> {
         self.covered.is_some() && !self.forest().shape(node).is_large && self.is_covered(node)
     }
 
-    /// Depends on something outside the trees, which [`crate::Change::fire`] names too.
-    pub fn read_named(&mut self, name: &str) {
+    /// Depends on something outside the trees, which [`crate::Change::fire`] names too. `is_busy` says that
+    /// most changes are to it.
+    pub fn read_named(&mut self, name: &str, is_busy: bool) {
         if self.in_query {
-            let signal =
-                self.graph().lock().named_signal(name, || SignalInput::create(self.db, Durability::HIGH));
+            let durability = if is_busy { Durability::LOW } else { Durability::HIGH };
+            let signal = self.graph().lock().named_signal(name, || SignalInput::create(self.db, durability));
             self.note(signal);
         }
     }

@@ -25,9 +25,12 @@ impl Aspect {
     /// The outlines of all nodes in its region.
     pub(crate) const REGION: Aspect = Aspect(3);
 
+    /// Its parent alone.
+    pub(crate) const PARENT: Aspect = Aspect(4);
+
     /// Which node or token one of its parts is.
     pub(crate) fn part(index: usize) -> Aspect {
-        Aspect(4 + index as u32)
+        Aspect(5 + index as u32)
     }
 }
 

@@ -311,6 +311,7 @@ impl Forest {
                 if part < first_new && (child.parent != number || (!in_list && child.index as usize != index))
                 {
                     differences.aspects.push((part, Aspect::PLACE));
+                    differences.aspects.extend((child.parent != number).then_some((part, Aspect::PARENT)));
                 }
                 (child.parent, child.index, child.offset) = (number, index as u32, offset);
             }

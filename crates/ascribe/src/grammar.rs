@@ -5,7 +5,7 @@ use crate::runtime::Plan;
 use crate::{Arguments, Attribute, Data, Error, GrammarError, Problem, Severity, Source};
 use ascribe_eval::Program;
 use ascribe_grammar::model::{self, Model};
-use ascribe_syntax::Syntax;
+use ascribe_syntax::{Parse, Syntax};
 use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
@@ -18,6 +18,8 @@ pub(crate) struct Compiled {
     pub(crate) program: Program,
     pub(crate) syntax: Syntax,
     pub(crate) plan: Plan,
+    /// Whether checks settle the parser's conflicts, so that every edit needs a whole parse.
+    pub(crate) is_guided: bool,
     warnings: Vec<Problem>,
 }
 
@@ -84,6 +86,11 @@ impl Grammar {
         &self.0.program.model
     }
 
+    pub(crate) fn parse(&self, text: &str) -> Parse {
+        let Compiled { program, syntax, is_guided, .. } = &*self.0;
+        if *is_guided { ascribe_early::parse_guided(program, syntax, text) } else { syntax.parse(text) }
+    }
+
     pub(crate) fn is(&self, other: &Grammar) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
     }
@@ -104,6 +111,7 @@ pub struct Loader {
     allow_missing_functions: bool,
     contracts: bool,
     early_checks: bool,
+    guided: bool,
 }
 
 impl Loader {
@@ -116,6 +124,13 @@ impl Loader {
     /// Moves checks to the earliest place where they can fail.
     pub fn early_checks(mut self, on: bool) -> Loader {
         self.early_checks = on;
+        self
+    }
+
+    /// Lets checks settle the conflicts that `allow conflicts;` leaves open, and implies
+    /// [`early_checks`](Self::early_checks). Every edit then parses the whole document.
+    pub fn guided(mut self, on: bool) -> Loader {
+        self.guided = on;
         self
     }
 
@@ -163,20 +178,30 @@ impl Loader {
         let _span = tracing::debug_span!("load_grammar", path).entered();
         let loaded = ascribe_grammar::load(path, text, &mut |path| self.read(path));
         let (model, mut problems) = (loaded.model, loaded.problems);
-        let Some(syntax) = loaded.syntax.filter(|_| !has_errors(&problems)) else {
+        let Some(syntax) = loaded.syntax.or_else(no_syntax).filter(|_| !has_errors(&problems)) else {
             return Err(GrammarError(publish(&model, problems)));
         };
-        let functions = self.bind_functions(&model, &mut problems);
-        if has_errors(&problems) {
-            return Err(GrammarError(publish(&model, problems)));
+        let mut warnings = publish(&model, std::mem::take(&mut problems));
+        let mut model = if self.early_checks || self.guided { with_early_checks(&model)? } else { model };
+        let mut functions = self.bind_functions(&model, &mut problems);
+        match ascribe_relations::lower(&mut model, &functions) {
+            Ok(joins) => functions.extend(joins),
+            Err(refusals) => problems.extend(refusals),
         }
-        let warnings = publish(&model, problems);
+        if has_errors(&problems) {
+            warnings.extend(publish(&model, problems));
+            return Err(GrammarError(warnings));
+        }
+        if self.contracts {
+            ascribe_verify::add_contract_checks(&mut model);
+        }
+        let is_guided = self.guided && model.syntax.allow_conflicts;
         let mut program = Program::new(model);
         for (id, function) in functions {
             program.set_extern(id, function);
         }
         let plan = Plan::new(&program, &syntax);
-        Ok(Grammar(Arc::new(Compiled { program, syntax, plan, warnings })))
+        Ok(Grammar(Arc::new(Compiled { program, syntax, plan, is_guided, warnings })))
     }
 
     pub(crate) fn read(&self, path: &str) -> Result<String, String> {
@@ -213,6 +238,37 @@ impl Loader {
         }
         bound
     }
+}
+
+fn with_early_checks(model: &Model) -> Result<Model, GrammarError> {
+    let (_, loaded) = crate::tools::early::rewrite(model).map_err(|message| {
+        let (severity, span) = (model::Severity::Error, model::Span::default());
+        let problem = model::Problem {
+            severity,
+            code: "early-checks",
+            message,
+            span,
+            related: Vec::new(),
+            notes: Vec::new(),
+        };
+        GrammarError(publish(model, vec![problem]))
+    })?;
+    Ok(loaded.model)
+}
+
+/// For a grammar of modules alone, which opens no documents: the syntax of the empty text.
+fn no_syntax() -> Option<Syntax> {
+    use ascribe_syntax::spec::{ProductionSpec, SyntaxSpec};
+    let name = String::from("Nothing");
+    let only = ProductionSpec {
+        name: name.clone(),
+        nonterminal: 0,
+        elements: Vec::new(),
+        slots: 0,
+        precedence: None,
+    };
+    Syntax::new(&SyntaxSpec { nonterminals: vec![name], productions: vec![only], ..SyntaxSpec::default() })
+        .ok()
 }
 
 fn has_errors(problems: &[model::Problem]) -> bool {

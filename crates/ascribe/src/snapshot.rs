@@ -40,13 +40,15 @@ impl std::ops::Sub for Counters {
 }
 
 /// An attribute instance whose equation ran.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Execution {
     /// The node whose equation it is; of equal subtrees that share the result, the last one edited.
     pub node: Node,
     /// The attribute, `child.attribute` for one handed to a child, or the name of a `let`.
     pub name: String,
+    /// As in the instance's key: nothing, the only argument, or a tuple.
+    pub(crate) arguments: Raw,
 }
 
 impl Snapshot {

@@ -43,7 +43,7 @@ impl Workspace {
             )));
         }
         self.check_free(path)?;
-        let parse = self.grammar.0.syntax.parse(text);
+        let parse = self.grammar.parse(text);
         Ok(Document(self.engine.change(|change, runtime| runtime.open(change, path, parse))))
     }
 

@@ -105,11 +105,14 @@ fn diagnostics(snapshot: &Snapshot, document: Document, plain: &mut Plain<'_>, p
     let (mut found, mut expected): (Vec<_>, Vec<_>) = (found.collect(), expected.collect());
     found.sort();
     expected.sort();
-    let odd = |these: &[_], those: &[_]| these.iter().find(|it| !those.contains(it)).cloned();
     assert!(
         found == expected,
         "extra {:?}, missing {:?}; {context}",
         odd(&found, &expected),
         odd(&expected, &found)
     );
+}
+
+fn odd<'a, T: PartialEq>(these: &'a [T], those: &[T]) -> Option<&'a T> {
+    these.iter().find(|it| !those.contains(it))
 }

@@ -101,8 +101,8 @@ impl Survey<'_> {
     fn attributes(&mut self) {
         let model = &self.program.model;
         for (owner, nonterminal) in model.nonterminals.iter().enumerate() {
-            for &attribute in &nonterminal.attributes {
-                let (item, declared) = (self.item(owner, attribute), &model.attributes[attribute]);
+            for (attribute, declared) in model.attributes.iter().enumerate() {
+                let item = self.item(owner, attribute);
                 let is_upward =
                     matches!(declared.kind, AttributeKind::Synthesized | AttributeKind::Collected);
                 if !is_upward || declared.circular.is_some() || nonterminal.module.is_some() {

@@ -125,7 +125,7 @@ impl Live<'_, '_> {
         let Derived { link: None, nonterminal, .. } = self.derived(node) else { return None };
         let module = self.program.model.nonterminals[nonterminal].module.as_ref()?;
         let index = module.inputs.iter().position(|&input| input == attribute)?;
-        self.context.read_named(INPUTS);
+        self.context.read_named(INPUTS, true);
         self.runtime.inputs.get(&nonterminal)?.get(index).cloned()
     }
 

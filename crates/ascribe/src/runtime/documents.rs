@@ -3,7 +3,7 @@
 use super::Runtime;
 use crate::Error;
 use ascribe_engine::{Change, DocumentId, Kept};
-use ascribe_syntax::Parse;
+use ascribe_syntax::{Parse, Reparsed};
 use ascribe_value::SmolStr;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
@@ -97,7 +97,13 @@ impl Runtime {
         insert: &str,
     ) {
         let Some(open) = self.documents.open.get_mut(&document) else { return };
-        let (parse, reparsed) = self.grammar.0.syntax.reparse(&open.parse, range.clone(), insert);
+        let (parse, reparsed) = if self.grammar.0.is_guided {
+            let mut text = open.parse.text().to_string();
+            text.replace_range(range.clone(), insert);
+            (self.grammar.parse(&text), Reparsed { reused: Vec::new(), bytes: text.len() })
+        } else {
+            self.grammar.0.syntax.reparse(&open.parse, range.clone(), insert)
+        };
         // The engine still holds every old node, and lets go of them without recursion.
         drop(std::mem::replace(&mut open.parse, parse).into_green());
         let kept = reparsed.reused.into_iter();

@@ -102,7 +102,7 @@ impl<'a> Live<'a, '_> {
             let is_shown = self.exists(node)
                 && (node.space() == Space::Derived || self.kind(node).nonterminal.is_some());
             let name = self.full_name(&key).filter(|name| is_shown && !name.contains('$'))?;
-            Some(Execution { node: self.runtime.handle(node), name })
+            Some(Execution { node: self.runtime.handle(node), name, arguments: key.arguments })
         };
         keys.into_iter().filter_map(execution).collect()
     }

@@ -57,14 +57,12 @@ impl<'a> Live<'a, '_> {
 
     pub(crate) fn has_attribute(&mut self, node: NodeRef, attribute: AttributeId) -> bool {
         let model = &self.program.model;
-        model.has_attribute(self.nonterminal(node), attribute)
-            && match model.attributes[attribute].kind {
-                AttributeKind::Synthesized => self
-                    .production(node)
-                    .ok()
-                    .is_none_or(|it| self.plan.equation(it, None, attribute).is_some()),
-                _ => true,
+        match (model.attributes[attribute].kind, self.production(node)) {
+            (AttributeKind::Synthesized, Ok(production)) => {
+                self.plan.equation(production, None, attribute).is_some()
             }
+            _ => model.has_attribute(self.nonterminal(node), attribute),
+        }
     }
 
     /// The name of the production, or failing that of the nonterminal.
@@ -165,19 +163,19 @@ impl Host for Live<'_, '_> {
     }
 
     fn document(&mut self, path: &str) -> Option<NodeRef> {
-        self.context.read_named(path);
+        self.context.read_named(path, false);
         self.runtime.documents.ask_for(path).map(|document| self.start_node(document))
     }
 
     fn documents(&mut self) -> Vec<NodeRef> {
-        self.context.read_named(ALL_DOCUMENTS);
+        self.context.read_named(ALL_DOCUMENTS, false);
         self.runtime.documents.all().map(|document| self.start_node(document)).collect()
     }
 
     fn path(&mut self, node: NodeRef) -> SmolStr {
         let open = self.document_of(node).and_then(|document| self.runtime.documents.get(document).ok());
         let path = open.map(|open| open.path.clone()).unwrap_or_default();
-        self.context.read_named(&path);
+        self.context.read_named(&path, false);
         path
     }
 

@@ -108,11 +108,32 @@ impl Live<'_, '_> {
         })
     }
 
+    /// Whether all the nodes that a value points at still exist.
+    pub(crate) fn holds_live_nodes(&mut self, raw: &Value) -> bool {
+        let mut holds = |part: &Value| ascribe_value::recurse(|| self.holds_live_nodes(part));
+        match raw {
+            Value::Node(node) | Value::Token(node, _) | Value::Index(node, _) => self.exists(*node),
+            Value::List(list) => list.iter().all(holds),
+            Value::Set(set) => set.keys().all(holds),
+            Value::Map(map) => map.iter().all(|(key, value)| holds(key) && holds(value)),
+            _ => raw.fields().iter().all(holds),
+        }
+    }
+
+    fn typed<'v>(&self, value: &'v crate::Value) -> Result<(Value, &'v (crate::Grammar, Type)), Error> {
+        let typed = value.raw_in(self.runtime.epoch).zip(value.ty.as_ref());
+        typed.ok_or_else(|| Error::Invalid("the value is not from this snapshot".into()))
+    }
+
+    pub(crate) fn excerpt(&mut self, value: &crate::Value, bytes: usize) -> Result<String, Error> {
+        let (raw, (grammar, ty)) = self.typed(value)?;
+        let mut places = Describer { live: self, offsets: Offsets::default() };
+        let (text, is_whole) = display::start(grammar.model(), &raw, ty, &mut places, bytes);
+        Ok(if is_whole { text } else { text + "…" })
+    }
+
     pub(crate) fn show(&mut self, value: &crate::Value, as_json: bool) -> Result<String, Error> {
-        let raw = value.raw_in(self.runtime.epoch);
-        let (Some(raw), Some((grammar, ty))) = (raw, &value.ty) else {
-            return Err(Error::Invalid("the value is not from this snapshot".into()));
-        };
+        let (raw, (grammar, ty)) = self.typed(value)?;
         let show = if as_json { display::json } else { display::literal };
         let shown =
             show(grammar.model(), &raw, ty, &mut Describer { live: self, offsets: Offsets::default() });

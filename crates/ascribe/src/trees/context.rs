@@ -67,7 +67,7 @@ impl<'c> Context<'_, 'c> {
     /// The parent of a node.
     pub fn parent(&mut self, node: Node) -> Option<Node> {
         let node = self.raw(node).filter(|node| node.space() == Space::Source)?;
-        self.inner.place(node).map(|(parent, _)| self.handle(parent))
+        self.inner.parent(node).map(|parent| self.handle(parent))
     }
 
     /// The child nodes of a node, in order.

@@ -1,0 +1,56 @@
+//! After each edit, publishes the diagnostics of just the documents in which they changed.
+
+use ascribe::{Diagnostic, Document, Error, Grammar, Workspace};
+use std::collections::HashMap;
+
+const GRAMMAR: &str = r#"
+    grammar notes;
+    token WORD = /[a-z]+/;
+    skip SPACE = /\s+/;
+    collect labels: Set<Str>;
+
+    Note -> items:Item*;
+    Item.Word -> WORD;
+    Item.Label -> "@" name:WORD { labels += name.text; }
+    Item.Link -> "[" file:WORD name:WORD "]" {
+        check name.text in (document(file.text)?.labels ?? {}) else error "link" at name:
+            "{file.text} has no label {name.text}";
+    }
+"#;
+
+/// Gives the lines that it printed.
+fn publish(
+    workspace: &Workspace,
+    shown: &mut HashMap<Document, Vec<Diagnostic>>,
+) -> Result<Vec<String>, Error> {
+    let (snapshot, mut lines) = (workspace.snapshot(), Vec::new());
+    for document in snapshot.outdated_documents()? {
+        let diagnostics = snapshot.diagnostics(document)?;
+        if shown.insert(document, diagnostics.clone()).unwrap_or_default() != diagnostics {
+            let messages: Vec<_> = diagnostics.iter().map(Diagnostic::message).collect();
+            lines.push(format!("{}: {messages:?}", snapshot.path(document)?));
+        }
+    }
+    lines.iter().for_each(|line| println!("{line}"));
+    Ok(lines)
+}
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let mut workspace = Workspace::new(&Grammar::loader().load_source("notes.ag", GRAMMAR)?);
+    let mut shown = HashMap::new();
+    let recipes = workspace.open("recipes", "@soup boil water")?;
+    workspace.open("menu", "monday [recipes soup]")?;
+    assert!(publish(&workspace, &mut shown)?.is_empty());
+
+    workspace.edit(recipes, 1..5, "stew")?;
+    assert_eq!(publish(&workspace, &mut shown)?, [r#"menu: ["recipes has no label soup"]"#]);
+
+    workspace.edit(recipes, 0..0, "@soup ")?;
+    assert_eq!(publish(&workspace, &mut shown)?, ["menu: []"]);
+    Ok(())
+}
+
+#[test]
+fn runs() {
+    main().unwrap();
+}
