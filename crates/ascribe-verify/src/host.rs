@@ -46,7 +46,7 @@ pub(crate) struct Isolated<'a> {
     horizon: usize,
     /// Whether the children's own equations give their outputs, in place of `inputs`.
     actual: bool,
-    /// Whether the root is that of a document, and inherits defaults in place of `inputs`.
+    /// Whether equations give everything, and the root inherits defaults where `inputs` has nothing.
     whole: bool,
     specifications: FxHashMap<Instance, Outcome>,
     /// Valid for the present `inputs`, and keyed by `actual` too.
@@ -71,7 +71,7 @@ impl<'a> Isolated<'a> {
         }
     }
 
-    /// Evaluates a whole document by its equations.
+    /// Evaluates the whole tree by its equations.
     pub(crate) fn whole(program: &'a Program, tree: &'a Tree) -> Self {
         Isolated { actual: true, whole: true, ..Isolated::new(program, tree, usize::MAX) }
     }
@@ -215,7 +215,11 @@ impl Host for Isolated<'_> {
         }
         let inherited = declared.kind == AttributeKind::Inherited;
         match self.tree.family.binary_search(&node) {
-            Ok(0) if inherited && !self.whole => self.input(Input { member: 0, attribute }),
+            Ok(0)
+                if inherited && (!self.whole || self.inputs.iter().any(|it| it.0.attribute == attribute)) =>
+            {
+                self.input(Input { member: 0, attribute })
+            }
             Ok(member @ 1..) if !inherited && !self.actual => self.input(Input { member, attribute }),
             Err(_) if !self.actual => self.interrupt(Stop::OutOfPass),
             _ if inherited => self.memoised(instance, false, |host| host.inherit(node, attribute, arguments)),

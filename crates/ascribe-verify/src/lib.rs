@@ -5,6 +5,7 @@
 mod choices;
 mod counterexample;
 mod host;
+mod material;
 mod obligations;
 mod one_pass;
 mod runtime;
@@ -22,8 +23,9 @@ use ascribe_syntax::Syntax;
 
 pub use crate::runtime::add_contract_checks;
 
+use crate::material::Material;
 use crate::obligations::Implication;
-use crate::search::{Material, Search};
+use crate::search::Search;
 use crate::smt::{Answer, Solver};
 
 #[derive(Clone, Debug)]

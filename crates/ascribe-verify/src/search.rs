@@ -5,105 +5,23 @@
 
 use std::hash::BuildHasher;
 use std::ops::ControlFlow;
-use std::rc::Rc;
 
-use ascribe_eval::Program;
-use ascribe_grammar::model::{AttributeId, AttributeKind, Body, ExprKind, NonterminalId, Slot};
-use ascribe_syntax::Syntax;
-use ascribe_value::{SmolStr, Value};
-use fastrand::Rng;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use ascribe_grammar::model::{AttributeId, Body, Slot};
+use ascribe_value::Value;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::choices::{Choices, enumerate, simpler_scripts};
 use crate::counterexample::{Case, Counterexample};
 use crate::host::{Input, Isolated, Stop};
+use crate::material::{Material, Source, suggest};
 use crate::obligations::{Implication, clauses};
-use crate::trees::{Tree, Trees};
-use crate::values::{Values, distinct};
+use crate::trees::Tree;
 
 /// The exhaustive phase takes trees and values of weight 0, then of weight 1, and so on up to this.
 const HEAVIEST: usize = 8;
-const SMALL_VALUES: usize = 5_000;
 const RANDOM_TRIES: usize = 4_000;
 const STEPS_OF_A_TRY: usize = 400;
 const SHRINKING_STEPS: usize = 200_000;
-
-type Assignment = Vec<(Input, Value)>;
-
-/// What the searches of one grammar share.
-pub(crate) struct Material<'a> {
-    program: &'a Program,
-    trees: Rc<Trees<'a>>,
-    values: Values<'a>,
-    small: FxHashMap<(AttributeId, usize), Rc<[Value]>>,
-    random: Rng,
-}
-
-impl<'a> Material<'a> {
-    pub(crate) fn new(program: &'a Program, syntax: &Syntax, seed: u64) -> Self {
-        let model = &program.model;
-        let contracts = model.nonterminals.iter().flat_map(clauses).map(|it| &it.condition);
-        let equations = model.productions.iter().flat_map(|it| &it.equations).map(|it| &it.body);
-        let locals = model.productions.iter().flat_map(|it| &it.locals).map(|it| &it.body);
-        let functions = model.functions.iter().flat_map(|it| &it.body);
-        let (mut integers, mut strings) = (Vec::new(), Vec::new());
-        for body in contracts.chain(equations).chain(locals).chain(functions) {
-            body.expr.walk(&mut |expr| match &expr.kind {
-                ExprKind::Int(value) => integers.extend(i64::try_from(value)),
-                ExprKind::Str(text) => strings.push(SmolStr::new(text)),
-                _ => {}
-            });
-        }
-        let trees = Rc::new(Trees::new(model, syntax, &strings));
-        let simple = trees.simple_texts().cloned().chain(["", "a", "b"].map(SmolStr::new));
-        let values = Values::new(model, &integers, simple.chain(strings).collect());
-        Material { program, trees, values, small: FxHashMap::default(), random: Rng::with_seed(seed) }
-    }
-
-    fn small(&mut self, attribute: AttributeId, weight: usize) -> Rc<[Value]> {
-        let ty = &self.program.model.attributes[attribute].ty;
-        let all =
-            || enumerate(weight, |choices| self.values.generate(ty, choices)).take(SMALL_VALUES).flatten();
-        self.small.entry((attribute, weight)).or_insert_with(|| distinct(all()).into()).clone()
-    }
-
-    /// What nodes of the nonterminal inherit in random documents: values that chance would seldom hit.
-    fn contexts(&mut self, nonterminal: NonterminalId) -> Vec<Assignment> {
-        let model = &self.program.model;
-        let attributes = model.nonterminals[nonterminal].attributes.iter().copied().filter(|&id| {
-            let attribute = &model.attributes[id];
-            attribute.kind == AttributeKind::Inherited
-                && attribute.parameters.is_empty()
-                && !model.holds_nodes(&attribute.ty)
-        });
-        let attributes: Vec<AttributeId> = attributes.collect();
-        let mut contexts = vec![Vec::new()];
-        for _ in 0..300 {
-            let Some(tree) = self.trees.whole(&mut Choices::random(&mut self.random, 30)) else { break };
-            let mut host = Isolated::whole(self.program, &tree);
-            for (node, it) in tree.nodes.iter().enumerate() {
-                if model.productions[it.production].nonterminal == nonterminal {
-                    let inherited = attributes.iter().filter_map(|&attribute| {
-                        Some((Input { member: 0, attribute }, host.value(node, attribute).ok()?))
-                    });
-                    contexts.push(inherited.collect());
-                }
-            }
-        }
-        distinct(contexts)
-    }
-}
-
-/// Where the values of inputs come from.
-#[derive(Clone, Copy)]
-enum Source<'a> {
-    /// All up to a weight.
-    Small(usize),
-    /// A few, by chance, around what the equations give or the assignment has. One case is enough.
-    Random(&'a Assignment),
-    /// Those of the assignment first. The input keeps its value, and the others may follow it.
-    Near(&'a Assignment, Option<Input>),
-}
 
 /// A member of the family, and a clause about it.
 type Premise<'a> = (usize, &'a Body);
@@ -168,8 +86,9 @@ impl<'a, 'm> Search<'a, 'm> {
             let random = &mut self.material.random;
             let (context, fuel) = (&contexts[random.usize(..contexts.len())], random.usize(..12));
             let tree = trees.of_production(production, &mut Choices::random(random, fuel));
+            let echo = (random.u8(..3) == 0).then(|| self.material.echo(&tree, context));
             self.steps = STEPS_OF_A_TRY;
-            self.search_tree(&tree, &goals, Source::Random(context));
+            self.search_tree(&tree, &goals, Source::Random(echo.as_ref().unwrap_or(context)));
             left = left.saturating_sub(STEPS_OF_A_TRY - self.steps);
         }
     }
@@ -299,7 +218,7 @@ impl<'a, 'm> Search<'a, 'm> {
             return if is_enough { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
         };
         let (input, suggestion) = suggest(host, input, source);
-        let (few, many) = self.candidates(input, suggestion, source);
+        let (few, many) = self.material.candidates(input, suggestion, source);
         for value in few.iter().chain(many.iter().filter(|it| !few.contains(it))) {
             host.assign(input, value.clone());
             let flow = self.explore(host, subject, &waiting, &open, source);
@@ -327,66 +246,5 @@ impl<'a, 'm> Search<'a, 'm> {
             self.refutations[goal] = Some(case);
             self.improved = true;
         }
-    }
-
-    /// The values to try: some made for this input, then small ones of its type.
-    fn candidates(
-        &mut self,
-        input: Input,
-        suggestion: Option<Value>,
-        source: Source<'_>,
-    ) -> (Vec<Value>, Rc<[Value]>) {
-        let material = &mut *self.material;
-        let reordered =
-            |values: &Values<'_>| suggestion.iter().flat_map(|it| values.reorderings(it)).collect::<Vec<_>>();
-        match source {
-            Source::Small(weight) => {
-                let few = suggestion.iter().cloned().chain(reordered(&material.values));
-                (distinct(few), material.small(input.attribute, weight))
-            }
-            Source::Near(assignment, kept) if kept == Some(input) => {
-                (find(assignment, input).into_iter().collect(), Rc::default())
-            }
-            Source::Near(assignment, _) => {
-                let few = find(assignment, input)
-                    .into_iter()
-                    .chain(suggestion.clone())
-                    .chain(reordered(&material.values));
-                (distinct(few), material.small(input.attribute, 2))
-            }
-            Source::Random(_) => {
-                let Material { values, random, program, .. } = material;
-                let ty = &program.model.attributes[input.attribute].ty;
-                let tries = if suggestion.is_none() { 12 } else { random.usize(..12) };
-                let mut few: Vec<Value> = Vec::new();
-                for _ in 0..tries {
-                    let base = if random.u8(..4) == 0 { few.last() } else { suggestion.as_ref() };
-                    few.extend(match base {
-                        Some(base) if random.u8(..4) != 0 => values.mutate(base, ty, random),
-                        _ => values.random(ty, random),
-                    });
-                }
-                few.extend(suggestion);
-                (few, material.small(input.attribute, 2))
-            }
-        }
-    }
-}
-
-fn find(assignment: &Assignment, input: Input) -> Option<Value> {
-    assignment.iter().find(|(it, _)| *it == input).map(|(_, value)| value.clone())
-}
-
-/// The input to assign next, which may be one that `input`'s equations read, and a likely value for it.
-fn suggest(host: &mut Isolated<'_>, mut input: Input, source: Source<'_>) -> (Input, Option<Value>) {
-    while input.member > 0 {
-        match host.actual_value(input) {
-            Err(Stop::Needs(earlier)) if earlier.member < input.member => input = earlier,
-            result => return (input, result.ok()),
-        }
-    }
-    match source {
-        Source::Random(context) => (input, find(context, input)),
-        _ => (input, None),
     }
 }

@@ -57,6 +57,7 @@ pub use snapshot::{Counters, Execution, Snapshot};
 pub use text::{Position, Text};
 pub use tools::decode;
 pub use tools::early::{EarlyChecks, Step};
+pub use tools::editor;
 pub use tools::explain;
 pub use tools::tokens::Lexeme;
 pub use tools::verify;

@@ -4,12 +4,14 @@ mod bench;
 mod check;
 mod completions;
 mod eval;
+mod explore;
 mod new;
 mod replay;
 mod run;
 mod test;
 mod transform;
 mod tree;
+mod verify;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
@@ -17,7 +19,9 @@ pub(crate) enum Command {
     Check(check::Args),
     Eval(eval::Args),
     Tree(tree::Args),
+    Explore(explore::Args),
     Test(test::Args),
+    Verify(verify::Args),
     Run(run::Args),
     Replay(replay::Args),
     Bench(bench::Args),
@@ -32,7 +36,9 @@ impl Command {
             Command::Check(args) => check::run(args),
             Command::Eval(args) => eval::run(args),
             Command::Tree(args) => tree::run(args),
+            Command::Explore(args) => explore::run(args),
             Command::Test(args) => test::run(args),
+            Command::Verify(args) => verify::run(args),
             Command::Run(args) => run::run(args),
             Command::Replay(args) => replay::run(args),
             Command::Bench(args) => bench::run(args),

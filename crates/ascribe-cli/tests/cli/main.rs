@@ -6,4 +6,6 @@ mod expectations;
 mod files;
 mod replay;
 mod support;
+mod transform;
 mod values;
+mod verify;

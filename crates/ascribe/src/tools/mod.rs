@@ -1,4 +1,8 @@
 //! The features built on a grammar and its analyses, one thin module each.
 
 pub mod decode;
+pub(crate) mod early;
+pub mod editor;
+pub mod explain;
 pub(crate) mod tokens;
+pub mod verify;

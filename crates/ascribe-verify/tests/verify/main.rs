@@ -1,0 +1,7 @@
+//! Contracts, at run time and as obligations.
+
+mod dag;
+mod obligations;
+mod runtime;
+mod solver;
+mod support;
