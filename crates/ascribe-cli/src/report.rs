@@ -111,7 +111,10 @@ impl Report {
         for (place, message) in &self.related {
             groups.push(place.show(Group::with_title(Level::NOTE.secondary_title(printable(message)))));
         }
-        renderer.render(&groups)
+        // An excerpt may be cut, so its place is given apart from it. The renderer then takes it for
+        // a second file, and announces that with a line which is not wanted.
+        let is_wanted = |line: &&str| anstream::adapter::strip_str(line).to_string().trim() != ":::";
+        renderer.render(&groups).lines().filter(is_wanted).collect::<Vec<_>>().join("\n")
     }
 }
 

@@ -223,8 +223,9 @@ impl Writer<'_> {
             let source = &self.text[token.clone()];
             let closes = |token: &Range<usize>| self.text.as_bytes()[token.end - 1].is_ascii_punctuation();
             if group.iter().take(20).all(closes) && closes(&token) {
-                self.edit(token.end - 1..token.end, "");
-                self.edit(token.end - 1..token.end - 1, &source[source.len() - 1..]);
+                let closer = self.now(token.end - 1);
+                self.edit(closer..closer + 1, "");
+                self.edit(closer..closer, &source[source.len() - 1..]);
             } else {
                 // A comment that runs to the end of its line swallows a statement until a line end is typed.
                 let opener = &source[..source.bytes().take(2).take_while(u8::is_ascii_punctuation).count()];

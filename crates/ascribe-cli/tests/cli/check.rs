@@ -12,21 +12,18 @@ fn text_shows_excerpts_and_related_places() {
         error[duplicate]: `a` is defined twice
          --> -:2:5
           |
-         ::: 
         2 | let a = nope;
           |     ^
           |
         note: the first definition
          --> -:1:1
           |
-         ::: 
         1 | let a = 1;
           | ^^^^^^^^^^
 
         error[undefined]: `nope` is not defined
          --> -:2:9
           |
-         ::: 
         2 | let a = nope;
           |         ^^^^
 

@@ -2,7 +2,7 @@
 
 use expect_test::expect;
 
-use crate::support::Project;
+use crate::support::{Project, fixtures};
 
 const STALE: &str =
     "let a = b;\n\tlet c = 2;\n#\t^6 value = 3\n# ^ error duplicate\nlet d = c;\n#       ^ target ->\n";
@@ -13,7 +13,18 @@ fn a_failure_shows_a_diff_and_update_mends_it() {
     project.write("a.starter", STALE);
     expect![[r#"
         FAILED  a.starter
-        error: a.starter:6: no node at 5:9 has the attribute `target`
+        --- a.starter (expected)
+        +++ a.starter (found)
+        @@ -1,6 +1,6 @@
+         let a = b;
+        +#       ^ error undefined
+         	let c = 2;
+        -#	^6 value = 3
+        -# ^ error duplicate
+        +#	^6 value = 2
+         let d = c;
+        -#       ^ target ->
+        +#       ^ target -> 3:2
 
         0 passed, 1 failed
     "#]]
@@ -55,11 +66,38 @@ fn a_mistaken_expectation_fails_with_its_line() {
 #[test]
 fn where_no_comment_can_stand_expectations_go_beside_the_sample() {
     let project = Project::new();
+    let grammar = std::fs::read_to_string(fixtures().join("binary/binary.ag")).unwrap();
+    project.write("bare.ag", grammar.replace("skip COMMENT", "// skip COMMENT"));
     project.write("a.bits", "10.").write("b.bits", "11").write("b.bits.expect", "Three.\n^root value =\n");
-    project.run("test $F/binary/binary.ag a.bits b.bits --update").exits(0);
+    project.run("test bare.ag a.bits b.bits --update").exits(0);
     assert_eq!([project.read("a.bits"), project.read("a.bits.expect")], ["10.", "^1:4 error syntax\n"]);
     assert_eq!(project.read("b.bits.expect"), "Three.\n^root value = \"3\"\n");
     project.write("a.lua", "goto a; print [[\n]]\n").run("test $F/lua/lua.ag a.lua --update").exits(0);
     assert_eq!(project.read("a.lua"), "goto a; print [[\n]]\n");
     assert!(project.read("a.lua.expect").starts_with("^1:"));
+}
+
+#[test]
+fn the_samples_of_every_fixture_hold() {
+    let project = Project::new();
+    for (grammars, samples) in [
+        ("assign/assign", "assign"),
+        ("binary/binary binary/synthesized binary/contracts", "binary"),
+        ("calc/calc calc/imports", "calc/samples"),
+        ("calc/imports", "calc/workspace"),
+        ("dag/brigade dag/shared dag/contracts dag/weak-contracts", "dag"),
+        ("factorial/factorial", "factorial"),
+        ("first-follow/first-follow", "first-follow"),
+        ("instructions/instructions", "instructions"),
+        ("lua/lua", "lua"),
+        ("oberon0/oberon0", "oberon0"),
+        ("overloads/overloads", "overloads"),
+        ("repmin/repmin", "repmin"),
+        ("short-circuit/short-circuit", "short-circuit"),
+        ("state-machine/state-machine", "state-machine"),
+    ] {
+        for grammar in grammars.split(' ') {
+            project.run(&format!("test $F/{grammar}.ag $F/{samples} --edits 10")).exits(0);
+        }
+    }
 }
