@@ -1,0 +1,75 @@
+//! Which productions can occur in a tree, and which attributes something reads.
+
+use crate::digraph::Digraph;
+use ascribe_grammar::model::{AttributeId, Expr, ExprKind, Model, Production};
+use fixedbitset::FixedBitSet;
+
+/// Visits the production's expressions, each with the attribute that it helps to define.
+pub(crate) fn for_each_root<'m>(
+    production: &'m Production,
+    mut visit: impl FnMut(Option<AttributeId>, &'m Expr),
+) {
+    production.equations.iter().for_each(|it| visit(Some(it.attribute), &it.body.expr));
+    for contribution in &production.contributions {
+        contribution.exprs().for_each(|expr| visit(Some(contribution.attribute), expr));
+    }
+    production.checks.iter().flat_map(|it| it.exprs()).for_each(|expr| visit(None, expr));
+    let trees = production.children.iter().filter_map(|it| it.computed.as_ref());
+    let locals = production.locals.iter().map(|it| &it.body);
+    let others = trees.chain(locals).chain(&production.relations).chain(&production.condition);
+    others.for_each(|body| visit(None, &body.expr));
+}
+
+/// The productions below the start symbol or a module, as text or as built trees.
+pub(crate) fn reachable_productions(model: &Model) -> FixedBitSet {
+    let edges = model.productions.iter().flat_map(|production| {
+        production.children.iter().filter_map(|child| Some((production.nonterminal, child.nonterminal?)))
+    });
+    let count = model.nonterminals.len();
+    let roots = (0..count).filter(|&it| it == model.start || model.nonterminals[it].module.is_some());
+    let reached = Digraph::new(count, edges).reach(roots);
+    let mut productions = FixedBitSet::with_capacity(model.productions.len());
+    productions.extend(reached.ones().flat_map(|it| model.nonterminals[it].productions.iter().copied()));
+    productions
+}
+
+/// The attributes that a result, a check, the editor or a contract needs, however indirectly.
+pub(crate) fn used_attributes(model: &Model) -> FixedBitSet {
+    // The vertices are the attributes, then the functions, then the outside world.
+    let functions = model.attributes.len();
+    let world = functions + model.functions.len();
+    let mut edges = Vec::new();
+    let mut scan = |user: usize, expr: &Expr| {
+        expr.walk(&mut |part| match part.kind {
+            ExprKind::Attribute { attribute, .. } => edges.push((user, attribute)),
+            ExprKind::Call(function, _) => edges.push((user, functions + function)),
+            _ => {}
+        });
+    };
+    for production in &model.productions {
+        for_each_root(production, |attribute, expr| scan(attribute.unwrap_or(world), expr));
+    }
+    for (id, function) in model.functions.iter().enumerate() {
+        function.body.iter().for_each(|body| scan(functions + id, &body.expr));
+    }
+    for (id, attribute) in model.attributes.iter().enumerate() {
+        attribute.at_root.iter().for_each(|body| scan(id, &body.expr));
+    }
+    let clauses = model.nonterminals.iter().flat_map(|it| it.requires.iter().chain(&it.ensures));
+    clauses.for_each(|clause| scan(world, &clause.condition.expr));
+    edges.extend(model.attributes.iter().enumerate().filter_map(|(id, it)| Some((id, it.chain?))));
+
+    let editor = &model.editor;
+    let shown = [editor.name, editor.definition, editor.hover, editor.completion];
+    let mut roots = vec![world];
+    roots.extend(
+        shown.into_iter().chain([editor.legal, editor.symbol, editor.highlight, editor.hint]).flatten(),
+    );
+    roots.extend(model.nonterminals.iter().flat_map(|it| &it.module).flat_map(|it| &it.outputs));
+    if let Some(start) = model.nonterminals.get(model.start) {
+        let equations = start.productions.iter().flat_map(|&it| &model.productions[it].equations);
+        roots.extend(equations.filter(|it| it.child.is_none()).map(|it| it.attribute));
+        roots.extend(&start.attributes);
+    }
+    Digraph::new(world + 1, edges).reach(roots)
+}
