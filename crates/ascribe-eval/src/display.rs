@@ -70,18 +70,46 @@ pub fn json(model: &Model, value: &Value, ty: &Type, places: &mut dyn Places) ->
     writer.value(value, ty).map(|()| writer.out)
 }
 
+/// At most `bytes` of [`literal`], and whether that is all of it.
+pub fn start(
+    model: &Model,
+    value: &Value,
+    ty: &Type,
+    places: &mut dyn Places,
+    bytes: usize,
+) -> (String, bool) {
+    let mut writer = Writer { model, places, json: false, out: String::new(), enough: bytes };
+    let is_whole = writer.value(value, ty).is_ok() && writer.out.len() <= bytes;
+    writer.out.truncate(writer.out.floor_char_boundary(bytes));
+    (writer.out, is_whole)
+}
+
 /// The start of [`literal`], for a message; `None` if the value can hold nodes.
 pub(crate) fn excerpt(model: &Model, value: &Value, ty: &Type) -> Option<String> {
     const BYTES: usize = 120;
     if model.holds_nodes(ty) {
         return None;
     }
-    let mut writer = Writer { model, places: &mut Nowhere, json: false, out: String::new(), enough: BYTES };
-    if writer.value(value, ty).is_err() || writer.out.len() > BYTES {
-        writer.out.truncate(writer.out.floor_char_boundary(BYTES));
-        writer.out.push_str("...");
+    let (text, is_whole) = start(model, value, ty, &mut Nowhere, BYTES);
+    Some(if is_whole { text } else { text + "..." })
+}
+
+/// Appends a string as JSON or the grammar language spells it.
+pub fn push_quoted(out: &mut String, text: &str, json: bool) {
+    out.push('"');
+    for character in text.chars() {
+        match character {
+            '\n' => out.push_str("\\n"),
+            '\r' => out.push_str("\\r"),
+            '\t' => out.push_str("\\t"),
+            '"' | '\\' => out.extend(['\\', character]),
+            '{' | '}' if !json => out.extend(['\\', character]),
+            _ if !character.is_control() => out.push(character),
+            _ if json => out.push_str(&format!("\\u{:04x}", u32::from(character))),
+            _ => out.extend(character.escape_unicode()),
+        }
     }
-    Some(writer.out)
+    out.push('"');
 }
 
 struct Writer<'a> {
@@ -252,20 +280,7 @@ impl Writer<'_> {
     }
 
     fn string(&mut self, text: &str) {
-        self.out.push('"');
-        for character in text.chars() {
-            match character {
-                '\n' => self.put("\\n"),
-                '\r' => self.put("\\r"),
-                '\t' => self.put("\\t"),
-                '"' | '\\' => self.out.extend(['\\', character]),
-                '{' | '}' if !self.json => self.out.extend(['\\', character]),
-                _ if !character.is_control() => self.out.push(character),
-                _ if self.json => self.put(format_args!("\\u{:04x}", u32::from(character))),
-                _ => self.put(character.escape_unicode()),
-            }
-        }
-        self.out.push('"');
+        push_quoted(&mut self.out, text, self.json);
     }
 
     fn colon(&mut self) {

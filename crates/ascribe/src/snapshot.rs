@@ -13,6 +13,8 @@ use ascribe_value::Value as Raw;
 pub struct Snapshot {
     pub(crate) grammar: Grammar,
     pub(crate) view: ascribe_engine::View<Runtime>,
+    /// Offsets found so far, so that a walk over a deep tree takes linear time.
+    pub(crate) offsets: std::sync::Arc<parking_lot::Mutex<ascribe_engine::Offsets>>,
 }
 
 /// Counts of work. Subtract two readings to get the work between them.

@@ -4,7 +4,8 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
-use ascribe::{Attribute, Error, Grammar, Position, Value};
+use ascribe::{Attribute, Document, Error, Position, Value};
+use ascribe_explorer::Derivation;
 
 use super::Outcome;
 use crate::input::{GrammarArgs, Reader, parse_position};
@@ -17,7 +18,8 @@ use crate::session::{Session, find_node};
 #[command(after_help = "Examples:
   echo 1101.01 | ascribe eval binary.ag value -
   ascribe eval lua.ag globals a.lua b.lua --format json
-  ascribe eval calc.ag lookup a.calc --at 3:14 --arg width")]
+  ascribe eval calc.ag lookup a.calc --at 3:14 --arg width
+  ascribe eval calc.ag target a.calc --at 3:14 --explain")]
 pub(crate) struct Args {
     #[command(flatten)]
     grammar: GrammarArgs,
@@ -32,6 +34,12 @@ pub(crate) struct Args {
     /// An argument of the attribute, as JSON; give one for each parameter
     #[arg(long = "arg", value_name = "VALUE", allow_hyphen_values = true)]
     arguments: Vec<String>,
+    /// Also print the equation of the value and the instances that it read
+    #[arg(long)]
+    explain: bool,
+    /// How many steps of reads --explain follows
+    #[arg(long, value_name = "STEPS", default_value_t = 3, requires = "explain")]
+    depth: usize,
     /// How to print the values
     #[arg(long, value_enum, default_value_t)]
     format: Format,
@@ -45,12 +53,20 @@ pub(crate) fn run(args: Args) -> Result<Outcome> {
     let arguments = attribute.parse_arguments(&args.arguments)?;
     let mut out = output::stdout();
     let mut outcome = Outcome::Clean;
-    for (index, file) in args.files.iter().enumerate() {
+    // Files that can see each other share a workspace, and any other has one of its own.
+    let mut session = Session::new(&grammar, &args.reader);
+    let shared = args.files.iter().filter(|_| grammar.spans_documents());
+    let mut opened = shared.map(|file| open(&args, &mut session, file)).collect::<Vec<_>>().into_iter();
+    for file in &args.files {
         let name = file.to_string_lossy();
-        let is_last = index + 1 == args.files.len();
-        let (value, verdict) = match evaluate(&args, &grammar, &attribute, &arguments, file, is_last) {
-            Ok((value, verdict)) => (value.map_err(|error| error.to_string()), verdict),
-            Err(error) if args.format == Format::Json => (Err(format!("{error:#}")), Outcome::Failed),
+        let document = opened.next().unwrap_or_else(|| {
+            session = Session::new(&grammar, &args.reader);
+            open(&args, &mut session, file)
+        });
+        let result = document.and_then(|it| evaluate(&args, &mut session, it, &name, &attribute, &arguments));
+        let (value, why, verdict) = match result {
+            Ok((value, why, verdict)) => (value.map_err(|error| error.to_string()), why, verdict),
+            Err(error) if args.format == Format::Json => (Err(format!("{error:#}")), None, Outcome::Failed),
             Err(error) => {
                 log_failure(&error);
                 outcome = Outcome::Failed;
@@ -59,40 +75,59 @@ pub(crate) fn run(args: Args) -> Result<Outcome> {
         };
         outcome = outcome.max(verdict);
         match (args.format, &value) {
-            (Format::Json, _) => writeln!(out, "{}", value_line(&name, &value))?,
+            (Format::Json, _) => {
+                let mut line = value_line(&name, &value);
+                if let Some(why) = &why {
+                    line.insert_str(line.len() - 1, &format!(r#","derivation":{}"#, why.json()));
+                }
+                writeln!(out, "{line}")?;
+            }
             (Format::Text, Ok(value)) if args.files.len() == 1 => writeln!(out, "{}", printable(value))?,
             (Format::Text, Ok(value)) => writeln!(out, "{}: {}", printable(&name), printable(value))?,
             (Format::Text, Err(error)) => log(printable(&format!("error: {name}: {error}"))),
         }
+        if let Some(why) = why.filter(|_| args.format == Format::Text) {
+            write!(out, "\n{}", printable(&why.to_string()))?;
+        }
         out.flush()?;
     }
+    session.abandon();
     Ok(outcome)
 }
 
-/// The printed value of one file, and what it means for the exit status.
+fn open(args: &Args, session: &mut Session, file: &Path) -> Result<Document> {
+    ensure!(!file.is_dir(), "`{}` is a folder; name the files in it", file.display());
+    if let Some(document) = session.workspace.document(&file.to_string_lossy()) {
+        return Ok(document);
+    }
+    let input = args.reader.read(file)?;
+    Ok(session.workspace.open(&input.name, &input.text())?)
+}
+
+/// The printed value of one file, its derivation if that is asked for, and what it means for the exit status.
 fn evaluate(
     args: &Args,
-    grammar: &Grammar,
+    session: &mut Session,
+    document: Document,
+    name: &str,
     attribute: &Attribute,
     arguments: &[Value],
-    file: &Path,
-    is_last: bool,
-) -> Result<(Result<String, Error>, Outcome)> {
-    ensure!(!file.is_dir(), "`{}` is a folder; name the files in it", file.display());
-    let input = args.reader.read(file)?;
-    let (mut session, document) = Session::of(grammar, &args.reader, &input.name, &input.text())?;
+) -> Result<(Result<String, Error>, Option<Derivation>, Outcome)> {
     let value = session.ask(|snapshot| {
         let value =
             snapshot.value(find_node(snapshot, document, attribute, args.at)?, attribute, arguments)?;
         if args.format == Format::Json { snapshot.json(&value) } else { snapshot.show(&value) }
     });
-    let is_broken = log_syntax_errors(&session.workspace.snapshot(), document, &input.name)?;
-    if is_last {
-        session.abandon();
-    }
+    let why = (args.explain && !matches!(value, Err(Error::Invalid(_) | Error::Limit(_)))).then(|| {
+        session.ask(|snapshot| {
+            let node = find_node(snapshot, document, attribute, args.at)?;
+            Derivation::new(snapshot, document, &snapshot.instance(node, attribute, arguments)?, args.depth)
+        })
+    });
+    let is_broken = log_syntax_errors(&session.workspace.snapshot(), document, name)?;
     let outcome = match &value {
         Err(Error::Invalid(_)) if !is_broken => Outcome::Failed,
         value => Outcome::errors_if(is_broken || value.is_err()),
     };
-    Ok((value, outcome))
+    Ok((value, why.transpose()?, outcome))
 }

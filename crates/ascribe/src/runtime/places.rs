@@ -24,7 +24,7 @@ impl Live<'_, '_> {
         self.locate_with(place, &mut Offsets::default())
     }
 
-    pub(super) fn locate_with(
+    pub(crate) fn locate_with(
         &mut self,
         place: &Value,
         offsets: &mut Offsets,

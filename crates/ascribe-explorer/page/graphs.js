@@ -1,0 +1,149 @@
+// @ts-check
+// Draws a derivation, and a hash-consed value.
+
+import { button, byId, counted, fill, flagged, make, shape } from "./dom.js";
+import { layOut } from "./layout.js";
+/** @import { Step, Vertex, Why } from "./protocol.js" */
+
+/**
+ * @typedef {{
+ *   focus: (step: Step) => void,
+ *   show: (step: Step, reads: number) => void,
+ * }} GraphActions
+ */
+
+const PADDING = 16;
+const CARD = { width: 212, height: 46, across: 56, along: 270 };
+const VERTEX = { height: 26, along: 58, character: 7.3 };
+
+/** How many further reads a click shows. */
+export const READS = 8;
+
+/**
+ * @param {HTMLElement} element
+ * @param {number} left
+ * @param {number} top
+ */
+function placed(element, left, top) {
+  Object.assign(element.style, { left: `${left}px`, top: `${top}px` });
+  return element;
+}
+
+/**
+ * @param {number} width
+ * @param {number} height
+ * @param {SVGElement[]} lines
+ * @param {HTMLElement[]} boxes
+ */
+function drawing(width, height, lines, boxes) {
+  const svg = shape("svg", { width, height, "aria-hidden": "true" });
+  svg.append(...lines);
+  return make("div", "drawing", svg, ...boxes);
+}
+
+/**
+ * @param {Why} why
+ * @param {GraphActions} on
+ */
+export function drawDerivation({ steps, focus }, on) {
+  const { slots, layers, slotCount, layerCount } = layOut(steps.map((step) => step.reads), false);
+  const left = (/** @type {number} */ index) => PADDING + layers[index] * CARD.along;
+  const top = (/** @type {number} */ index) => PADDING + slots[index] * CARD.across;
+  const lines = steps.flatMap((step, from) =>
+    step.reads.flatMap((to) => {
+      const [x1, y1] = [left(from) + CARD.width, top(from) + CARD.height / 2];
+      const [x2, y2] = [left(to), top(to) + CARD.height / 2];
+      // An edge that skips layers or leads back runs in the gap between two rows of cards.
+      const gap = top(to) + CARD.height + (CARD.across - CARD.height) / 2;
+      const d = layers[to] === layers[from] + 1
+        ? `M${x1} ${y1}C${x1 + 34} ${y1} ${x2 - 34} ${y2} ${x2 - 6} ${y2}`
+        : `M${x1} ${y1}C${x1 + 30} ${y1} ${x1 + 24} ${gap} ${x1 + 44} ${gap}H${x2 - 30}` +
+          `C${x2 - 14} ${gap} ${x2 - 22} ${y2} ${x2 - 6} ${y2}`;
+      const state = flagged({ focus: from === focus, copies: step.copies });
+      return [
+        shape("path", { class: `edge ${state}`, d }),
+        shape("path", { class: `tip ${state}`, d: `M${x2} ${y2}l-7 -3.5v7z` }),
+      ];
+    }),
+  );
+  const boxes = steps.flatMap((step, index) => {
+    const handle = toggle(step, on);
+    return [
+      placed(card(step, index === focus, on), left(index), top(index)),
+      ...(handle ? [placed(handle, left(index) + CARD.width - 8, top(index) + CARD.height / 2 - 9)] : []),
+    ];
+  });
+  const height = 2 * PADDING + (slotCount - 1) * CARD.across + CARD.height;
+  fill("derivation", drawing(PADDING + layerCount * CARD.along, height, lines, boxes));
+}
+
+/**
+ * @param {Step} step
+ * @param {boolean} isFocus
+ * @param {GraphActions} on
+ */
+function card(step, isFocus, on) {
+  const value = step.value ?? step.error ?? "";
+  const element = button(
+    flagged({ card: true, focus: isFocus, ran: step.ran, token: step.id === null, failed: step.error }),
+    () => on.focus(step),
+    make("span", "claim", make("b", "", step.name), step.error ? ": " : " = ", make("span", "value", value)),
+    make("span", "where", `${step.kind} ${step.place}`),
+  );
+  element.title = `${step.name} = ${value}${step.ran ? "\nThe last edit made it run again." : ""}`;
+  element.dataset.key = `step ${step.id}`;
+  return element;
+}
+
+/**
+ * @param {Step} step
+ * @param {GraphActions} on
+ */
+function toggle(step, on) {
+  if (!step.more && !step.reads.length) return null;
+  const reads = step.more ? step.reads.length + READS : 0;
+  const element = button(`toggle ${step.more ? "more" : ""}`, () => on.show(step, reads), step.more ? `+${step.more}` : "−");
+  element.title = element.ariaLabel = `${step.more ? "Show" : "Hide"} what ${step.name} read`;
+  element.dataset.key = `toggle ${step.id}`;
+  return element;
+}
+
+/** @param {Vertex[] | null} vertices */
+export function drawDag(vertices) {
+  byId("dag-figure").hidden = !vertices;
+  if (!vertices) return;
+  const { slots, layers, slotCount, layerCount } = layOut(vertices.map((it) => it.edges), true);
+  const longest = Math.max(...vertices.map((it) => it.name.length + it.data.length));
+  const across = Math.min(longest, 22) * VERTEX.character + 40;
+  const centre = (/** @type {number} */ index) => PADDING + (slots[index] + 0.5) * across;
+  const top = (/** @type {number} */ index) => PADDING + layers[index] * VERTEX.along;
+  const readers = vertices.map(() => 0);
+  const lines = vertices.flatMap(({ edges }, from) =>
+    edges.flatMap((to, port) => {
+      readers[to]++;
+      const side = edges.length > 1 ? (2 * port) / (edges.length - 1) - 1 : 0;
+      const [x1, y1, y2] = [centre(from) + 12 * side, top(from) + VERTEX.height, top(to)];
+      const x2 = centre(to) + Math.max(-12, Math.min(12, x1 - centre(to)));
+      // An edge that skips layers bows outwards, around the vertices between.
+      const bow = layers[to] > layers[from] + 1 && Math.abs(x1 - x2) < across / 2 ? side * across * 0.6 : 0;
+      const middle = (y1 + y2) / 2;
+      return [
+        shape("path", { class: "edge", d: `M${x1} ${y1}C${x1 + bow} ${middle} ${x2 + bow} ${middle - 4} ${x2} ${y2 - 6}` }),
+        shape("path", { class: "tip", d: `M${x2} ${y2}l-3.5 -7h7z` }),
+      ];
+    }),
+  );
+  const boxes = vertices.map(({ name, data, cut }, index) => {
+    const classes = flagged({ vertex: true, shared: readers[index] > 1 });
+    const box = make("span", classes, make("b", "", name), data && ` ${data}`, cut && " …");
+    box.title = box.textContent;
+    box.style.maxWidth = `${across - 8}px`;
+    return placed(box, centre(index), top(index));
+  });
+  const count = counted(vertices.length, "vertex", "vertices");
+  const shared = readers.filter((it) => it > 1).length;
+  fill("dag-caption", `The value: ${vertices.some((it) => it.cut) ? "its first " : ""}${count}, ${shared} shared`);
+  const height = 2 * PADDING + (layerCount - 1) * VERTEX.along + VERTEX.height;
+  fill("dag", drawing(2 * PADDING + slotCount * across, height, lines, boxes));
+  byId("dag").scrollLeft = centre(0) - byId("dag").clientWidth / 2;
+}
