@@ -11,6 +11,8 @@ use crate::output::{OutputFile, counted, log, printable};
 
 /// Rewrite a grammar into one that accepts the same programs
 #[derive(clap::Args)]
+#[command(after_help = "Examples:
+  ascribe transform early-checks assign.ag -o early.ag")]
 pub(crate) struct Args {
     #[command(subcommand)]
     transformation: Transformation,

@@ -1,0 +1,138 @@
+//! Removes the attributes that only the moved conditions needed (section 6).
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+use ascribe_grammar::model::{
+    AttributeId, Equation, Expr, ExprKind, Model, NonterminalId, Origin, ProductionId, Type,
+};
+
+use crate::edits::{Edits, range};
+
+/// An attribute on one nonterminal.
+type Pair = (NonterminalId, AttributeId);
+
+/// Where an expression stands.
+#[derive(Clone, Copy)]
+pub(crate) enum Owner {
+    /// In the equation for an attribute of the left side.
+    Equation(ProductionId, AttributeId),
+    Check(ProductionId),
+    Other,
+}
+
+/// Visits every expression that is part of no other.
+pub(crate) fn for_each_root<'m>(model: &'m Model, visit: &mut dyn FnMut(Owner, &'m Expr)) {
+    let clauses = model.nonterminals.iter().flat_map(|it| it.requires.iter().chain(&it.ensures));
+    let mut bodies: Vec<_> = clauses.map(|it| &it.condition).collect();
+    bodies.extend(model.functions.iter().flat_map(|it| &it.body));
+    bodies.extend(model.attributes.iter().flat_map(|it| &it.at_root));
+    for (id, production) in model.productions.iter().enumerate() {
+        bodies.extend(production.children.iter().flat_map(|it| &it.computed));
+        bodies.extend(production.locals.iter().map(|it| &it.body));
+        bodies.extend(production.relations.iter().chain(&production.condition));
+        for it in &production.equations {
+            visit(
+                if it.child.is_none() { Owner::Equation(id, it.attribute) } else { Owner::Other },
+                &it.body.expr,
+            );
+        }
+        production.contributions.iter().flat_map(|it| it.exprs()).for_each(|it| visit(Owner::Other, it));
+        production.checks.iter().flat_map(|it| it.exprs()).for_each(|it| visit(Owner::Check(id), it));
+    }
+    bodies.into_iter().for_each(|body| visit(Owner::Other, &body.expr));
+}
+
+/// The main file without those `candidates` that are dead, and which they are. Where a production's own
+/// checks read one, its equation becomes a `let`.
+pub(crate) fn remove(
+    model: &Model,
+    candidates: &BTreeSet<(NonterminalId, &str)>,
+) -> (String, Vec<(NonterminalId, String)>) {
+    let candidates = candidates.iter().filter_map(|&(on, name)| Some((on, model.attribute_named(name)?)));
+    let mut dead: BTreeSet<Pair> = candidates.filter(|&pair| is_removable(model, pair)).collect();
+    let mut local = BTreeSet::new();
+    while mark(model, &mut dead, &mut local) {}
+
+    let mut edits = Edits::new(&model.files[0].text);
+    for &(nonterminal, id) in &dead {
+        let attribute = &model.attributes[id];
+        for &production in &model.nonterminals[nonterminal].productions {
+            match written(model, production, id) {
+                Some(equation) if local.contains(&(production, id)) => {
+                    let start = equation.extent.start as usize;
+                    let head = format!("let {}: {}", attribute.name, model.type_name(&attribute.ty));
+                    edits.replace(start..start + attribute.name.len(), &head);
+                }
+                Some(equation) => edits.delete(equation.extent),
+                None => {}
+            }
+        }
+    }
+    for id in dead.iter().map(|pair| pair.1).collect::<BTreeSet<_>>() {
+        let Some((place, mut names)) = hosts(model, id) else { continue };
+        names.retain(|name| !dead.iter().any(|it| it.1 == id && model.nonterminals[it.0].name == *name));
+        if names.is_empty() {
+            edits.delete(model.attributes[id].extent)
+        } else {
+            edits.replace(place, &names.join(", "))
+        }
+    }
+    (edits.apply(), dead.into_iter().map(|(on, id)| (on, model.attributes[id].name.clone())).collect())
+}
+
+/// Takes out of `dead` what a needed expression reads, and says whether that changed anything.
+fn mark(model: &Model, dead: &mut BTreeSet<Pair>, local: &mut BTreeSet<(ProductionId, AttributeId)>) -> bool {
+    let before = (dead.len(), local.len());
+    for_each_root(model, &mut |owner, root| {
+        if let Owner::Equation(id, attribute) = owner
+            && dead.contains(&(model.productions[id].nonterminal, attribute))
+            && !local.contains(&(id, attribute))
+        {
+            return;
+        }
+        root.walk(&mut |expr| {
+            let ExprKind::Attribute { node, attribute, .. } = &expr.kind else { return };
+            let is_bare = model.source(expr.span) == model.attributes[*attribute].name;
+            match (owner, &node.ty) {
+                (Owner::Check(id), _) if is_bare && written(model, id, *attribute).is_some() => {
+                    local.insert((id, *attribute));
+                }
+                (_, Type::Node(ty)) if let Some(on) = model.nonterminal_of(*ty) => {
+                    _ = dead.remove(&(on, *attribute))
+                }
+                _ => dead.retain(|pair| pair.1 != *attribute),
+            }
+        });
+    });
+    before != (dead.len(), local.len())
+}
+
+/// Nothing outside the grammar is known to ask for it, and all of its text is in the main file.
+fn is_removable(model: &Model, (on, id): Pair) -> bool {
+    let editor = &model.editor;
+    let entries = [editor.name, editor.definition, editor.hover, editor.completion, editor.legal];
+    let nonterminal = &model.nonterminals[on];
+    on != model.start
+        && !entries.into_iter().chain([editor.symbol, editor.highlight, editor.hint]).any(|it| it == Some(id))
+        && model.attributes[id].chain.is_none()
+        && hosts(model, id).is_some_and(|(_, names)| names.contains(&nonterminal.name.as_str()))
+        && nonterminal
+            .productions
+            .iter()
+            .filter_map(|&it| written(model, it, id))
+            .all(|it| it.extent.file == 0)
+}
+
+fn written(model: &Model, production: ProductionId, id: AttributeId) -> Option<&Equation> {
+    model.productions[production].equation(None, id).filter(|it| it.origin == Origin::Written)
+}
+
+/// The list after `on` in a declaration of the main file.
+fn hosts(model: &Model, id: AttributeId) -> Option<(Range<usize>, Vec<&str>)> {
+    let extent = Some(model.attributes[id].extent).filter(|it| it.file == 0)?;
+    let head = model.source(extent).split(['=', ';']).next()?.trim_end();
+    let (_, list) = head.rsplit_once(" on ")?;
+    let end = range(extent).start + head.len();
+    Some((end - list.len()..end, list.split(',').map(str::trim).collect()))
+}
