@@ -66,7 +66,7 @@ impl Snapshot {
     pub fn info(&self, node: Node) -> Result<NodeInfo, Error> {
         self.ask(|live| {
             let node = live.resolve(node)?;
-            let (document, range) = live.locate(&Raw::Node(node)).unzip();
+            let (document, range) = live.locate_with(&Raw::Node(node), &mut self.offsets.lock()).unzip();
             Ok(NodeInfo {
                 kind: live.kind_name(node).to_owned(),
                 lost: live.production(node).is_err(),
@@ -118,7 +118,9 @@ impl Snapshot {
                         label: declared.label.clone(),
                         node: item.as_node().map(|node| live.runtime.handle(node)),
                         text: if let Some(Raw::Str(text)) = text { Some(text.into()) } else { None },
-                        range: live.locate(&item).map_or(0..0, |(_, range)| range),
+                        range: live
+                            .locate_with(&item, &mut self.offsets.lock())
+                            .map_or(0..0, |(_, range)| range),
                     });
                 }
             }

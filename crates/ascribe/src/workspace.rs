@@ -116,7 +116,7 @@ impl Workspace {
 
     /// A view that answers questions until the next change.
     pub fn snapshot(&self) -> Snapshot {
-        Snapshot { grammar: self.grammar.clone(), view: self.engine.view() }
+        Snapshot { grammar: self.grammar.clone(), view: self.engine.view(), offsets: Default::default() }
     }
 
     /// The work done since the workspace was made.

@@ -68,17 +68,30 @@ fn tree_has_three_formats() {
 
 #[test]
 fn a_deep_tree_is_printed() {
-    let text = format!("let a = {}1{};", "(".repeat(5000), ")".repeat(5000));
+    let text = format!("let a = {}1{};", "(".repeat(30_000), ")".repeat(30_000));
     let ran = Project::new().pipe(text, "tree grammar.ag -").exits(0);
-    assert!(ran.out.ends_with("[5003] digits: \"1\" 1:5009-1:5010\n"));
+    assert!(ran.out.ends_with("[30003] digits: \"1\" 1:30009-1:30010\n"));
 }
 
 #[test]
 fn run_evaluates_a_module() {
     let project = Project::new();
-    let run = |rest: &str| project.run(&format!("run $F/modules/binary.ag {rest}"));
-    assert_eq!(run("input=-1101 --format json").exits(0).json(), [json!({"val1": -13, "val2": -13})]);
-    assert_eq!(run("input=-1101").exits(0).out, "val1 = -13\nval2 = -13\n");
-    run("").exits(2).complains("input");
+    let module = "grammar m; module Sum(items: List<Int>) -> (total: Int, count: Int) {
+        when !items.is_empty() -> { total = items.sum(|item| item); count = items.len(); }
+    }";
+    let run = |rest: &str| project.write("m.ag", module).run(&format!("run m.ag {rest}"));
+    assert_eq!(run("items=[-3,1] --format json").exits(0).json(), [json!({"total": -2, "count": 2})]);
+    assert_eq!(run("items=[4]").exits(0).out, "total = 4\ncount = 1\n");
+    run("items=[]").exits(1).complains("items");
+    run("items=x").exits(2).complains("no value of type List<Int>");
+    run("").exits(2).complains("items");
     project.run("run grammar.ag").exits(2).complains("has no module");
+}
+
+#[test]
+fn the_files_of_a_workspace_grammar_see_each_other() {
+    let project = Project::new();
+    project.write("w.ag", "grammar w; syn files: Int on File; File -> \"x\" { files = documents().len(); }");
+    let ran = project.write("a", "x").write("b", "x").run("eval w.ag files a b a");
+    assert_eq!(ran.exits(0).out, "a: 2\nb: 2\na: 2\n");
 }
