@@ -44,7 +44,7 @@ fn certain_cycle(dependencies: Dependencies<'_>, syntax: &Syntax) -> Option<Prob
     // Start at an equation that the author wrote: an implied one has its production's name for a place.
     let is_written = |span: Span| model.productions.iter().all(|it| it.span != span);
     let mut cycle = example.cycle;
-    let first = cycle.iter().position(|step| is_written(step.span)).unwrap_or(0);
+    let first = (0..cycle.len()).min_by_key(|&it| (!is_written(cycle[it].span), cycle[it].span)).unwrap_or(0);
     cycle.rotate_left(first);
     let head = cycle.first()?;
     let name = |step: &crate::sample::Step| step.instance.split('.').next().unwrap_or_default().to_owned();
