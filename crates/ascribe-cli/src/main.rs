@@ -15,6 +15,8 @@ use std::io;
 use std::process::ExitCode;
 
 use clap::{ColorChoice, Parser};
+use tracing_subscriber::filter::{LevelFilter, Targets};
+use tracing_subscriber::prelude::*;
 
 use crate::commands::{Command, Outcome};
 
@@ -55,9 +57,11 @@ fn main() -> ExitCode {
     }
     if cli.trace {
         tracing_subscriber::fmt()
-            .with_max_level(tracing_subscriber::filter::LevelFilter::DEBUG)
+            .with_max_level(LevelFilter::DEBUG)
             .with_span_events(tracing_subscriber::fmt::format::FmtSpan::CLOSE)
             .with_writer(io::stderr)
+            .finish()
+            .with(Targets::new().with_target("ascribe", LevelFilter::DEBUG))
             .init();
     }
     let outcome = cli.command.run().unwrap_or_else(|error| {

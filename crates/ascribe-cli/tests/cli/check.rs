@@ -99,3 +99,9 @@ fn every_command_has_examples_and_completions() {
         assert!(script.contains(&format!("ascribe,{command})")), "{command}");
     }
 }
+
+#[test]
+fn the_trace_shows_our_own_phases() {
+    let ran = Project::new().run("check grammar.ag samples --trace").exits(0);
+    assert!(!ran.complains("load_grammar").complains("diagnostics").err.contains("salsa"));
+}
