@@ -1,7 +1,7 @@
 // @ts-check
 // Starts `ascribe explore` and a headless Chromium that can reach nothing else.
 
-import { spawn } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
@@ -11,7 +11,7 @@ export const ROOT = fileURLToPath(new URL("../../../", import.meta.url));
 
 export function startBrowser() {
   return chromium.launch({
-    executablePath: process.env.CHROMIUM ?? "/usr/bin/chromium",
+    executablePath: process.env.CHROMIUM ?? execFileSync("which", ["chromium"], { encoding: "utf8" }).trim(),
     // The sandbox does not start for root.
     chromiumSandbox: process.getuid?.() !== 0,
     args: [
@@ -51,8 +51,12 @@ export async function explore(browser, grammar, input, options = {}) {
 
   /** Waits until every panel is up to date. */
   async function settled() {
-    await page.evaluate(() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done))));
-    await page.locator("body[aria-busy=false]").waitFor();
+    const frames = () => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
+    // A panel that scrolls the text makes the page ask once more.
+    for (let round = 0; round < 2; round++) {
+      await page.locator("body[aria-busy=false]").waitFor();
+      await page.evaluate(frames);
+    }
   }
 
   /**

@@ -35,6 +35,7 @@ export class Editor {
   /** @type {Map<string, Mark[]>} */
   #layers = new Map();
   #caret = -1;
+  #frame = 0;
 
   /** @param {{edited: () => void, moved: () => void, scrolled: () => void}} on */
   constructor(on) {
@@ -43,7 +44,7 @@ export class Editor {
       on.edited();
     });
     const scrolled = () => {
-      this.#paint();
+      this.#repaint();
       on.scrolled();
     };
     this.area.addEventListener("scroll", scrolled);
@@ -76,7 +77,7 @@ export class Editor {
    */
   mark(layer, marks, text) {
     this.#layers.set(layer, text === this.text ? marks : shifted(marks, difference(text, this.text)));
-    this.#paint();
+    this.#repaint();
   }
 
   /**
@@ -110,7 +111,12 @@ export class Editor {
     this.#caret = this.caret;
     this.#starts = [0];
     for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) this.#starts.push(at + 1);
-    this.#paint();
+    this.#repaint();
+  }
+
+  #repaint() {
+    cancelAnimationFrame(this.#frame);
+    this.#frame = requestAnimationFrame(() => this.#paint());
   }
 
   #paint() {

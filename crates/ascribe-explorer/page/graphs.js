@@ -13,7 +13,7 @@ import { layOut } from "./layout.js";
  */
 
 const PADDING = 16;
-const CARD = { width: 212, height: 46, across: 56, along: 270 };
+const CARD = { width: 172, height: 58, across: 68, along: 222 };
 const VERTEX = { height: 26, along: 58, character: 7.3 };
 
 /** How many further reads a click shows. */
@@ -46,20 +46,22 @@ function drawing(width, height, lines, boxes) {
  * @param {GraphActions} on
  */
 export function drawDerivation({ steps, focus }, on) {
-  const { slots, layers, slotCount, layerCount } = layOut(steps.map((step) => step.reads), false);
+  // A step stands beside the first that read it, so following one read does not scatter the others.
+  const seen = new Set([0]);
+  const firstReads = steps.map((step) => step.reads.filter((read) => !seen.has(read) && seen.add(read)));
+  const { slots, layers, slotCount, layerCount } = layOut(firstReads, false);
   const left = (/** @type {number} */ index) => PADDING + layers[index] * CARD.along;
   const top = (/** @type {number} */ index) => PADDING + slots[index] * CARD.across;
   const lines = steps.flatMap((step, from) =>
     step.reads.flatMap((to) => {
       const [x1, y1] = [left(from) + CARD.width, top(from) + CARD.height / 2];
       const [x2, y2] = [left(to), top(to) + CARD.height / 2];
-      // An edge that skips layers or leads back runs in the gap between two rows of cards.
+      // An edge that leads back runs in the gap between two rows of cards.
       const gap = top(to) + CARD.height + (CARD.across - CARD.height) / 2;
       const d = layers[to] === layers[from] + 1
         ? `M${x1} ${y1}C${x1 + 34} ${y1} ${x2 - 34} ${y2} ${x2 - 6} ${y2}`
-        : `M${x1} ${y1}C${x1 + 30} ${y1} ${x1 + 24} ${gap} ${x1 + 44} ${gap}H${x2 - 30}` +
-          `C${x2 - 14} ${gap} ${x2 - 22} ${y2} ${x2 - 6} ${y2}`;
-      const state = flagged({ focus: from === focus, copies: step.copies });
+        : `M${x1} ${y1}C${x1 + 36} ${y1} ${x1 + 36} ${gap} ${x1} ${gap}H${x2}C${x2 - 22} ${gap} ${x2 - 26} ${y2} ${x2 - 6} ${y2}`;
+      const state = flagged({ focus: from === focus, copies: step.copies, again: !firstReads[from].includes(to) });
       return [
         shape("path", { class: `edge ${state}`, d }),
         shape("path", { class: `tip ${state}`, d: `M${x2} ${y2}l-7 -3.5v7z` }),
@@ -74,7 +76,7 @@ export function drawDerivation({ steps, focus }, on) {
     ];
   });
   const height = 2 * PADDING + (slotCount - 1) * CARD.across + CARD.height;
-  fill("derivation", drawing(PADDING + layerCount * CARD.along, height, lines, boxes));
+  fill("derivation", drawing(3 * PADDING + (layerCount - 1) * CARD.along + CARD.width, height, lines, boxes));
 }
 
 /**
@@ -87,7 +89,8 @@ function card(step, isFocus, on) {
   const element = button(
     flagged({ card: true, focus: isFocus, ran: step.ran, token: step.id === null, failed: step.error }),
     () => on.focus(step),
-    make("span", "claim", make("b", "", step.name), step.error ? ": " : " = ", make("span", "value", value)),
+    make("span", "", make("b", "", step.name)),
+    make("span", "value", value),
     make("span", "where", `${step.kind} ${step.place}`),
   );
   element.title = `${step.name} = ${value}${step.ran ? "\nThe last edit made it run again." : ""}`;
@@ -117,13 +120,18 @@ export function drawDag(vertices) {
   const across = Math.min(longest, 22) * VERTEX.character + 40;
   const centre = (/** @type {number} */ index) => PADDING + (slots[index] + 0.5) * across;
   const top = (/** @type {number} */ index) => PADDING + layers[index] * VERTEX.along;
-  const readers = vertices.map(() => 0);
+  /** The edges into each vertex, as the places where they start, from left to right. */
+  const readers = vertices.map(() => /** @type {number[]} */ ([]));
+  const spread = (/** @type {number} */ index, /** @type {number} */ count) => (count > 1 ? (2 * index) / (count - 1) - 1 : 0);
+  const start = (/** @type {number} */ from, /** @type {number} */ port) =>
+    centre(from) + 12 * spread(port, vertices[from].edges.length);
+  vertices.forEach(({ edges }, from) => edges.forEach((to, port) => readers[to].push(start(from, port))));
+  readers.forEach((starts) => starts.sort((a, b) => a - b));
   const lines = vertices.flatMap(({ edges }, from) =>
     edges.flatMap((to, port) => {
-      readers[to]++;
-      const side = edges.length > 1 ? (2 * port) / (edges.length - 1) - 1 : 0;
-      const [x1, y1, y2] = [centre(from) + 12 * side, top(from) + VERTEX.height, top(to)];
-      const x2 = centre(to) + Math.max(-12, Math.min(12, x1 - centre(to)));
+      const side = spread(port, edges.length);
+      const [x1, y1, y2] = [start(from, port), top(from) + VERTEX.height, top(to)];
+      const x2 = centre(to) + 12 * spread(readers[to].indexOf(x1), readers[to].length);
       // An edge that skips layers bows outwards, around the vertices between.
       const bow = layers[to] > layers[from] + 1 && Math.abs(x1 - x2) < across / 2 ? side * across * 0.6 : 0;
       const middle = (y1 + y2) / 2;
@@ -134,14 +142,14 @@ export function drawDag(vertices) {
     }),
   );
   const boxes = vertices.map(({ name, data, cut }, index) => {
-    const classes = flagged({ vertex: true, shared: readers[index] > 1 });
+    const classes = flagged({ vertex: true, shared: readers[index].length > 1 });
     const box = make("span", classes, make("b", "", name), data && ` ${data}`, cut && " …");
     box.title = box.textContent;
     box.style.maxWidth = `${across - 8}px`;
     return placed(box, centre(index), top(index));
   });
   const count = counted(vertices.length, "vertex", "vertices");
-  const shared = readers.filter((it) => it > 1).length;
+  const shared = readers.filter((it) => it.length > 1).length;
   fill("dag-caption", `The value: ${vertices.some((it) => it.cut) ? "its first " : ""}${count}, ${shared} shared`);
   const height = 2 * PADDING + (layerCount - 1) * VERTEX.along + VERTEX.height;
   fill("dag", drawing(2 * PADDING + slotCount * across, height, lines, boxes));

@@ -242,8 +242,9 @@ function showReads(step, reads) {
 
 try {
   const { grammar, path, text, report } = await ask("open", {});
-  document.title = `${path} · Ascribe explorer`;
-  fill("subject", make("b", "", grammar), path);
+  const name = path === "-" ? "standard input" : path;
+  document.title = `${name} · Ascribe explorer`;
+  fill("subject", make("b", "", grammar), name);
   editor.load(text);
   state.text = text;
   showReport(report, true);

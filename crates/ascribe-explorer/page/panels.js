@@ -76,7 +76,7 @@ export function drawAttributes({ kind, place, rows }, context) {
       flagged({ attribute: true, ran: result?.ran, picked: isWatched }),
       make("span", `role ${row.role}`, row.role),
       name,
-      result ? resultButton(row.name, result, context) : make("span", "where", "type arguments, then Enter"),
+      result ? resultButton(row.name, result, context) : make("span", "where", "needs arguments"),
       make("span", "type", row.type),
     );
     line.dataset.name = row.name;

@@ -12,7 +12,7 @@ const DETAIL_BYTES: usize = 4000;
 
 /// Unasked, a graph grows to about this many steps, this deep, with this many reads of each.
 const FIRST_STEPS: usize = 9;
-const FIRST_DEPTH: usize = 2;
+const FIRST_DEPTH: usize = 3;
 const FIRST_READS: usize = 6;
 /// The most steps of a graph.
 const STEPS: usize = 400;
@@ -102,16 +102,18 @@ impl Session {
 
     pub(crate) fn explain(&mut self, snapshot: &Snapshot, question: &Graph) -> Result<Json, Error> {
         let first = self.instances.get(question.instance).ok_or_else(gone)?;
+        let has_run = |instance: &Instance| self.ran.has(snapshot, instance);
         // What opens unasked must not depend on what was asked, or a click would close other steps.
-        let unasked = Derivation::grow(snapshot, self.document, &first, |_, distance, steps| {
+        let unasked = Derivation::grow(snapshot, self.document, &first, &has_run, |_, distance, steps| {
             if distance < FIRST_DEPTH && steps < FIRST_STEPS { FIRST_READS } else { 0 }
         })?;
-        let derivation = Derivation::grow(snapshot, self.document, &first, |instance, _, steps| {
-            let number = self.instances.number(instance);
-            let asked = question.shown.iter().find(|it| it.0 == number).map(|it| it.1);
-            let step = unasked.steps.iter().find(|it| it.instance.as_ref() == Some(instance));
-            asked.or(step.map(|it| it.reads.len())).unwrap_or(0).min(STEPS.saturating_sub(steps))
-        })?;
+        let derivation =
+            Derivation::grow(snapshot, self.document, &first, &has_run, |instance, _, steps| {
+                let number = self.instances.number(instance);
+                let asked = question.shown.iter().find(|it| it.0 == number).map(|it| it.1);
+                let step = unasked.steps.iter().find(|it| it.instance.as_ref() == Some(instance));
+                asked.or(step.map(|it| it.reads.len())).unwrap_or(0).min(STEPS.saturating_sub(steps))
+            })?;
         let wanted = question.focus.and_then(|it| self.instances.get(it));
         let is_focus = |instance: &Option<Instance>| wanted.is_some() && *instance == wanted;
         let focus = derivation.steps.iter().position(|step| is_focus(&step.instance)).unwrap_or(0);

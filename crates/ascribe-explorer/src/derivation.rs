@@ -55,17 +55,19 @@ impl Derivation {
         instance: &Instance,
         depth: usize,
     ) -> Result<Self, Error> {
-        Derivation::grow(snapshot, home, instance, |_, distance, steps| {
+        Derivation::grow(snapshot, home, instance, &|_| false, |_, distance, steps| {
             if distance < depth { Derivation::STEPS.saturating_sub(steps) } else { 0 }
         })
     }
 
     /// Breadth first. `wanted` is given an instance, its distance from the first and the number of
-    /// steps so far, and says how many of its reads to follow.
+    /// steps so far, and says how many of its reads to follow. If not all, the urgent ones come first.
+    #[allow(clippy::mutable_key_type, reason = "the caches of an instance's grammar are no part of its hash")]
     pub(crate) fn grow(
         snapshot: &Snapshot,
         home: Document,
         instance: &Instance,
+        is_urgent: &dyn Fn(&Instance) -> bool,
         mut wanted: impl FnMut(&Instance, usize, usize) -> usize,
     ) -> Result<Derivation, Error> {
         let first = Subject::Instance(instance.clone());
@@ -81,6 +83,9 @@ impl Derivation {
             };
             let (mut step, mut reads) = Step::of_instance(snapshot, home, &instance)?;
             step.more = reads.len().saturating_sub(wanted(&instance, distance, subjects.len()));
+            if (1..reads.len()).contains(&step.more) {
+                reads.sort_by_cached_key(|read| !matches!(read, Subject::Instance(it) if is_urgent(it)));
+            }
             reads.truncate(reads.len() - step.more);
             for read in reads {
                 step.reads.push(*numbers.entry(read.clone()).or_insert_with(|| {
@@ -200,6 +205,7 @@ pub(crate) fn origin_name(equation: &Equation) -> &'static str {
         Origin::Default => "default",
         Origin::Chain => "implied by the chain",
         Origin::Gathering => "gathered",
+        Origin::Relations => "solved from the relations",
         _ => "implied",
     }
 }

@@ -3,7 +3,9 @@
 mod bench;
 mod check;
 mod expectations;
+mod explain;
 mod files;
+mod inspect;
 mod replay;
 mod support;
 mod transform;

@@ -68,7 +68,7 @@ pub struct Explanation {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Equation {
-    /// Its text. An implied copy is written out; a default, a chain and a gathering give the declaration.
+    /// Its text. An implied copy is written out; the other implied ones give the declaration.
     pub text: String,
     /// Where it stands; for an implied copy, the name of its production.
     pub source: Source,
@@ -90,6 +90,8 @@ pub enum Origin {
     Chain,
     /// It joins the parts of a collection.
     Gathering,
+    /// It takes the value from the solution of the relations.
+    Relations,
 }
 
 /// A token whose text an equation read.

@@ -15,7 +15,14 @@ pub(super) fn run(recorder: &mut Recorder<'_, '_, '_>, instance: &Instance, node
         Member::Let(production, id) => {
             let local = &model.productions[production].locals[id];
             let _ = program.body(recorder, node, &local.body, &[]);
-            vec![quoted(model, local.extent, Origin::Written)]
+            // The `let` that starts a chain at its default stands nowhere in the grammar.
+            let is_written = local.extent != model.productions[production].span;
+            let (span, origin) = if is_written {
+                (local.extent, Origin::Written)
+            } else {
+                (local.body.expr.span, Origin::Default)
+            };
+            vec![quoted(model, span, origin)]
         }
         Member::Attribute(id) if model.attributes[id].kind == AttributeKind::Sent => {
             let senders = senders(recorder, program, node, id);
@@ -40,8 +47,13 @@ fn defining(host: &mut impl Host, model: &Model, node: NodeRef, id: AttributeId)
     let Some(equation) = model.productions[production].equation(slot, id) else {
         return (declared.kind == AttributeKind::Collected).then(|| gathering(model, id, &[production]));
     };
+    // Relations become equations that stand at the name of their production.
+    let is_solved = equation.extent == model.productions[production].span
+        && model.nonterminals[host.nonterminal(node)].module.is_none();
     Some(vec![match equation.origin {
+        model::Origin::Written if is_solved => quoted(model, declared.extent, Origin::Relations),
         model::Origin::Written => quoted(model, equation.extent, Origin::Written),
+        model::Origin::Default if equation.binds_item => quoted(model, declared.extent, Origin::Chain),
         model::Origin::Default => quoted(model, declared.extent, Origin::Default),
         model::Origin::Chain => quoted(model, declared.extent, Origin::Chain),
         model::Origin::Copy | model::Origin::Forward => copy(model, production, equation),
