@@ -10,7 +10,7 @@ pub(crate) fn range(span: Span) -> Range<usize> {
 
 pub(crate) struct Edits<'t> {
     text: &'t str,
-    /// They do not overlap.
+    /// They overlap in white space at most.
     changes: Vec<(Range<usize>, String)>,
 }
 
@@ -51,8 +51,11 @@ impl<'t> Edits<'t> {
         let (mut result, mut copied) = (String::new(), 0);
         for (range, new) in &self.changes {
             result.push_str(&self.text[copied..range.start.max(copied)]);
-            result.push_str(new);
             copied = copied.max(range.end);
+            if (if new.is_empty() { &self.text[copied..] } else { new }).starts_with(['\r', '\n']) {
+                result.truncate(result.trim_end().len());
+            }
+            result.push_str(new);
         }
         result + &self.text[copied..]
     }

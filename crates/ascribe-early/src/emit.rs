@@ -57,7 +57,7 @@ pub(crate) fn text(plan: &mut Plan<'_>) -> String {
         let heading = "// The sets of legal values, added by `ascribe transform early-checks`.";
         edits.replace(
             source.len()..source.len(),
-            &format!("\n{heading}\n{}\n", plan.names.declarations.join("\n")),
+            &format!("\n\n{heading}\n{}\n", plan.names.declarations.join("\n")),
         );
     }
     edits.apply()

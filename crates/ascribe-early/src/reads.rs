@@ -1,5 +1,6 @@
 //! What an expression of a production reads, and how far to the right that lies.
 
+use ascribe_grammar::RESERVED;
 use ascribe_grammar::model::{
     AttributeId, AttributeKind, BinaryOp, Builtin, Expr, ExprKind, FunctionId, Model, Multiplicity,
     Production, Slot, Span, Type,
@@ -116,6 +117,17 @@ impl Scope<'_> {
     }
 
     fn refusal(&self, slot: Slot, attribute: AttributeId) -> Option<String> {
+        // No equation can name an unlabelled `If`, so nothing could be handed on to it.
+        let productions =
+            self.production.children[slot].nonterminal.map(|it| &self.model.nonterminals[it].productions);
+        let mut below =
+            productions.into_iter().flatten().flat_map(|&it| &self.model.productions[it].children);
+        if let Some(child) = below.find(|child| {
+            RESERVED.contains(&child.label.as_str())
+                && child.nonterminal.is_some_and(|it| self.model.has_attribute(it, attribute))
+        }) {
+            return Some(format!("a child further down is called `{}`, and needs a label", child.label));
+        }
         let (child, attribute) = (&self.production.children[slot], &self.model.attributes[attribute]);
         let forwards = |id: usize| {
             self.model.nonterminals[id]

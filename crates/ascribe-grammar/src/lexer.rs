@@ -34,7 +34,8 @@ impl Lexeme<'_> {
     }
 }
 
-pub(crate) const RESERVED: &[&str] =
+/// The words that are never names.
+pub const RESERVED: &[&str] =
     &["if", "else", "match", "let", "in", "is", "as", "implies", "true", "false", "none", "self", "root"];
 
 const LONG_SYMBOLS: &[&str] =

@@ -15,6 +15,7 @@ use std::ops::Range;
 
 use ascribe_syntax::Syntax;
 
+pub use crate::lexer::RESERVED;
 use crate::model::{Model, Problem, Severity, Span};
 
 /// A grammar and all that was found out about its text.

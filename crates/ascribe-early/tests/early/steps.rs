@@ -138,3 +138,21 @@ fn the_editor_gets_the_intersection_of_several_sets() {
         &["fitting_n = EVERY_N & legal_n & legal_n_for_high;", "editor { legal = fitting_n; }"],
     );
 }
+
+#[test]
+fn a_child_that_no_equation_can_name_keeps_sets_away() {
+    let (_, report, _) = transform(
+        r#"extend n on If; extend odd on If; If -> "if" X; X.If -> If;
+           Top -> a:X { check a.odd else error "odd": ""; }"#,
+    );
+    assert_has(&report, &["`a.odd` stays: a child further down is called `if`, and needs a label"]);
+}
+
+#[test]
+fn options_have_legal_sets() {
+    let (_, _, early) = transform(
+        r#"type Bit = 0..1; syn half: Bit? on X; extend X.Digit { half = if !odd { div(n, 2) }; }
+           Top -> a:X { check a.half != none else error "half": ""; }"#,
+    );
+    assert_eq!(diagnostics(&early, "(3)"), ["1 3: half: expected half 0 or 1, found none"]);
+}

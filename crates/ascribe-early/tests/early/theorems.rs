@@ -146,6 +146,7 @@ fn both_hold_for_random_grammars() {
         let grammars = both(&source);
         let early = grammars[0].early_checks().unwrap();
         assert!(is_l_attributed(&source) && is_l_attributed(&early.text), "{}", early.text);
+        assert!(!early.text.contains(" \n"), "{}", early.text);
         accepted += compare(&source, &grammars, (0..30).map(|_| random_program(&mut rng, &shape, 0, 4)));
         moved += early.report.iter().filter(|step| step.kind == "moved").count();
     }
