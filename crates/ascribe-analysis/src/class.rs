@@ -7,8 +7,9 @@ use crate::graph::{Variable, Via};
 use ascribe_grammar::model::ProductionId;
 use ascribe_syntax::Syntax;
 
-/// Each of the first four holds those before it.
+/// The evaluation class of a grammar. Each of the first four holds those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum Class {
     SAttributed,
     LAttributed,

@@ -36,18 +36,30 @@ impl GrammarArgs {
         GrammarArgs { grammar: grammar.to_owned(), contracts: false, early_checks: false, guided: false }
     }
 
-    /// The error of a grammar that does not load is an [`ascribe::GrammarError`].
-    pub(crate) fn load(&self) -> Result<Grammar> {
-        let loader = Grammar::loader()
+    pub(crate) fn loader(&self) -> ascribe::Loader {
+        Grammar::loader()
             .contracts(self.contracts)
             .early_checks(self.early_checks)
             .guided(self.guided)
-            .allow_missing_functions(true);
+            .allow_missing_functions(true)
+    }
+
+    /// The error of a grammar that does not load is an [`ascribe::GrammarError`].
+    pub(crate) fn load(&self) -> Result<Grammar> {
+        let loader = self.loader();
         if is_stdin(&self.grammar) {
             return Ok(loader.load_source("-", &Reader::default().read(&self.grammar)?.text())?);
         }
         Ok(loader.load(&self.grammar)?)
     }
+}
+
+/// A loader that finds the grammar at this path, which may be standard input.
+pub(crate) fn loader_for(grammar: &Path) -> Result<ascribe::Loader> {
+    if is_stdin(grammar) {
+        return Ok(Grammar::loader().source("-", &Reader::default().read(grammar)?.text()));
+    }
+    Ok(Grammar::loader())
 }
 
 /// How documents are read.

@@ -19,7 +19,7 @@ pub use circular::Solution;
 pub use host::{ChildList, Host, ListQuery, Part, SiteId};
 pub use messages::{cycle_message, derived_depth_message, nested_instances_message};
 pub use paths::{normalise_path, resolve_path};
-pub use program::{Extern, Program};
+pub use program::{Extern, Program, whole_string_regex};
 pub use rules::Finding;
 pub use sites::Site;
 pub use survey::for_each_root;

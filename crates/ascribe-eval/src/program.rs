@@ -122,7 +122,8 @@ fn address(expr: &Expr) -> usize {
     std::ptr::from_ref(expr).addr()
 }
 
-fn whole_string_regex(pattern: &str) -> Result<Regex, String> {
+/// The automaton for `text.matches(/pattern/)`.
+pub fn whole_string_regex(pattern: &str) -> Result<Regex, String> {
     let inner = regex_syntax::parse(pattern).map_err(|error| error.to_string())?;
     let whole = Hir::concat(vec![Hir::look(Look::Start), inner, Hir::look(Look::End)]);
     Regex::builder().build_from_hir(&whole).map_err(|error| error.to_string())

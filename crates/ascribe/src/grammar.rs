@@ -23,6 +23,13 @@ pub(crate) struct Compiled {
     warnings: Vec<Problem>,
 }
 
+/// A grammar whose names and types are right, with its warnings.
+pub(crate) struct Checked {
+    pub(crate) model: Model,
+    pub(crate) syntax: Syntax,
+    problems: Vec<model::Problem>,
+}
+
 impl Grammar {
     /// Loads a grammar file and those it imports.
     pub fn load(path: impl AsRef<Path>) -> Result<Grammar, GrammarError> {
@@ -160,7 +167,11 @@ impl Loader {
     /// Loads a grammar file and those it imports.
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Grammar, GrammarError> {
         let path = path.as_ref().to_string_lossy();
-        let text = self.read(&path).map_err(|cause| {
+        self.load_source(&path, &self.read_main(&path)?)
+    }
+
+    fn read_main(&self, path: &str) -> Result<String, GrammarError> {
+        self.read(path).map_err(|cause| {
             GrammarError(vec![Problem {
                 severity: Severity::Error,
                 code: "unreadable",
@@ -169,18 +180,31 @@ impl Loader {
                 related: Vec::new(),
                 notes: Vec::new(),
             }])
-        })?;
-        self.load_source(&path, &text)
+        })
+    }
+
+    pub(crate) fn check_file(&self, path: &Path) -> Result<Checked, GrammarError> {
+        let path = path.to_string_lossy();
+        self.check(&path, &self.read_main(&path)?)
+    }
+
+    fn check(&self, path: &str, text: &str) -> Result<Checked, GrammarError> {
+        let loaded = ascribe_grammar::load(path, text, &mut |path| self.read(path));
+        let (model, problems) = (loaded.model, loaded.problems);
+        match loaded.syntax.or_else(no_syntax).filter(|_| !has_errors(&problems)) {
+            Some(syntax) => Ok(Checked { model, syntax, problems }),
+            None => Err(GrammarError(publish(&model, problems))),
+        }
     }
 
     /// Loads a grammar from a string. `path` names it in messages, and imports start from it.
     pub fn load_source(&self, path: &str, text: &str) -> Result<Grammar, GrammarError> {
         let _span = tracing::debug_span!("load_grammar", path).entered();
-        let loaded = ascribe_grammar::load(path, text, &mut |path| self.read(path));
-        let (model, mut problems) = (loaded.model, loaded.problems);
-        let Some(syntax) = loaded.syntax.or_else(no_syntax).filter(|_| !has_errors(&problems)) else {
+        let Checked { model, syntax, mut problems } = self.check(path, text)?;
+        problems.extend(ascribe_analysis::lint(&model, &syntax));
+        if has_errors(&problems) {
             return Err(GrammarError(publish(&model, problems)));
-        };
+        }
         let mut warnings = publish(&model, std::mem::take(&mut problems));
         let mut model = if self.early_checks || self.guided { with_early_checks(&model)? } else { model };
         let mut functions = self.bind_functions(&model, &mut problems);

@@ -46,6 +46,8 @@ pub mod trees;
 mod value;
 mod workspace;
 
+#[doc(inline)]
+pub use ascribe_codegen::runtime as compiled;
 pub use attribute::{Attribute, Typed};
 pub use data::{Arguments, Data, Opaque};
 pub use diagnostic::{Diagnostic, Related, Severity};
@@ -55,6 +57,8 @@ pub use grammar_error::{GrammarError, Problem, Source};
 pub use navigation::{Child, Node, NodeInfo};
 pub use snapshot::{Counters, Execution, Snapshot};
 pub use text::{Position, Text};
+pub use tools::compile;
+pub use tools::inspect;
 pub use tools::decode;
 pub use tools::early::{EarlyChecks, Step};
 pub use tools::editor;

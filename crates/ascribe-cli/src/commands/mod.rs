@@ -2,9 +2,12 @@
 
 mod bench;
 mod check;
+mod compile;
 mod completions;
 mod eval;
 mod explore;
+mod inspect;
+mod lsp;
 mod new;
 mod replay;
 mod run;
@@ -19,8 +22,11 @@ pub(crate) enum Command {
     Check(check::Args),
     Eval(eval::Args),
     Tree(tree::Args),
+    Lsp(lsp::Args),
     Explore(explore::Args),
     Test(test::Args),
+    Inspect(inspect::Args),
+    Compile(compile::Args),
     Verify(verify::Args),
     Run(run::Args),
     Replay(replay::Args),
@@ -36,8 +42,11 @@ impl Command {
             Command::Check(args) => check::run(args),
             Command::Eval(args) => eval::run(args),
             Command::Tree(args) => tree::run(args),
+            Command::Lsp(args) => lsp::run(args),
             Command::Explore(args) => explore::run(args),
             Command::Test(args) => test::run(args),
+            Command::Inspect(args) => inspect::run(args),
+            Command::Compile(args) => compile::run(args),
             Command::Verify(args) => verify::run(args),
             Command::Run(args) => run::run(args),
             Command::Replay(args) => replay::run(args),

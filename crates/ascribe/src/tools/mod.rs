@@ -1,5 +1,7 @@
 //! The features built on a grammar and its analyses, one thin module each.
 
+pub mod compile;
+pub mod inspect;
 pub mod decode;
 pub(crate) mod early;
 pub mod editor;

@@ -1,0 +1,64 @@
+//! `ascribe inspect` and `ascribe compile`.
+
+use crate::support::Project;
+
+const CIRCULAR: &str = r#"grammar g; inh i: Int on X; syn s: Int on S, X;
+S -> x:X { x.i = x.s; }
+X.Zero -> "0" { s = 0; }
+X.One -> "1" { s = i; }"#;
+
+#[test]
+fn the_class_is_one_object() {
+    let report = Project::new().run("inspect $F/binary/binary.ag --format json").exits(0).json();
+    let keys = ["noncircular", "absolutely_noncircular", "l_attributed", "s_attributed"];
+    assert_eq!(report.len(), 1);
+    assert_eq!(keys.map(|key| report[0][key].as_bool().unwrap()), [true, true, false, false]);
+}
+
+#[test]
+fn a_circular_grammar_is_inspected_but_does_not_load() {
+    let project = Project::new();
+    let report = project.pipe(CIRCULAR, "inspect -").exits(0).out;
+    assert!(report.starts_with("grammar g: circular\n") && report.contains("cycle: `1`"), "{report}");
+    project.pipe(CIRCULAR, "check -").exits(2).complains("`i` depends on itself in the text `1`");
+    project.pipe(CIRCULAR, "compile -").exits(1).complains("`i` may depend on itself in S");
+}
+
+#[test]
+fn a_file_gives_its_equations() {
+    let project = Project::new();
+    let equations = project.pipe("10.1", "inspect $F/binary/binary.ag -").exits(0).out;
+    assert!(equations.contains("  value.k0 = value.k1 + value.k5\n"), "{equations}");
+    let report = project.pipe("1", "inspect $F/binary/binary.ag - --format json").exits(0).json();
+    assert_eq!(report[0]["tree"][2]["equations"][0]["value"], "pow(2, position.k2)");
+    project.pipe("1.", "inspect $F/binary/binary.ag -").exits(1).complains("1 syntax error");
+    project.pipe("1", "inspect $F/modules/binary.ag -").exits(2).complains("only modules");
+}
+
+#[test]
+fn compile_writes_procedures_that_take_only_their_inputs() {
+    let project = Project::new();
+    project.run("compile $F/binary/binary.ag -o binary.rs").exits(0);
+    assert!(
+        project
+            .read("binary.rs")
+            .contains("fn length_of_bits<'t>(cx: &Cx<'_>, node: Node<'t>) -> Outcome<Int>")
+    );
+    let modules = project.run("compile $F/modules/binary.ag").exits(0).out;
+    assert!(modules.contains("#[inline(always)]\nfn val1_and_val2_of_digit("), "{modules}");
+}
+
+#[test]
+fn compile_names_what_is_in_the_way() {
+    let project = Project::new();
+    project.run("compile $F/calc/calc.ag -o calc.rs").exits(1).complains("reads `arity` through a reference");
+    assert!(!project.path("calc.rs").exists());
+    project.run("compile $F/first-follow/first-follow.ag").exits(1).complains("is declared circular");
+    project.run("compile $F/repmin/repmin.ag").exits(1).complains("`flat` of Root is a built tree");
+    project
+        .write("g.ag", r#"grammar g; S -> "s";"#)
+        .run("compile g.ag -o g.ag")
+        .exits(2)
+        .complains("is an input");
+    project.run("compile missing.ag").exits(2).complains("cannot read");
+}
