@@ -64,7 +64,8 @@ impl Engine {
     #[track_caller]
     pub(crate) fn reports(&self, compiled: &[Diagnostic]) {
         let line = |range, severity: String, code: &str, message: &str, related: Vec<_>| {
-            let message = if code == "evaluation" { "" } else { message };
+            // The engine says more about an evaluation error.
+            let (message, related) = if code == "evaluation" { ("", Vec::new()) } else { (message, related) };
             format!("{range:?} {severity} {code} {message} {related:?}")
         };
         let engine = self.snapshot.diagnostics(self.document.unwrap()).unwrap();

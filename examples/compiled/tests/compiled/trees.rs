@@ -57,7 +57,8 @@ fn lua_samples() {
         &fixture("lua/lua.ag"),
         |it| samples[it.usize(..samples.len())].clone(),
         |text, engine| {
-            let all = lua::evaluate(&lua::parse(text));
+            let tree = lua::parse(text);
+            let all = lua::evaluate(&tree);
             same!(engine, all, globals);
             engine.reports(&all.diagnostics);
         },
