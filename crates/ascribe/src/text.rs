@@ -41,6 +41,13 @@ impl Text {
         self.0.slice(start..self.character(range.end).max(start)).to_string()
     }
 
+    /// Replaces a range of bytes in this copy of the text.
+    pub fn replace(&mut self, range: Range<usize>, insert: &str) {
+        let start = self.character(range.start);
+        self.0.remove(start..self.character(range.end).max(start));
+        self.0.insert(start, insert);
+    }
+
     /// The bytes of a line, counted from 1, without its line end.
     pub fn line(&self, line: usize) -> Option<Range<usize>> {
         let index = line.checked_sub(1).filter(|&index| index < self.0.len_lines())?;

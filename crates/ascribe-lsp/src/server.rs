@@ -1,0 +1,236 @@
+//! The main loop and the life cycle. It alone changes state and writes to the client, and evaluates nothing.
+
+use std::collections::{HashMap, VecDeque};
+use std::io;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use crossbeam_channel::Receiver;
+use lsp_server::{ErrorCode, Request};
+use serde_json::Value;
+
+use crate::Ending;
+use crate::client::{self, Client};
+use crate::diagnostics::{Checked, Publisher};
+use crate::failure::Failure;
+use crate::files::Files;
+use crate::grammar::Served;
+use crate::pool::Pool;
+use crate::requests::{Answer, Requests};
+use crate::transport::{Incoming, Output};
+use crate::uri::is_grammar;
+use crate::view::{Draft, Subject, View};
+
+/// How often an idle server looks at the grammar on disk, for clients that watch no files.
+const POLL: Duration = Duration::from_secs(1);
+
+/// How long `shutdown` waits for the requests before it.
+const GRACE: Duration = Duration::from_secs(10);
+
+pub(crate) enum Event {
+    Message(Incoming),
+    Closed,
+    Answered(Answer),
+    Checked(Checked),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Phase {
+    Starting,
+    Running,
+    ShutDown,
+}
+
+pub(crate) struct Server {
+    pub(crate) client: Client,
+    pub(crate) grammar: Served,
+    pub(crate) files: Files,
+    pub(crate) drafts: HashMap<String, Arc<Draft>>,
+    pub(crate) requests: Requests,
+    pub(crate) publisher: Publisher,
+    pub(crate) output: Output,
+    pub(crate) pool: Pool,
+    /// Whether `initialized` has come, before which the server may ask the client nothing.
+    pub(crate) is_ready: bool,
+    /// What the user was last told about the grammar.
+    complaint: Option<String>,
+    phase: Phase,
+    events: Receiver<Event>,
+    postponed: VecDeque<Event>,
+}
+
+impl Server {
+    pub(crate) fn new(grammar: Served, output: Output, pool: Pool, events: Receiver<Event>) -> Server {
+        Server {
+            client: Client::default(),
+            grammar,
+            files: Files::default(),
+            drafts: HashMap::new(),
+            requests: Requests::default(),
+            publisher: Publisher::default(),
+            output,
+            pool,
+            is_ready: false,
+            complaint: None,
+            phase: Phase::Starting,
+            events,
+            postponed: VecDeque::new(),
+        }
+    }
+
+    pub(crate) fn run(mut self) -> io::Result<Ending> {
+        while self.output.error.is_none() {
+            match self.next_event() {
+                Event::Closed => break,
+                Event::Message(Incoming::Notification(it)) if it.method == "exit" => break,
+                Event::Message(Incoming::Notification(it)) if self.phase == Phase::Running => self.notice(it),
+                Event::Message(Incoming::Notification(_) | Incoming::Response) => {}
+                Event::Message(Incoming::Request(request)) => self.request(request),
+                Event::Message(Incoming::Malformed(id, why)) => self.output.respond(id.as_ref(), Err(why)),
+                Event::Answered(answer) => self.answered(answer),
+                Event::Checked(checked) if self.phase == Phase::Running => self.checked(checked),
+                Event::Checked(_) => {}
+            }
+        }
+        self.interrupt();
+        match (self.output.error.take(), self.grammar.never_loaded()) {
+            (Some(error), _) if error.kind() != io::ErrorKind::BrokenPipe => Err(error),
+            (_, Some(error)) => Ok(Ending::Unloaded(error)),
+            _ => Ok(if self.phase == Phase::ShutDown { Ending::Orderly } else { Ending::Abrupt }),
+        }
+    }
+
+    /// Work that no message asked for starts only when none waits, so a burst of edits is checked once.
+    fn next_event(&mut self) -> Event {
+        loop {
+            if let Some(event) = self.postponed.pop_front().or_else(|| self.events.try_recv().ok()) {
+                return event;
+            }
+            let is_running = self.phase == Phase::Running;
+            if is_running && self.work_ahead() {
+                continue;
+            }
+            match self.events.recv_timeout(POLL) {
+                Ok(event) => return event,
+                Err(error) if error.is_disconnected() => return Event::Closed,
+                Err(_) if is_running && self.grammar.has_changed() => self.reload(),
+                Err(_) => {}
+            }
+        }
+    }
+
+    /// Does one step of background work, and says whether another can follow at once.
+    fn work_ahead(&mut self) -> bool {
+        if self.files.spans_documents() {
+            self.files.read_some(usize::MAX);
+        }
+        self.start_checking();
+        for warning in std::mem::take(&mut self.files.warnings) {
+            self.output.warn(&warning);
+        }
+        if self.is_ready && std::mem::take(&mut self.files.needs_refresh) {
+            let Client { refreshes_diagnostics, refreshes_tokens, refreshes_hints, .. } = self.client;
+            let wanted = [
+                (refreshes_diagnostics, "workspace/diagnostic/refresh"),
+                (refreshes_tokens, "workspace/semanticTokens/refresh"),
+                (refreshes_hints, "workspace/inlayHint/refresh"),
+            ];
+            wanted.into_iter().filter(|it| it.0).for_each(|(_, method)| self.output.request(method, None));
+        }
+        // Reading a file would interrupt the workers.
+        let can_read = !self.publisher.is_busy() && self.requests.is_empty() && !self.files.unread.is_empty();
+        self.files.read_some(usize::from(can_read));
+        can_read
+    }
+
+    fn request(&mut self, request: Request) {
+        let refuse = |code, message| Err(Failure::new(code, message));
+        let result = match (self.phase, request.method.as_str()) {
+            (Phase::Starting, "initialize") => self.initialize(&request.params),
+            (Phase::Starting, _) => refuse(ErrorCode::ServerNotInitialized, "`initialize` must come first"),
+            (Phase::ShutDown, _) => refuse(ErrorCode::InvalidRequest, "only `exit` may follow `shutdown`"),
+            (Phase::Running, "initialize") => refuse(ErrorCode::InvalidRequest, "`initialize` came already"),
+            (Phase::Running, "shutdown") => {
+                self.finish_requests();
+                self.phase = Phase::ShutDown;
+                Ok("null".into())
+            }
+            (Phase::Running, _) => return self.accept(request),
+        };
+        self.output.respond(Some(&request.id), result);
+    }
+
+    fn initialize(&mut self, params: &Value) -> Result<String, Failure> {
+        if params.get("capabilities").is_none() {
+            return Err(Failure::new(ErrorCode::InvalidParams, "`initialize` needs `capabilities`"));
+        }
+        (self.client, self.phase) = (Client::new(params), Phase::Running);
+        self.files.folders = client::folders(params);
+        self.adopt_grammar();
+        self.files.needs_refresh = false;
+        Ok(self.client.offer().to_string())
+    }
+
+    fn finish_requests(&mut self) {
+        let deadline = Instant::now() + GRACE;
+        while !self.requests.is_empty() {
+            match self.events.recv_deadline(deadline) {
+                Ok(Event::Answered(answer)) => self.answered(answer),
+                Ok(Event::Checked(checked)) => self.checked(checked),
+                Ok(event) => self.postponed.push_back(event),
+                Err(_) => self.cancel_where(|_| true),
+            }
+        }
+    }
+
+    pub(crate) fn reload(&mut self) {
+        self.grammar.load();
+        self.forget_drafts();
+        self.adopt_grammar();
+    }
+
+    fn adopt_grammar(&mut self) {
+        self.files.dirty.extend(self.grammar.files().cloned());
+        let complaint = self.grammar.complaint();
+        if complaint != self.complaint {
+            self.files.warnings.extend(complaint.clone());
+            self.complaint = complaint;
+        }
+        if let Some(grammar) = self.grammar.good.clone().filter(|_| self.grammar.error.is_none()) {
+            self.interrupt();
+            self.files.restart(&grammar);
+        }
+    }
+
+    /// One grammar file has changed, and any other may import it.
+    pub(crate) fn forget_drafts(&mut self) {
+        self.drafts.clear();
+        self.files.dirty.extend(self.files.buffers.keys().filter(|key| is_grammar(key)).cloned());
+    }
+
+    /// Stops the workers. What the client still waits for starts again.
+    pub(crate) fn interrupt(&mut self) {
+        self.requests.interrupt();
+        self.publisher.interrupt();
+    }
+
+    /// A view of the present, for work on one file or on none.
+    pub(crate) fn view(&mut self, key: Option<&str>, needs_versions: bool) -> View {
+        let files = &self.files;
+        let snapshot = files.workspace.as_ref().map(ascribe::Workspace::snapshot);
+        let subject = match (key, snapshot.clone().zip(key.and_then(|key| files.documents.get(key)))) {
+            (_, Some((snapshot, &document))) => Subject::Document(snapshot, document),
+            (Some(key), None) if is_grammar(key) && files.buffers.contains_key(key) => {
+                let new = || Arc::new(Draft::new(key, files, &self.grammar.loader));
+                Subject::Grammar(self.drafts.entry(key.to_owned()).or_insert_with(new).clone())
+            }
+            _ => Subject::Nothing,
+        };
+        let mut versions = HashMap::new();
+        if needs_versions || !matches!(subject, Subject::Document(..)) {
+            versions
+                .extend(files.buffers.iter().map(|(key, it)| (key.clone(), (it.uri.clone(), it.version))));
+        }
+        View { client: self.client, snapshot, uris: files.uris.clone(), versions, subject }
+    }
+}

@@ -1,0 +1,79 @@
+//! URIs, and the keys by which files are known.
+//!
+//! The key of a file on disk is its absolute path with `/`, however its URI is spelled. Any other URI, such
+//! as `untitled:1`, gives a key that is no absolute path. A key is also its document's path in the workspace.
+
+use std::path::{Component, Path};
+
+use lsp_types::Uri;
+use percent_encoding::{AsciiSet, CONTROLS, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
+use serde_json::Value;
+
+const IN_PATH: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'.').remove(b'_').remove(b'~');
+
+#[rustfmt::skip]
+const NEVER_IN_PATH: &AsciiSet = &CONTROLS
+    .add(b' ').add(b'"').add(b'<').add(b'>').add(b'[').add(b']').add(b'\\').add(b'^').add(b'`')
+    .add(b'{').add(b'|').add(b'}');
+
+pub(crate) fn key_of(uri: &Uri) -> String {
+    let is_file = uri.scheme().is_some_and(|scheme| scheme.as_str().eq_ignore_ascii_case("file"));
+    let is_local = uri.authority().is_none_or(|host| matches!(host.as_str(), "" | "localhost"));
+    let path = percent_decode_str(uri.path().as_str()).decode_utf8_lossy();
+    let path = Path::new(if cfg!(windows) { path.trim_start_matches('/') } else { &path });
+    if is_file && is_local && path.is_absolute() {
+        return key_of_path(path);
+    }
+    format!("<{}>", uri.as_str().replace('/', "%2F"))
+}
+
+pub(crate) fn key_of_path(path: &Path) -> String {
+    let (mut drive, mut names) = (String::new(), Vec::new());
+    for component in path.components() {
+        match component {
+            Component::Prefix(prefix) => drive = prefix.as_os_str().to_string_lossy().to_lowercase(),
+            Component::ParentDir => drop(names.pop()),
+            Component::Normal(name) => names.push(name.to_string_lossy()),
+            Component::RootDir | Component::CurDir => {}
+        }
+    }
+    format!("{drive}/{}", names.join("/"))
+}
+
+/// The URI of a file on disk.
+pub(crate) fn uri_of(key: &str) -> Uri {
+    let uri = format!("file:///{}", utf8_percent_encode(key.trim_start_matches('/'), IN_PATH));
+    uri.parse().expect("an encoded path is a URI")
+}
+
+pub(crate) fn is_on_disk(key: &str) -> bool {
+    Path::new(key).is_absolute()
+}
+
+pub(crate) fn is_grammar(key: &str) -> bool {
+    has_extension(key.trim_end_matches('>'), "ag")
+}
+
+pub(crate) fn has_extension(key: &str, extension: &str) -> bool {
+    key.to_lowercase().ends_with(&format!(".{}", extension.trim_start_matches('.').to_lowercase()))
+}
+
+/// Encodes the characters that some editors leave in the URIs of a message although no URI may hold them.
+pub(crate) fn mend_all(value: &mut Value) {
+    match value {
+        Value::Array(items) => items.iter_mut().for_each(mend_all),
+        Value::Object(fields) => {
+            for (name, value) in fields {
+                match value {
+                    Value::String(uri)
+                        if matches!(&**name, "uri" | "rootUri") && uri.parse::<Uri>().is_err() =>
+                    {
+                        *uri = utf8_percent_encode(uri, NEVER_IN_PATH).to_string();
+                    }
+                    _ => mend_all(value),
+                }
+            }
+        }
+        _ => {}
+    }
+}

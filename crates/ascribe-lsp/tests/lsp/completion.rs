@@ -1,0 +1,114 @@
+//! Completion, mostly in text that is half typed.
+
+use crate::support::*;
+
+/// Each case is a text, and words that are offered at its mark or, after `!`, are not.
+fn check(grammar: &str, cases: &[(impl AsRef<str>, &str)]) {
+    let mut client = Client::start(grammar);
+    let wrong = cases.iter().filter_map(|(source, words)| {
+        let labels = list(&client.ask("completion", source.as_ref()), |item| text(&item["label"]));
+        let is_right =
+            |word: &str| labels.iter().any(|it| it == word.trim_start_matches('!')) != word.starts_with('!');
+        let holds = if words.is_empty() { labels.is_empty() } else { words.split(' ').all(is_right) };
+        (!holds).then(|| format!("{:?} should give {words}, not {}", source.as_ref(), labels.join(" ")))
+    });
+    let wrong = Vec::from_iter(wrong);
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+}
+
+#[test]
+fn lua() {
+    check(
+        LUA,
+        &[
+            ("|", "local function print !end !nil"),
+            ("local count = 1\ncou|", "count print while !cou"),
+            ("local a = 1\n|\nlocal b = 2", "a !b"),
+            ("local a = 1\nlocal b = |", "a nil function !b !while"),
+            ("g = 1\nlocal function f(p)\n  local q\n  |\nend\nlocal z", "f g p q end !z"),
+            ("function f(p)\n  local q = 1\n  |", "p q end"),
+            ("function f(p) | end", "p"),
+            ("function f(p) end |", "f !p !end"),
+            ("for i = 1, 2 do print(|) end", "i true"),
+            ("local a; print(a, |", "a"),
+            ("local format; x = for|", "format"),
+            ("local a; if a |", "then and !a"),
+            ("local a; if a th|", "then !a"),
+            ("local t = { size = 1 }; t.used = 2; print(t.|)", "size used !t !print"),
+            ("local t = { size = 1 }; t.si|", "size !t"),
+            ("local p|", "function !print"),
+            ("local x <|", "const close !print"),
+            ("x = 1 -- pri|", ""),
+            ("x = 'pri|nt'", ""),
+            ("x = 1|", ""),
+        ],
+    );
+}
+
+#[test]
+fn calc() {
+    check(
+        CALC,
+        &[
+            ("def f(a) = a; |", "def !f"),
+            ("def f(a) = a; de|", "def !f"),
+            ("def f(a) = a * |;\ndef g(b) = b;", "a f g !b !def"),
+            ("def f(a) = g(|\ndef g(b) = b;", "a f !b"),
+            ("def f(alpha) = al|", "alpha f"),
+            ("def f(a) = |;", "a f"),
+            ("def f(a) = a |", ""),
+        ],
+    );
+}
+
+#[test]
+fn oberon0_offers_only_the_roles_that_are_legal() {
+    let module = |declarations: &str, body: &str| {
+        format!(
+            "MODULE M; CONST n = 1; TYPE R = RECORD f: INTEGER END; VAR r: R; {declarations} BEGIN {body} END M."
+        )
+    };
+    check(
+        OBERON,
+        &[
+            (module("x: |;", ""), "R INTEGER ARRAY RECORD !n !r !Write"),
+            (module("x: IN|;", ""), "INTEGER !TRUE"),
+            (module("x: ARRAY | OF R;", ""), "n !r !R"),
+            (module("", "|"), "r Write IF WHILE !R !INTEGER"),
+            (module("", "r.f := |"), "n r TRUE !R !Write !IF"),
+            (module("", "r.|"), "f !r !n"),
+            (module("", "r.f := 1; Wr|"), "Write WriteLn"),
+            (module("PROCEDURE P(a: INTEGER); BEGIN a := | END P; PROCEDURE Q; END Q;", ""), "a r !Q"),
+        ],
+    );
+}
+
+#[test]
+fn an_item_replaces_what_was_typed() {
+    let items = Client::start(OBERON).ask("completion", "MODULE M; VAR x: BOO|L; END M.");
+    let expected = serde_json::json!({
+        "label": "BOOLEAN",
+        "kind": 6,
+        "detail": "type",
+        "textEdit": { "range": range([0, 17, 0, 20]), "newText": "BOOLEAN" },
+    });
+    assert_eq!(items[0], expected);
+}
+
+#[test]
+fn early_checks_offer_only_names_of_a_type_that_fits() {
+    let early = ascribe::Grammar::load(fixture("assign/assign.ag")).unwrap().early_checks().unwrap();
+    let folder = tempfile::tempdir().unwrap();
+    let grammar = folder.path().join("early.ag");
+    std::fs::write(&grammar, early.text).unwrap();
+    let program = |statement| format!("var i: int; var r: real; var b: bool; {statement}");
+    check(
+        grammar.to_str().unwrap(),
+        &[
+            (program("i := i + |;"), "i !r !b"),
+            (program("b := r < |"), "r !i !b"),
+            (program("r := |"), "r !i"),
+            (program("|"), "i r b"),
+        ],
+    );
+}

@@ -1,0 +1,9 @@
+//! The server as a client sees it, over pipes within the process.
+
+mod completion;
+mod features;
+mod grammars;
+mod protocol;
+mod support;
+mod sync;
+mod workspace;

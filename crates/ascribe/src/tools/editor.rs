@@ -1,0 +1,114 @@
+//! What an editor shows of a document, as the grammar's editor block describes it.
+//!
+//! Everything is in bytes and knows no protocol. An attribute that is unknown or fails shows nothing.
+//!
+//! ```
+//! use ascribe::{Grammar, Workspace};
+//!
+//! let grammar = Grammar::loader().load_source("links.ag", r#"
+//!     grammar links;
+//!     token NAME = /[a-z]+/;
+//!     skip SPACE = /\s+/;
+//!     syn target: Item? on Item.Use;
+//!     File -> items:Item*;
+//!     Item.Label -> name:NAME ":";
+//!     Item.Use -> "goto" name:NAME {
+//!         target = root.items.find(|it| (it as Item.Label)?.name?.text == name.text);
+//!     }
+//!     editor { definition = target; }
+//! "#)?;
+//! let mut workspace = Workspace::new(&grammar);
+//! let document = workspace.open("a.links", "top: goto top")?;
+//!
+//! let definition = workspace.snapshot().editor().definition(document, 11)?;
+//! assert_eq!(definition.map(|place| place.range), Some(0..3));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod completion;
+mod grammar_file;
+mod names;
+mod outline;
+mod tree;
+
+pub use grammar_file::GrammarFile;
+
+use crate::{Document, Snapshot};
+use std::ops::Range;
+
+/// Every [`Token::class`]: the token types of the Language Server Protocol. More may be added at the end.
+#[rustfmt::skip]
+pub const TOKEN_CLASSES: &[&str] = &[
+    "namespace", "type", "class", "enum", "interface", "struct", "typeParameter", "parameter", "variable",
+    "property", "enumMember", "event", "function", "method", "macro", "keyword", "modifier", "comment",
+    "string", "number", "regexp", "operator", "decorator", "label",
+];
+
+/// The editor's questions to a snapshot. Those that read a whole document stop soon after a change.
+#[derive(Clone, Copy)]
+pub struct Editor<'a>(&'a Snapshot);
+
+impl Snapshot {
+    /// The questions that an editor asks.
+    pub fn editor(&self) -> Editor<'_> {
+        Editor(self)
+    }
+}
+
+/// A stretch of a document.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Place {
+    /// The document.
+    pub document: Document,
+    /// The bytes.
+    pub range: Range<usize>,
+}
+
+/// Plain text about a stretch of a file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Note {
+    /// The bytes that it is about.
+    pub range: Range<usize>,
+    /// What to show.
+    pub text: String,
+}
+
+/// A word that can be written at a place.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Completion {
+    /// The word.
+    pub label: String,
+    /// Its value in the `completion` map, if that is a string.
+    pub detail: Option<String>,
+    /// Whether it is a literal of the grammar.
+    pub is_keyword: bool,
+    /// The bytes that it replaces: what has been typed of it.
+    pub range: Range<usize>,
+}
+
+/// An entry of a document's outline.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Symbol {
+    /// The text of its name, or for a node without one the name of the production.
+    pub name: String,
+    /// The value of its `symbol` attribute.
+    pub kind: String,
+    /// The bytes of the node.
+    pub range: Range<usize>,
+    /// The bytes of the name, within those of the node.
+    pub name_range: Range<usize>,
+}
+
+/// A token to colour. It may span lines.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Token {
+    /// Its bytes.
+    pub range: Range<usize>,
+    /// One of [`TOKEN_CLASSES`].
+    pub class: &'static str,
+}

@@ -1,0 +1,168 @@
+//! The words that can be written at a place, in broken text too.
+
+use super::tree::{Leaf, Piece, Tree, is_keyword, string};
+use super::{Completion, Editor};
+use crate::{Document, Error};
+use ascribe_grammar::model::{Slot, TokenId};
+use ascribe_syntax::spec::Pattern;
+use ascribe_syntax::{Kind, SlotPlace};
+use ascribe_value::{NodeRef, Value};
+
+/// The place in the tree whose names are offered.
+struct Anchor {
+    node: NodeRef,
+    /// A child of the node that the text leaves out so far.
+    unwritten: Option<Slot>,
+}
+
+impl Anchor {
+    fn at(node: NodeRef) -> Anchor {
+        Anchor { node, unwritten: None }
+    }
+}
+
+impl Editor<'_> {
+    /// The names that `completion` offers and `legal` keeps, and then the keywords, as far as the parser
+    /// would take them at an offset. They are not narrowed to what has been typed.
+    pub fn completions(&self, document: Document, offset: usize) -> Result<Vec<Completion>, Error> {
+        let offset = offset.min(self.0.text(document)?.len());
+        self.ask(document, |tree| tree.completions(document, offset).unwrap_or_default())
+    }
+}
+
+impl Tree<'_, '_> {
+    fn completions(&mut self, document: Document, offset: usize) -> Option<Vec<Completion>> {
+        let before = self.leaves_at(document, offset).into_iter().find(|leaf| leaf.range.start < offset);
+        // The start of what is replaced, and the end of the last token that the parser took before it.
+        let (start, gap) = match &before {
+            None => (offset, 0),
+            Some(leaf) if self.is_word(leaf) => (leaf.range.start, leaf.previous_end),
+            Some(leaf) if leaf.text.trim().is_empty() => (offset, leaf.previous_end),
+            Some(leaf) if leaf.range.end == offset && leaf.token.is_some_and(|it| self.is_literal(it)) => {
+                (offset, if leaf.is_parsed() { offset } else { leaf.previous_end })
+            }
+            // In a comment, a string or a number.
+            Some(_) => return None,
+        };
+        let parse = &self.live.runtime.documents.get(document.0).ok()?.parse;
+        let expected = self.syntax.expected_at(parse, gap + 1);
+
+        let is_name = |leaf: &Leaf<'_>| leaf.is_parsed() && leaf.token.is_some_and(|it| !self.is_literal(it));
+        let anchor = match before.filter(|leaf| start < offset && is_name(leaf)) {
+            Some(name) => Anchor::at(name.owner),
+            None => self.anchor_of_gap(document, gap),
+        };
+        let names = self.offered(anchor).unwrap_or_default();
+        let completion = |label: &str, detail: Option<&str>, is_keyword| Completion {
+            label: label.to_owned(),
+            detail: detail.map(str::to_owned),
+            is_keyword,
+            range: start..offset,
+        };
+        let names = names.iter().filter_map(|(name, value)| {
+            let name = string(name).filter(|name| self.fits(name, &expected))?;
+            Some(completion(name, value.as_ref().and_then(string), false))
+        });
+        let keywords = expected.iter().filter_map(|&id| match &self.syntax.spec().tokens[id].pattern {
+            Pattern::Literal(text) if self.is_literal(id) && is_keyword(text) => {
+                Some(completion(text, None, true))
+            }
+            _ => None,
+        });
+        Some(names.chain(keywords).collect())
+    }
+
+    /// Whether a token can be the start of a name or of a keyword.
+    fn is_word(&self, leaf: &Leaf<'_>) -> bool {
+        match leaf.token {
+            None => leaf.text.chars().all(char::is_alphabetic),
+            Some(token) if self.syntax.spec().tokens[token].skip => false,
+            Some(token) if self.is_literal(token) => is_keyword(leaf.text),
+            Some(token) => {
+                !matches!(self.class(token), Some("string" | "number" | "regexp" | "comment"))
+                    && !leaf.text.starts_with(|it: char| it.is_ascii_digit() || it == '"' || it == '\'')
+            }
+        }
+    }
+
+    fn fits(&self, name: &str, expected: &[TokenId]) -> bool {
+        matches!(self.syntax.tokens(name).first(), Some((Some(token), _)) if expected.contains(token))
+    }
+
+    /// What speaks for the space between two tokens: a node that is empty or lacks a name there, else the
+    /// innermost that starts after it, else what comes before it.
+    fn anchor_of_gap(&mut self, document: Document, gap: usize) -> Anchor {
+        let (mut previous, mut starting) = (None, None);
+        for piece in self.pieces(document, gap, usize::MAX) {
+            match piece {
+                Piece::Node(node, start) if start >= gap => {
+                    let is_offering = self.has(node, self.model.editor.completion);
+                    if (is_offering || *self.kind(node) == Kind::Missing) && self.range(node).is_empty() {
+                        return Anchor::at(node);
+                    }
+                    starting = if is_offering { Some(node) } else { starting };
+                }
+                Piece::Leaf(leaf) if leaf.is_parsed() && leaf.range.end > gap => break,
+                Piece::Leaf(leaf) if leaf.is_parsed() => previous = Some(leaf),
+                Piece::Leaf(Leaf { owner, part: Some(_), token: Some(token), .. })
+                    if !self.is_literal(token) =>
+                {
+                    return Anchor::at(owner);
+                }
+                // What comes after a missing token lies outside the unfinished node.
+                Piece::Leaf(leaf) if leaf.part.is_some() => break,
+                _ => {}
+            }
+        }
+        match (starting, previous) {
+            (Some(node), _) => Anchor::at(node),
+            (None, Some(Leaf { owner, part: Some(part), .. })) => self.anchor_after(owner, part as usize),
+            (None, _) => Anchor::at(self.live.start_node(document.0)),
+        }
+    }
+
+    /// The outermost node that ends with a token, or child that could come after it, that offers names.
+    fn anchor_after(&mut self, owner: NodeRef, part: usize) -> Anchor {
+        let (mut found, mut place) = (Anchor::at(owner), Some((owner, part)));
+        while let Some((node, part)) = place {
+            let is_last = self.forest.part(node, part + 1).is_none();
+            if let Kind::Production { production, slots } = self.kind(node) {
+                let offering = self.model.editor.completion;
+                let is_behind = |it: &SlotPlace| matches!(*it, SlotPlace::Child(at) if at as usize <= part);
+                let next = slots.iter().rposition(is_behind).map_or(0, |slot| slot + 1)..slots.len();
+                let unwritten =
+                    next.take_while(|&slot| !matches!(slots[slot], SlotPlace::Child(_))).find(|&slot| {
+                        offering.is_some_and(|it| {
+                            self.model.productions[*production].equation(Some(slot), it).is_some()
+                        })
+                    });
+                if unwritten.is_some() || is_last && self.has(node, offering) {
+                    found = Anchor { node, unwritten };
+                }
+            }
+            place = self.forest.place(node).filter(|_| is_last);
+        }
+        found
+    }
+
+    /// The legal names at an anchor or the nearest node above it that has any, each with its value in the map.
+    fn offered(&mut self, Anchor { node, unwritten }: Anchor) -> Option<Vec<(Value, Option<Value>)>> {
+        let editor = &self.model.editor;
+        let [names, legal] =
+            [editor.completion, editor.legal].map(|it| self.handed(node, unwritten?, None, it?));
+        let names = names.or_else(|| self.upwards(node).find_map(|it| self.value(it, editor.completion)));
+        let mut names: Vec<_> = match &names? {
+            Value::List(list) => list.iter().map(|name| (name.clone(), None)).collect(),
+            Value::Set(set) => set.keys().map(|name| (name.clone(), None)).collect(),
+            Value::Map(map) => map.iter().map(|(name, value)| (name.clone(), Some(value.clone()))).collect(),
+            _ => return None,
+        };
+        let judge = self.upwards(node).find(|&it| self.has(it, editor.legal));
+        if let Some(Value::Set(legal)) = &legal.or_else(|| self.value(judge?, editor.legal)) {
+            names.retain(|(name, value)| legal.contains(value.as_ref().unwrap_or(name)));
+        }
+        let mut seen = rustc_hash::FxHashSet::default();
+        names.retain(|(name, _)| seen.insert(string(name).map(str::to_owned)));
+        Some(names)
+    }
+}

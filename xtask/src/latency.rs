@@ -1,0 +1,173 @@
+//! Times the language server from `didChange` to the published diagnostics, over its pipes.
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Child, ChildStdin, ChildStdout, Command, ExitCode, Stdio};
+use std::time::Instant;
+
+use anyhow::{Context, Result, bail, ensure};
+use ascribe::Text;
+use ascribe::decode::{decode, unify_line_ends};
+use serde_json::{Value, json};
+
+use crate::process;
+use crate::targets::{Targets, duration, table};
+
+const URI: &str = "untitled:benchmark";
+const LUAC_RUNS: usize = 21;
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    /// A Lua file, or the corpus folder that has fontloader-reference.lua
+    path: PathBuf,
+    /// The streams of `ascribe bench` to send
+    #[arg(long, value_name = "KIND", value_delimiter = ',', default_value = "typing,backspace,jump,top")]
+    kind: Vec<String>,
+    /// The edits in each stream
+    #[arg(long, value_name = "N", default_value_t = 500, value_parser = clap::value_parser!(u32).range(1..))]
+    edits: u32,
+    /// Measure this binary in place of a new release build
+    #[arg(long, value_name = "FILE")]
+    ascribe: Option<PathBuf>,
+}
+
+pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
+    let target = crate::root().join("target");
+    if arguments.ascribe.is_none() {
+        let build = ["build", "--release", "-p", "ascribe-cli", "--target-dir"];
+        process::run(process::cargo().args(build).arg(&target))?;
+    }
+    let ascribe = arguments.ascribe.clone().unwrap_or(target.join("release/ascribe"));
+    let (grammar, file) = (crate::fixture("lua/lua.ag"), find(&arguments.path)?);
+    let text = unify_line_ends(&decode(std::fs::read(&file)?, None)?.text).into_owned();
+
+    let streams = tempfile::tempdir()?;
+    let mut bench = Command::new(&ascribe);
+    bench.arg("bench").args([&grammar, &file]).arg("--save").arg(streams.path());
+    process::read(bench.args([
+        "--kind",
+        &arguments.kind.join(","),
+        "--edits",
+        &arguments.edits.to_string(),
+    ]))?;
+    process::need("luac5.4", "lua5.4")?;
+    let luac = |_| timed(|| process::run(Command::new("luac5.4").arg("-p").arg(&file))).map(|it| it.0);
+    let luac = quantile(&mut (0..LUAC_RUNS).map(luac).collect::<Result<Vec<_>>>()?, 0.5);
+
+    let (mut rows, mut targets, mut equal) = (Vec::new(), Targets::default(), 0);
+    for kind in &arguments.kind {
+        let mut server = Server::start(&ascribe, &grammar)?;
+        let (cold, mut published) = server.open(&text)?;
+        let (mut text, mut times) = (Text::new(&text), Vec::new());
+        let stream = std::fs::read_to_string(streams.path().join(format!("{kind}.jsonl")))?;
+        for (version, line) in (1..).zip(stream.lines()) {
+            let change =
+                change(&mut text, &serde_json::from_str(line)?).context("the stream has a bad edit")?;
+            let params =
+                json!({ "textDocument": { "uri": URI, "version": version }, "contentChanges": [change] });
+            let time;
+            (time, published) = server.diagnose("textDocument/didChange", params)?;
+            times.push(time);
+        }
+        ensure!(!times.is_empty(), "the stream `{kind}` is empty");
+        equal += usize::from(Server::start(&ascribe, &grammar)?.open(&text.to_string())?.1 == published);
+        let [median, high, most] = [0.5, 0.95, 1.0].map(|share| quantile(&mut times, share));
+        let count = published.as_array().map_or(0, Vec::len).to_string();
+        rows.push([kind.clone(), duration(cold), duration(median), duration(high), duration(most), count]);
+        targets.time(&format!("`didChange` to diagnostics, {kind}, to `luac5.4 -p`"), median, luac, 0.2);
+    }
+    targets.agreement("Last diagnostics equal to a new server's", equal, arguments.kind.len());
+    table(["Stream", "Opening", "Median", "95th percentile", "Slowest", "Diagnostics"], &rows);
+    Ok(targets.finish())
+}
+
+fn find(path: &Path) -> Result<PathBuf> {
+    let entries = ignore::WalkBuilder::new(path).standard_filters(false).sort_by_file_name(Ord::cmp).build();
+    let found = entries.flatten().find(|it| path.is_file() || it.file_name() == "fontloader-reference.lua");
+    Ok(found.with_context(|| format!("{path:?} has no fontloader-reference.lua"))?.into_path())
+}
+
+/// Applies an edit of a stream, and gives it as the protocol has it, in UTF-16.
+fn change(text: &mut Text, edit: &Value) -> Option<Value> {
+    let (start, end) = (edit["start"].as_u64()? as usize, edit["end"].as_u64()? as usize);
+    let position = |offset| {
+        let line = text.position(offset).line;
+        let character = text.to_utf16(offset) - text.to_utf16(text.line(line)?.start);
+        Some(json!({ "line": line - 1, "character": character }))
+    };
+    let change =
+        json!({ "range": { "start": position(start)?, "end": position(end)? }, "text": edit["text"] });
+    text.replace(start..end, edit["text"].as_str()?);
+    Some(change)
+}
+
+/// In microseconds.
+fn timed<T>(work: impl FnOnce() -> Result<T>) -> Result<(f64, T)> {
+    let start = Instant::now();
+    let result = work()?;
+    Ok((start.elapsed().as_secs_f64() * 1e6, result))
+}
+
+fn quantile(times: &mut [f64], share: f64) -> f64 {
+    times.sort_by(f64::total_cmp);
+    times[((times.len() - 1) as f64 * share).round() as usize]
+}
+
+struct Server {
+    process: Child,
+    input: ChildStdin,
+    output: BufReader<ChildStdout>,
+}
+
+impl Server {
+    fn start(ascribe: &Path, grammar: &Path) -> Result<Server> {
+        let mut command = Command::new(ascribe);
+        let mut process =
+            command.arg("lsp").arg(grammar).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
+        let (input, output) = process.stdin.take().zip(process.stdout.take()).context("no pipes")?;
+        let mut server = Server { process, input, output: BufReader::new(output) };
+        let initialize =
+            json!({ "jsonrpc": "2.0", "id": 1, "method": "initialize", "params": { "capabilities": {} } });
+        server.send(&initialize.to_string())?;
+        server.receive()?;
+        server.send(r#"{"jsonrpc":"2.0","method":"initialized","params":{}}"#)?;
+        Ok(server)
+    }
+
+    fn open(&mut self, text: &str) -> Result<(f64, Value)> {
+        let item = json!({ "uri": URI, "languageId": "lua", "version": 0, "text": text });
+        self.diagnose("textDocument/didOpen", json!({ "textDocument": item }))
+    }
+
+    /// The time from the first byte sent to the last byte of that version's diagnostics, and those.
+    fn diagnose(&mut self, method: &str, params: Value) -> Result<(f64, Value)> {
+        let message = json!({ "jsonrpc": "2.0", "method": method, "params": params }).to_string();
+        let (time, answer) = timed(|| self.send(&message).and_then(|()| self.receive()))?;
+        let mut answer: Value = serde_json::from_slice(&answer)?;
+        if answer["params"]["version"] != params["textDocument"]["version"] {
+            bail!("expected the diagnostics of the version just sent, found {answer}");
+        }
+        Ok((time, answer["params"]["diagnostics"].take()))
+    }
+
+    fn send(&mut self, message: &str) -> Result<()> {
+        Ok(self.input.write_all(format!("Content-Length: {}\r\n\r\n{message}", message.len()).as_bytes())?)
+    }
+
+    fn receive(&mut self) -> Result<Vec<u8>> {
+        let mut header = String::new();
+        while !header.ends_with("\r\n\r\n") {
+            ensure!(self.output.read_line(&mut header)? > 0, "the server has stopped");
+        }
+        let mut body = vec![0; header.trim().trim_start_matches("Content-Length: ").parse()?];
+        self.output.read_exact(&mut body)?;
+        Ok(body)
+    }
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        _ = self.process.kill();
+        _ = self.process.wait();
+    }
+}
