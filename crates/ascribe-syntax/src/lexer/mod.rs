@@ -199,8 +199,10 @@ fn compile(token: &TokenSpec) -> Result<(Hir, Option<Delimited>), String> {
     if !expression.properties().look_set().is_empty() {
         return Err("uses an assertion such as `^`, `$` or `\\b`, which a token cannot; remove it".to_owned());
     }
-    if expression.properties().minimum_len() == Some(0) {
-        return Err("can match the empty string; make it match at least one character".to_owned());
+    match expression.properties().minimum_len() {
+        Some(0) => return Err("can match the empty string; make it match at least one character".to_owned()),
+        None => return Err("has a character class that no text matches; remove it".to_owned()),
+        Some(_) => {}
     }
     let closer =
         token.closer.as_ref().map(|closer| Delimited::new(token, closer, &expression)).transpose()?;

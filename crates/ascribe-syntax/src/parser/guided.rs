@@ -85,7 +85,7 @@ pub(crate) fn parse(syntax: &Syntax, text: &str, refutes: &mut Guide<'_>) -> Par
                 parser.stack.shift(state, word.end, |elements| parser.input.take(elements));
                 progress.top = progress.push(progress.top, state, None, range);
             }
-            Action::Error | Action::Accept => return parser.run(rope.clone()).0,
+            Action::Error | Action::Accept => return parser.run().0,
         }
     }
 }

@@ -5,6 +5,7 @@ mod completion;
 mod cursor;
 pub(crate) mod guided;
 mod input;
+mod opener;
 mod recovery;
 mod reuse;
 mod stack;
@@ -30,7 +31,7 @@ type Element = NodeOrToken<GreenNode, GreenToken>;
 
 pub(crate) fn parse(syntax: &Syntax, text: &str) -> Parse {
     let rope = Rope::from_str(text);
-    Parser::new(syntax, &rope, text, None).run(rope.clone()).0
+    Parser::new(syntax, &rope, text, None).run().0
 }
 
 pub(crate) fn reparse(syntax: &Syntax, old: &Parse, range: Range<usize>, insert: &str) -> (Parse, Reparsed) {
@@ -41,11 +42,12 @@ pub(crate) fn reparse(syntax: &Syntax, old: &Parse, range: Range<usize>, insert:
     }
     rope.insert(start, insert);
     let edit = Edit { start: range.start, old_end: range.end, new_end: range.start + insert.len() };
-    Parser::new(syntax, &rope, "", Some(OldTree::new(syntax, old, edit))).run(rope.clone())
+    Parser::new(syntax, &rope, "", Some(OldTree::new(syntax, old, edit))).run()
 }
 
 struct Parser<'a> {
     syntax: &'a Syntax,
+    rope: &'a Rope,
     input: Input<'a>,
     stack: Stack<'a>,
     old: Option<OldTree<'a>>,
@@ -61,6 +63,7 @@ impl<'a> Parser<'a> {
     fn new(syntax: &'a Syntax, rope: &'a Rope, prefix: &'a str, old: Option<OldTree<'a>>) -> Parser<'a> {
         Parser {
             syntax,
+            rope,
             input: Input::new(syntax, rope, prefix),
             stack: Stack::new(syntax),
             old,
@@ -71,7 +74,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn run(mut self, text: Rope) -> (Parse, Reparsed) {
+    fn run(mut self) -> (Parse, Reparsed) {
         loop {
             let offered = match &mut self.old {
                 Some(old) if self.skipped.is_none() => old.offer(self.stack.end(), &mut self.stack.balancer),
@@ -100,7 +103,7 @@ impl<'a> Parser<'a> {
                     }),
                 },
                 Action::Error => self.recover(),
-                Action::Accept => return self.finish(text),
+                Action::Accept => return self.finish(),
             }
         }
     }
@@ -123,7 +126,16 @@ impl<'a> Parser<'a> {
         if found.start >= self.silent_until {
             let range =
                 if found.terminal == grammar.end_of_file() { start..start } else { found.start..found.end };
-            self.errors.push(SyntaxError { range, message: recovery.message(&mut self.input).into() });
+            let mut message = recovery.message(&mut self.input);
+            if found.terminal != grammar.unrecognised()
+                && let Some(opener) = recovery.unclosed()
+                && let Some(end) = self.stack.end_of(opener.index)
+                && let line = self.rope.byte_to_line(end - 1)
+                && line < self.rope.byte_to_line(range.start)
+            {
+                message += &format!("; the {} on line {} is still open", opener.name, line + 1);
+            }
+            self.errors.push(SyntaxError { range, message: message.into() });
         }
 
         let mut skipped = Vec::new();
@@ -142,7 +154,8 @@ impl<'a> Parser<'a> {
         self.silent_until = end_of(SILENT_TOKENS - 1);
     }
 
-    fn finish(mut self, text: Rope) -> (Parse, Reparsed) {
+    fn finish(mut self) -> (Parse, Reparsed) {
+        let text = self.rope.clone();
         let (mut elements, balancer) = self.stack.finish();
         elements.extend(self.skipped.map(Element::Node));
         self.input.take(&mut elements);

@@ -11,6 +11,7 @@ use rustc_hash::FxHashSet;
 
 use super::Element;
 use super::input::Input;
+use super::opener::{Opener, opener};
 use super::trial::{Outcome, Trial};
 use crate::Syntax;
 use crate::limits::{MAX_EXPECTED, MAX_REPAIRS, MAX_SKIPS, MAX_TRIAL_STEPS, PLAUSIBLE_TOKENS, TRIAL_TOKENS};
@@ -153,6 +154,17 @@ impl<'a> Recovery<'a> {
         } else {
             format!("expected {}, found {found}", alternatives(&expected))
         }
+    }
+
+    /// The innermost phrase that needs nothing but its closer.
+    pub(super) fn unclosed(&mut self) -> Option<Opener> {
+        for rank in 0.. {
+            let index = self.nth(rank).filter(|&index| self.found[index].cost == 0)?;
+            if let Some(opener) = opener(self.syntax, &self.found[index].stack) {
+                return Some(opener);
+            }
+        }
+        None
     }
 
     /// What must come once everything that can end here has ended. Operators are named as a last resort.

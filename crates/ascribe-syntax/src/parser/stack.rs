@@ -49,6 +49,12 @@ impl<'a> Stack<'a> {
         self.marks[self.marks.len() - 1].offset
     }
 
+    /// The offset at which the symbol that pushed the state at `index` ends, unless it has no text.
+    pub(super) fn end_of(&self, index: usize) -> Option<usize> {
+        let end = self.marks.get(index)?.offset;
+        (self.marks[index - 1].offset < end).then_some(end)
+    }
+
     /// Pushes the token that `add` supplies, which ends at `end`.
     #[inline]
     pub(super) fn shift(&mut self, state: State, end: usize, add: impl FnOnce(&mut Vec<Element>)) {

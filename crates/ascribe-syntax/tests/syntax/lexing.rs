@@ -35,6 +35,7 @@ fn a_sample_lexes_back_to_its_token() {
 fn bad_tokens_are_all_reported() {
     let notation = Notation::default()
         .token("EMPTY", "a*")
+        .token("NEVER", r"a*|[^\s\S]")
         .token("OPEN", "(a")
         .token("WORD", r"a\b")
         .token("LONG", "<")
@@ -43,6 +44,7 @@ fn bad_tokens_are_all_reported() {
         .rules("S -> HUGE");
     expect![[r#"
         the token EMPTY can match the empty string; make it match at least one character
+        the token NEVER has a character class that no text matches; remove it
         the token OPEN has an invalid regular expression: unclosed group
         the token WORD uses an assertion such as `^`, `$` or `\b`, which a token cannot; remove it
         the token LONG has `$1` in its closer, but its opener has no group 1

@@ -92,3 +92,17 @@ fn half_a_statement_leaves_its_neighbours_whole() {
     "#]]
     .assert_eq(&report(&script(), &texts));
 }
+
+#[test]
+fn a_missing_closer_names_its_opener_on_an_earlier_line() {
+    let messages = |text| script().parse(text).errors().iter().map(|it| it.message.to_string()).collect();
+    let texts =
+        ["a = 1\nif a then\n  b = 1\n", "a = f(\n1,\n2\nlocal b = 1", "a = {\n{ 1 },\n2", "a = {\n1 +"];
+    let messages: [Vec<_>; 4] = texts.map(messages);
+    expect![[r#"
+        expected `elseif`, `else` or `end`, found end of file; the `if` on line 2 is still open
+        expected `,` or `)`, found `local`; the `(` on line 1 is still open
+        expected `,`, `;` or `}`, found end of file; the `{` on line 1 is still open
+        expected Expr, found end of file"#]]
+    .assert_eq(&messages.concat().join("\n"));
+}
