@@ -144,6 +144,12 @@ impl Reader<'_> {
     fn primary(&mut self) -> Read<Expr> {
         let (start, first) = (self.here(), self.next.kind);
         let kind = match first {
+            Kind::Number
+                if self.peek(1) == "." && self.peek(2).starts_with(|it: char| it.is_ascii_digit()) =>
+            {
+                let message = "a number has no decimal point; write a fraction, such as `1 / 2`";
+                return Err(self.error("syntax", start, message));
+            }
             Kind::Number => ExprKind::Int(self.number()?),
             Kind::Str => ExprKind::Str(self.interpolated()?),
             _ if self.at_name() => self.named()?,

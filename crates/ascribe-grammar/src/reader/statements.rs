@@ -87,6 +87,11 @@ impl Reader<'_> {
         if !self.eat_statement_word("for") {
             return Ok(None);
         }
+        if self.at("(") {
+            let reported = self.expected("a name");
+            self.note(Some("`for` takes no pattern: name the tuple, and read `pair.0` and `pair.1`".into()));
+            return Err(reported);
+        }
         let variable = self.name("a name")?;
         self.expect("in")?;
         Ok(Some((variable, self.expr()?)))

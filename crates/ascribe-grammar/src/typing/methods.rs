@@ -171,6 +171,10 @@ fn implied_receiver(op: Builtin, receiver: &Type, arguments: &[Expr]) -> Option<
     }
 }
 
+fn is_negative_literal(expr: &ast::Expr) -> bool {
+    matches!(&expr.kind, ast::ExprKind::Negate(inner) if matches!(inner.kind, ast::ExprKind::Int(_)))
+}
+
 impl Typer<'_> {
     pub(super) fn method(
         &mut self,
@@ -188,6 +192,10 @@ impl Typer<'_> {
         };
         if !self.expect_arguments(name, arguments, count) {
             return poison(span);
+        }
+        if op == Builtin::Slice && is_negative_literal(&arguments[1].value) {
+            let message = "this slice is always empty; count from the end with `len() - 1`";
+            return self.fail("arguments", arguments[1].value.span, message);
         }
         let call = match receiver.ty.clone() {
             Type::List(item) | Type::Set(item) if WITH_CLOSURES.contains(method) => {

@@ -111,3 +111,21 @@ T -> N { v = true; }",
             type-mismatch [true] expected Int, found Bool"#]],
     );
 }
+
+#[test]
+fn habits_from_other_languages() {
+    problems(
+        "S -> N; const A: Rat = 0.5;",
+        expect!["syntax [0] a number has no decimal point; write a fraction, such as `1 / 2`"],
+    );
+    problems(
+        r#"S -> N { for (a, b) in [(1, 2)] check a < b else error "a": "b"; }"#,
+        expect![
+            "syntax [(] expected a name, found `(` (`for` takes no pattern: name the tuple, and read `pair.0` and `pair.1`)"
+        ],
+    );
+    problems(
+        r#"S -> N; const A: Str = "abc".slice(1, -1);"#,
+        expect!["arguments [-1] this slice is always empty; count from the end with `len() - 1`"],
+    );
+}
