@@ -1,9 +1,19 @@
 //! Chores of the repository. Each task is a module with its `Arguments` and a `run`.
 
 mod conformance;
+mod latency;
+mod limits;
 mod oberon0;
+mod package;
+mod peers;
+mod process;
+mod soak;
+mod targets;
+#[cfg(test)]
+mod tests;
+mod texts;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -15,6 +25,16 @@ enum Task {
     Conformance(conformance::Arguments),
     /// Check that every Oberon-0 program of a test suite gives the verdict and line that its path states
     Oberon0(oberon0::Arguments),
+    /// Measure Ascribe beside luac, luacheck, tree-sitter, Langium and a hand-written checker; exit 1 at a missed target
+    Peers(peers::Arguments),
+    /// Time the language server from `didChange` to diagnostics, beside luac5.4; exit 1 at a missed target
+    Latency(latency::Arguments),
+    /// Show that memory levels off over many edits and documents; exit 1 at a missed target
+    Soak(soak::Arguments),
+    /// Go past the limits under a cap on memory and time; exit 1 unless each case ends with its message
+    Limits(limits::Arguments),
+    /// Package the crates, then install and use them outside the checkout, from the packages and from git
+    Package(package::Arguments),
 }
 
 /// The root of the repository.
@@ -22,10 +42,19 @@ fn root() -> &'static Path {
     Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/.."))
 }
 
+fn fixture(path: &str) -> PathBuf {
+    root().join("fixtures").join(path)
+}
+
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Conformance(arguments) => conformance::run(&arguments),
         Task::Oberon0(arguments) => oberon0::run(&arguments),
+        Task::Peers(arguments) => peers::run(&arguments),
+        Task::Latency(arguments) => latency::run(&arguments),
+        Task::Soak(arguments) => soak::run(&arguments),
+        Task::Limits(arguments) => limits::run(&arguments),
+        Task::Package(arguments) => package::run(&arguments),
     };
     outcome.unwrap_or_else(|error| {
         eprintln!("error: {error:#}");
