@@ -37,3 +37,19 @@ fn algorithm_1_runs_on_the_path_to_the_root_and_once_per_subtree() {
         );
     }
 }
+
+#[test]
+fn the_work_is_linear_in_the_tree() {
+    let source = r#"grammar tree; token N = /[0-9]+/; skip SPACE = /\s+/; rel v: 1..5 on T; rel unique;
+        T.Leaf -> N { relate v > 4; }
+        T.Pair -> "+" l:T r:T { relate l.v <= v && r.v == v; }"#;
+    let grammar = Grammar::loader().load_source("tree.ag", source).unwrap();
+    let executed = |pairs: usize| {
+        let text: String = (0..pairs).map(|leaf| format!("+ {} ", leaf + 1)).chain(["0".into()]).collect();
+        let session = Session::new(&grammar, &text);
+        assert_eq!(session.diagnostics(), [""; 0]);
+        session.workspace.counters().executed
+    };
+    let (small, large) = (executed(500), executed(10_000));
+    assert!(small > 1000 && large <= 21 * small, "{small}, {large}");
+}
