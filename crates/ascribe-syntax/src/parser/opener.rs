@@ -8,7 +8,7 @@ use crate::spec::Pattern;
 const BRACKETS: [(&str, &str); 3] = [("(", ")"), ("[", "]"), ("{", "}")];
 
 pub(super) struct Opener {
-    /// The index of the state that the token pushed on the real stack.
+    /// The index of the state that the token pushed on the real stack; without one, the phrase's first part.
     pub(super) index: usize,
     /// How a message names the phrase.
     pub(super) name: String,
@@ -22,12 +22,16 @@ pub(super) fn opener(syntax: &Syntax, stack: &Trial<'_>) -> Option<Opener> {
         _ => None,
     };
     let is_keyword = |symbol| literal(symbol).is_some_and(|text| text.starts_with(char::is_alphabetic));
-    tables.kernel(stack.state()).iter().find_map(|item| {
+    let kernel = tables.kernel(stack.state());
+    kernel.iter().find_map(|item| {
         let rule = &grammar.rules[item.rule];
         let (seen, closer) = (&rule.right[..item.dot], *rule.right.get(item.dot)?);
         let (place, named) = if is_keyword(closer) && grammar.nonterminal(rule.left).is_some() {
-            let place = seen.iter().position(|&symbol| literal(symbol).is_some())?;
-            (place, if is_keyword(seen[place]) { seen[place] } else { rule.left })
+            // After no token at all, a keyword that more may follow, such as `and` or `return`, closes nothing.
+            let mut rests = kernel.iter().map(|other| &grammar.rules[other.rule].right[other.dot..]);
+            let is_last = !rests.any(|rest| rest.len() > 1 && rest[0] == closer);
+            let place = seen.iter().position(|&symbol| literal(symbol).is_some()).or(is_last.then_some(0))?;
+            (place, if is_keyword(*seen.get(place)?) { seen[place] } else { rule.left })
         } else {
             let (open, _) = BRACKETS.iter().find(|(_, close)| literal(closer) == Some(close))?;
             let place = seen.iter().rposition(|&symbol| literal(symbol) == Some(open))?;
