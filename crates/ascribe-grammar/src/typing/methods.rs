@@ -1,11 +1,14 @@
 //! Finds and types the methods of strings, collections, indexes, options and enums.
 
+use regex_automata::meta::Regex;
+
 use super::Typer;
 use super::builtins::builtin;
 use super::convert::is_open;
 use super::expressions::typed;
 use super::report::{poison, suggestion};
 use crate::ast::expr::{self as ast, Argument, Name};
+use crate::limits::REGEX_BYTES;
 use crate::model::{Builtin, Expr, ExprKind, NodeType, Span, Type};
 
 /// A method's name, what it runs, and its number of arguments.
@@ -175,6 +178,11 @@ fn is_negative_literal(expr: &ast::Expr) -> bool {
     matches!(&expr.kind, ast::ExprKind::Negate(inner) if matches!(inner.kind, ast::ExprKind::Int(_)))
 }
 
+fn is_too_large(regex: &regex_syntax::hir::Hir) -> bool {
+    let config = Regex::config().nfa_size_limit(Some(REGEX_BYTES));
+    Regex::builder().configure(config).build_from_hir(regex).is_err()
+}
+
 impl Typer<'_> {
     pub(super) fn method(
         &mut self,
@@ -276,6 +284,11 @@ impl Typer<'_> {
             return self.fail("arguments", written.span, "expected a regular expression, as in `/[a-z]+/`");
         };
         let cause = match regex_syntax::parse(regex) {
+            Ok(parsed) if is_too_large(&parsed) => {
+                let limit = REGEX_BYTES >> 20;
+                let message = format!("this regular expression needs more than the limit of {limit} MiB");
+                return self.fail("limit", written.span, message);
+            }
             Ok(_) => None,
             Err(regex_syntax::Error::Parse(error)) => Some(error.kind().to_string()),
             Err(regex_syntax::Error::Translate(error)) => Some(error.kind().to_string()),

@@ -129,3 +129,11 @@ fn habits_from_other_languages() {
         expect!["arguments [-1] this slice is always empty; count from the end with `len() - 1`"],
     );
 }
+
+#[test]
+fn a_regular_expression_that_is_too_large() {
+    problems(
+        r#"S -> N; const A: Bool = "a".matches(/(a{9999}){9999}/);"#,
+        expect!["limit [/(a{9999}){9999}/] this regular expression needs more than the limit of 10 MiB"],
+    );
+}
