@@ -70,7 +70,7 @@ impl Sample<'_> {
         style: Option<Style>,
     ) -> Result<Texts> {
         let text = snapshot.text(document)?;
-        let mut judge = Judge { snapshot, document, unexpected: snapshot.diagnostics(document)?, text };
+        let mut judge = Judge { snapshot, document, unexpected: snapshot.diagnostics(document)?.to_vec(), text };
         let beside_name = format!("{}{SUFFIX}", self.name);
         let inside = comments::in_sample(self.grammar, self.name, &texts.sample)?;
         let beside = comments::in_own_file(&beside_name, &texts.beside)?;
@@ -139,13 +139,21 @@ impl Judge<'_> {
                 let node = find_node(snapshot, self.document, &attribute, expectation.place)?;
                 Ok(Some(match snapshot.value(node, &attribute, &attribute.parse_arguments(arguments)?) {
                     Ok(value) if *is_reference => self.target(name, value.view())?,
-                    Ok(value) => snapshot.json(&value)?,
+                    Ok(value) => self.with_local_paths(&snapshot.json(&value)?)?,
                     Err(Error::Unknown) => "unknown".to_owned(),
                     Err(Error::Evaluation(_) | Error::Limit(_)) => "error".to_owned(),
                     Err(error) => return Err(error.into()),
                 }))
             }
         }
+    }
+
+    /// Names the files of the nodes in a value from the sample's folder, so that it holds wherever the test runs.
+    fn with_local_paths(&self, json: &str) -> Result<String> {
+        const KEY: &str = r#","file":"#;
+        let own = serde_json::to_string(&self.snapshot.path(self.document)?)?;
+        let folder = &own[..own.rfind(['/', '\\']).map_or(1, |slash| slash + 1)];
+        Ok(json.replace(&format!("{KEY}{folder}"), &format!("{KEY}\"")))
     }
 
     /// Where a reference leads. Another document is named from the sample's folder, if it is below that.

@@ -101,3 +101,12 @@ fn the_samples_of_every_fixture_hold() {
         }
     }
 }
+
+#[test]
+fn a_node_in_a_value_is_named_from_the_folder_of_the_sample() {
+    let project = Project::new();
+    project.write("deep/er/a.starter", "let a = 1;\nlet b = a;\n#       ^ target =\n");
+    project.run("test grammar.ag deep --update").exits(0);
+    assert!(project.read("deep/er/a.starter").contains(r#"{"kind":"Def","file":"a.starter","line":1,"#));
+    project.run(&format!("test grammar.ag {}", project.path("deep").display())).exits(0);
+}
