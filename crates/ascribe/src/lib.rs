@@ -50,7 +50,7 @@ mod workspace;
 pub use ascribe_codegen::runtime as compiled;
 pub use attribute::{Attribute, Typed};
 pub use data::{Arguments, Data, Opaque};
-pub use diagnostic::{Diagnostic, Related, Severity};
+pub use diagnostic::{Diagnostic, Diagnostics, Related, Severity};
 pub use error::Error;
 pub use grammar::{Grammar, Loader};
 pub use grammar_error::{GrammarError, Problem, Source};
@@ -67,3 +67,8 @@ pub use tools::tokens::Lexeme;
 pub use tools::verify;
 pub use value::{Value, View};
 pub use workspace::{Document, Workspace};
+
+/// Runs the manual's Rust examples as doc tests.
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/embedding.md")]
+struct Manual;

@@ -20,7 +20,8 @@ fn a_circular_grammar_is_inspected_but_does_not_load() {
     let project = Project::new();
     let report = project.pipe(CIRCULAR, "inspect -").exits(0).out;
     assert!(report.starts_with("grammar g: circular\n") && report.contains("cycle: `1`"), "{report}");
-    project.pipe(CIRCULAR, "check -").exits(2).complains("`i` depends on itself in the text `1`");
+    let problems = project.pipe(CIRCULAR, "check -").exits(2).out;
+    assert!(problems.contains("`i` depends on itself in the text `1`"), "{problems}");
     project.pipe(CIRCULAR, "compile -").exits(1).complains("`i` may depend on itself in S");
 }
 

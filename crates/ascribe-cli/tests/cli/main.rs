@@ -6,6 +6,7 @@ mod expectations;
 mod explain;
 mod files;
 mod inspect;
+mod manual;
 mod replay;
 mod support;
 mod transform;
