@@ -28,6 +28,8 @@ pub struct Context<'a> {
     /// The unit whose whole region this execution depends on.
     covered: Option<NodeRef>,
     changed_keys: Option<Vec<Value>>,
+    /// The last instances that were read by key. A region's checks ask the same few sets again and again.
+    recent: SmallVec<[(Key, Option<u32>, &'a Value); 2]>,
 }
 
 impl<'a> Context<'a> {
@@ -39,6 +41,7 @@ impl<'a> Context<'a> {
             reads: SmallVec::new(),
             covered: None,
             changed_keys: None,
+            recent: SmallVec::new(),
         }
     }
 
@@ -60,12 +63,26 @@ impl<'a> Context<'a> {
 
     /// The value of an instance.
     pub fn fetch(&mut self, key: Key) -> Outcome {
-        self.fetch_noting(key, Read::Instance)
+        let (tracked, outcome) = self.fetch_unnoted(key);
+        self.reads.extend(tracked.map(Read::Instance));
+        outcome.cloned()
     }
 
     /// The value of an instance, of which the reader uses only what is under one key.
     pub fn fetch_at(&mut self, key: Key, at: &Value) -> Outcome {
-        self.fetch_noting(key, |tracked| Read::Keyed(tracked, key_hash(at)))
+        let (tracked, outcome) = match self.recent.iter().find(|recent| recent.0 == key) {
+            Some(&(_, tracked, value)) => (tracked, Ok(value)),
+            None => {
+                let (tracked, outcome) = self.fetch_unnoted(key.clone());
+                if let Ok(value) = outcome {
+                    self.recent.truncate(3);
+                    self.recent.push((key, tracked, value));
+                }
+                (tracked, outcome)
+            }
+        };
+        self.reads.extend(tracked.map(|tracked| Read::Keyed(tracked, key_hash(at))));
+        outcome.cloned()
     }
 
     /// Says under which keys the running instance differs from its last run, if its value does not show it.
@@ -73,16 +90,15 @@ impl<'a> Context<'a> {
         self.changed_keys = Some(keys);
     }
 
-    fn fetch_noting(&mut self, key: Key, read: impl FnOnce(u32) -> Read) -> Outcome {
+    /// Also gives the instance's number among the tracked ones, if the read is to be noted.
+    fn fetch_unnoted(&mut self, key: Key) -> (Option<u32>, Result<&'a Value, Fault>) {
         let (number, input, tracked) =
             self.graph().lock().intern(key, |it| InstanceInput::create(self.db, it));
-        if let Some(tracked) = tracked.filter(|_| self.in_query) {
-            self.reads.push(read(tracked));
-        }
-        match self.evaluate(input) {
+        let outcome = match self.evaluate(input) {
             Err(Fault::Cycle(_)) => Err(Fault::Cycle(number)),
-            outcome => outcome.clone(),
-        }
+            outcome => outcome.as_ref().map_err(Fault::clone),
+        };
+        (tracked.filter(|_| self.in_query), outcome)
     }
 
     fn evaluate(&self, input: InstanceInput) -> &'a Outcome {

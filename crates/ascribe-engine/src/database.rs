@@ -8,7 +8,7 @@ use salsa::Durability;
 use std::cell::Cell;
 use std::panic::resume_unwind;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 /// How many instances may wait for one another.
 pub const NESTED_INSTANCES: usize = 500_000;
@@ -20,6 +20,7 @@ const LAST_STACK: usize = 96 << 10;
 /// The payloads with which a question is unwound.
 pub(crate) enum Unwind {
     Cancelled,
+    Interrupted,
     LowStack,
     TooDeep,
 }
@@ -45,8 +46,8 @@ pub(crate) struct World {
 pub(crate) struct Meter {
     pub(crate) executed: AtomicU64,
     pub(crate) validated: AtomicU64,
-    /// Set while a change waits for the questions to stop.
-    pub(crate) interrupt: AtomicBool,
+    /// How many threads wait for the questions to stop.
+    pub(crate) waiting: AtomicUsize,
 }
 
 /// What one question needs beside salsa's storage.
@@ -87,8 +88,8 @@ impl Database {
             salsa::EventKind::WillExecute { .. } => _ = meter.executed.fetch_add(1, Relaxed),
             salsa::EventKind::DidValidateMemoizedValue { .. } => _ = meter.validated.fetch_add(1, Relaxed),
             salsa::EventKind::WillCheckCancellation => {
-                if meter.interrupt.load(Relaxed) {
-                    unwind(Unwind::Cancelled);
+                if meter.waiting.load(Relaxed) > 0 {
+                    unwind(Unwind::Interrupted);
                 }
                 if stacker::remaining_stack().is_some_and(|left| left < LAST_STACK) {
                     unwind(Unwind::LowStack);

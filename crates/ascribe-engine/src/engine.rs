@@ -1,9 +1,10 @@
 //! The owner that applies changes, and the views that ask questions from any thread.
 
+use crate::census::Census;
 use crate::database::{Database, Meter, NESTING, Question, SignalInput, Unwind, World};
 use crate::graph::Graph;
 use crate::{Change, Context, Forest, Layout, Rules};
-use parking_lot::{Mutex, RwLock};
+use parking_lot::{Mutex, RwLock, RwLockWriteGuard};
 use salsa::{Database as _, Durability};
 use std::any::Any;
 use std::marker::PhantomData;
@@ -13,9 +14,6 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 const FIRST_STACK: usize = 256 << 10;
 const LARGEST_STACK: usize = 1 << 30;
-
-/// Less garbage than this, in units of one node, is not worth a rebuild.
-const LEAST_GARBAGE: usize = 40_000;
 
 /// Why a question has no answer.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -43,35 +41,22 @@ struct Shared {
     stack: AtomicUsize,
 }
 
+impl Shared {
+    /// Unwinds all running questions, and takes the state when they have stopped.
+    fn interrupt(&self) -> RwLockWriteGuard<'_, State> {
+        self.meter.waiting.fetch_add(1, Relaxed);
+        let mut state = self.state.write();
+        self.meter.waiting.fetch_sub(1, Relaxed);
+        // Salsa poisons the queries that were unwound, until its next cancellation.
+        state.database.get_mut().trigger_cancellation();
+        state
+    }
+}
+
 pub struct Engine<R> {
     shared: Arc<Shared>,
-    usage: Usage,
+    census: Census,
     rules: PhantomData<fn() -> R>,
-}
-
-/// An estimate of how much of the memory is in use. Salsa frees nothing, so the rest waits for a rebuild.
-///
-/// What an opening and the first questions after it add counts as live, and all else as garbage.
-#[derive(Default)]
-struct Usage {
-    live: usize,
-    counted: usize,
-    /// Whether the first questions since the last opening have been counted.
-    is_settled: bool,
-}
-
-impl Usage {
-    /// Counts what was added since the last count, and says whether there was any.
-    fn count(&mut self, forest: &Forest, graph: &Graph, is_live: bool) -> bool {
-        let size = forest.nodes.len() + forest.shapes.len() + graph.size();
-        let added = size - std::mem::replace(&mut self.counted, size);
-        self.live += if is_live { added } else { 0 };
-        added > 0
-    }
-
-    fn wants_rebuild(&self) -> bool {
-        self.counted - self.live > LEAST_GARBAGE.max(self.live / 3)
-    }
 }
 
 fn downcast<R: Rules>(world: &World) -> &R {
@@ -90,40 +75,29 @@ impl<R: Rules> Engine<R> {
         let state =
             State { database: Mutex::new(Database::new(meter.clone())), world: Arc::new(world), version: 0 };
         let shared = Shared { state: RwLock::new(state), meter, stack: AtomicUsize::new(FIRST_STACK) };
-        Engine { shared: Arc::new(shared), usage: Usage::default(), rules: PhantomData }
+        Engine { shared: Arc::new(shared), census: Census::default(), rules: PhantomData }
     }
 
     /// Cancels all questions, waits for them to stop, and applies a change.
     pub fn change<T>(&mut self, apply: impl FnOnce(&mut Change<'_>, &mut R) -> T) -> T {
-        let meter = &self.shared.meter;
-        meter.interrupt.store(true, Relaxed);
-        let state = &mut *self.shared.state.write();
-        meter.interrupt.store(false, Relaxed);
+        let (meter, state) = (&self.shared.meter, &mut *self.shared.interrupt());
         state.version += 1;
         let World { forest, graph, rules, clock } = Arc::get_mut(&mut state.world).expect("no question runs");
         let rules: &mut R = (&mut **rules as &mut dyn Any).downcast_mut().expect("an engine keeps its rules");
         let (database, graph) = (state.database.get_mut(), graph.get_mut());
-        database.trigger_cancellation();
         graph.log.iter_mut().for_each(Vec::clear);
 
-        self.usage.is_settled |= self.usage.count(forest, graph, !self.usage.is_settled);
-        let (documents, nodes) = (forest.roots.len(), forest.live_nodes);
         let mut change = Change { database, forest, graph, has_effect: false, has_opened: false };
         let result = apply(&mut change, rules);
         if !change.has_effect {
             return result;
         }
-        if change.forest.roots.len() < documents {
-            let share = change.forest.live_nodes as f64 / nodes as f64;
-            self.usage.live = (self.usage.live as f64 * share) as usize;
-        }
-        self.usage.is_settled &= !change.has_opened;
-        self.usage.count(change.forest, change.graph, change.has_opened);
-        if self.usage.wants_rebuild() && !change.has_opened {
+        if !change.has_opened
+            && self.census.wants_rebuild(change.forest, change.graph, |it| rules.is_watched(it))
+        {
             rebuild(&mut change, meter);
             rules.rebuilt();
-            self.usage = Usage::default();
-            self.usage.count(change.forest, change.graph, true);
+            self.census = Census::default();
         }
         *clock = Some(SignalInput::create(database, Durability::NEVER_CHANGE));
         result
@@ -190,7 +164,7 @@ impl<R: Rules> View<R> {
         self.cancelled.store(true, Relaxed);
     }
 
-    /// Runs a question, again if it ran out of stack or waited for a thread that was unwound.
+    /// Runs a question, again if it ran out of stack or was unwound for another thread's sake.
     pub fn ask<T>(&self, mut question: impl FnMut(&mut Context<'_>, &R) -> T) -> Result<T, Halt> {
         loop {
             let state = self.shared.state.read();
@@ -213,12 +187,12 @@ impl<R: Rules> View<R> {
                 Ok(answer) => return Ok(answer),
                 Err(payload) => payload,
             };
-            // Salsa poisons the queries that were unwound until its next cancellation. A change makes one.
-            if !self.shared.meter.interrupt.load(Relaxed) {
-                let mut state = self.shared.state.write();
-                state.database.get_mut().trigger_cancellation();
+            // Whoever interrupted clears what this thread left poisoned. Otherwise that is still to do.
+            if !matches!(payload.downcast_ref(), Some(Unwind::Interrupted)) {
+                drop(self.shared.interrupt());
             }
             match payload.downcast_ref() {
+                Some(Unwind::Interrupted) => {}
                 Some(Unwind::Cancelled) => return Err(Halt::Cancelled),
                 Some(Unwind::LowStack) if stack < LARGEST_STACK => {
                     _ = self.shared.stack.fetch_max(stack * 8, Relaxed)

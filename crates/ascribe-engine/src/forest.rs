@@ -41,8 +41,6 @@ pub(crate) struct Node {
     pub(crate) tokens: (u32, u32),
     /// The last edit that changed a shape or replaced a node in its subtree.
     pub(crate) changed: u32,
-    /// The last edit that reparsed it.
-    pub(crate) touched: u32,
 }
 
 pub struct Forest {
@@ -165,19 +163,9 @@ impl Forest {
         &self.parts[node.parts as usize..][..self.shapes.get(node.shape).len as usize]
     }
 
-    /// How many edits there have been.
-    pub fn edits(&self) -> u32 {
-        self.edits
-    }
-
     /// The last edit that changed a shape or replaced a node in the subtree.
     pub fn changed_at(&self, node: NodeRef) -> u32 {
         self.node(node).changed
-    }
-
-    /// The last edit that reparsed or removed the node. Later ones have moved it as a whole, if at all.
-    pub fn touched_at(&self, node: NodeRef) -> u32 {
-        self.node(node).touched
     }
 
     /// The subtree in preorder, without the subtrees that `enter` refuses.
@@ -207,7 +195,6 @@ impl Forest {
         while let Some(node) = pending.pop() {
             pending.extend(self.parts_of(node).iter().filter(|&&part| part != NONE));
             self.nodes[node as usize].green = None;
-            self.nodes[node as usize].touched = self.edits;
             self.live_nodes -= 1;
         }
     }

@@ -3,6 +3,8 @@
 //! Salsa knows what an instance read. This knows the reverse, so that after an edit only the readers
 //! of what changed are asked again, and not everything that a whole-file demand depends on.
 
+mod usage;
+
 use crate::Key;
 use crate::database::{InstanceInput, SignalInput};
 use crate::forest::NONE;
@@ -52,6 +54,8 @@ pub(crate) struct Instance {
     pub(crate) input: InstanceInput,
     /// Its index among the tracked instances; that of a shape has none.
     tracked: u32,
+    /// The subject's next instance without arguments.
+    next: u32,
 }
 
 struct Tracked {
@@ -66,6 +70,9 @@ struct Tracked {
 struct Signal {
     input: SignalInput,
     readers: u32,
+    /// For the signal of a node, its aspect and the node's next signal.
+    aspect: Aspect,
+    next: u32,
 }
 
 /// A link in a list of readers.
@@ -79,10 +86,14 @@ struct Edge {
 #[derive(Default)]
 pub(crate) struct Graph {
     pub(crate) instances: Vec<Instance>,
-    table: HashTable<(u32, u32)>,
+    /// By space and subject, the first of its instances without arguments.
+    first_instances: [Vec<u32>; 3],
+    /// The instances with arguments, and their hashes.
+    applied: HashTable<(u32, u32)>,
     tracked: Vec<Tracked>,
     signals: Vec<Signal>,
-    node_signals: FxHashMap<(u32, Aspect), u32>,
+    /// By node, the first of its signals. Readers mostly follow the text, and so the order of the nodes.
+    node_signals: Vec<u32>,
     named_signals: FxHashMap<SmolStr, u32>,
     edges: Vec<Edge>,
     keyed_readers: FxHashMap<u32, FxHashMap<u32, u32>>,
@@ -93,9 +104,22 @@ pub(crate) struct Graph {
 }
 
 impl Graph {
-    /// About its memory, in units of one node.
-    pub(crate) fn size(&self) -> usize {
-        self.instances.len() * 4 + self.signals.len() + self.edges.len() / 4
+    /// Makes room for what the nodes of a new document are likely to need.
+    pub(crate) fn reserve(&mut self, nodes: usize) {
+        self.instances.reserve(nodes);
+        self.tracked.reserve(nodes / 2);
+        self.signals.reserve(nodes);
+        self.edges.reserve(2 * nodes);
+    }
+
+    fn list(&self, first: u32) -> impl Iterator<Item = &Edge> {
+        std::iter::successors(self.edges.get(first as usize), |edge| self.edges.get(edge.next as usize))
+    }
+
+    /// The edges to an instance, void ones included.
+    fn edges_to(&self, tracked: u32) -> impl Iterator<Item = &Edge> {
+        let keyed = self.keyed_readers.get(&tracked).into_iter().flat_map(|lists| lists.values().copied());
+        keyed.chain([self.tracked[tracked as usize].readers]).flat_map(|first| self.list(first))
     }
 
     /// The number of an instance, its input, and its number among the tracked ones.
@@ -104,32 +128,50 @@ impl Graph {
         key: Key,
         new: impl FnOnce(u32) -> InstanceInput,
     ) -> (u32, InstanceInput, Option<u32>) {
+        let number =
+            if key.arguments.is_none() { self.intern_plain(key, new) } else { self.intern_applied(key, new) };
+        let Instance { input, tracked, .. } = self.instances[number as usize];
+        (number, input, (tracked != NONE).then_some(tracked))
+    }
+
+    fn intern_plain(&mut self, key: Key, new: impl FnOnce(u32) -> InstanceInput) -> u32 {
+        let (firsts, subject) =
+            (&mut self.first_instances[key.subject.space() as usize], key.subject.index());
+        if firsts.len() <= subject {
+            firsts.resize(subject + 1, NONE);
+        }
+        let mut number = firsts[subject];
+        while let Some(instance) = self.instances.get(number as usize) {
+            if instance.key.rule == key.rule {
+                return number;
+            }
+            number = instance.next;
+        }
+        let next = std::mem::replace(&mut firsts[subject], self.instances.len() as u32);
+        self.add(key, next, new)
+    }
+
+    fn intern_applied(&mut self, key: Key, new: impl FnOnce(u32) -> InstanceInput) -> u32 {
         let widen = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
         let hash = FxBuildHasher.hash_one(&key) as u32;
         let same = |known: &(u32, u32)| known.1 == hash && self.instances[known.0 as usize].key == key;
-        let number = match self.table.find(widen(hash), same) {
-            Some(known) => known.0,
-            None => {
-                let number = self.instances.len() as u32;
-                let mut tracked = NONE;
-                if key.subject.space() != Space::Shape {
-                    tracked = self.tracked.len() as u32;
-                    let last = Ok(Value::None);
-                    self.tracked.push(Tracked {
-                        instance: number,
-                        runs: 0,
-                        readers: NONE,
-                        is_suspect: false,
-                        last,
-                    });
-                }
-                self.instances.push(Instance { key, input: new(number), tracked });
-                self.table.insert_unique(widen(hash), (number, hash), |known| widen(known.1));
-                number
-            }
-        };
-        let Instance { input, tracked, .. } = self.instances[number as usize];
-        (number, input, (tracked != NONE).then_some(tracked))
+        if let Some(known) = self.applied.find(widen(hash), same) {
+            return known.0;
+        }
+        let number = self.add(key, NONE, new);
+        self.applied.insert_unique(widen(hash), (number, hash), |known| widen(known.1));
+        number
+    }
+
+    fn add(&mut self, key: Key, next: u32, new: impl FnOnce(u32) -> InstanceInput) -> u32 {
+        let (number, mut tracked) = (self.instances.len() as u32, NONE);
+        if key.subject.space() != Space::Shape {
+            tracked = self.tracked.len() as u32;
+            let last = Ok(Value::None);
+            self.tracked.push(Tracked { instance: number, runs: 0, readers: NONE, is_suspect: false, last });
+        }
+        self.instances.push(Instance { key, input: new(number), tracked, next });
+        number
     }
 
     pub(crate) fn node_signal(
@@ -138,9 +180,22 @@ impl Graph {
         aspect: Aspect,
         new: impl FnOnce() -> SignalInput,
     ) -> (u32, SignalInput) {
-        let next = self.signals.len() as u32;
-        let number = *self.node_signals.entry((node, aspect)).or_insert(next);
-        self.signal(number, new)
+        let number = self.find_signal(node, aspect).unwrap_or_else(|| {
+            let (node, number) = (node as usize, self.signals.len() as u32);
+            self.node_signals.resize(self.node_signals.len().max(node + 1), NONE);
+            let next = std::mem::replace(&mut self.node_signals[node], number);
+            self.signals.push(Signal { input: new(), readers: NONE, aspect, next });
+            number
+        });
+        (number, self.signals[number as usize].input)
+    }
+
+    fn find_signal(&self, node: u32, aspect: Aspect) -> Option<u32> {
+        let mut number = *self.node_signals.get(node as usize)?;
+        while self.signals.get(number as usize)?.aspect != aspect {
+            number = self.signals[number as usize].next;
+        }
+        Some(number)
     }
 
     pub(crate) fn named_signal(
@@ -148,21 +203,16 @@ impl Graph {
         name: &str,
         new: impl FnOnce() -> SignalInput,
     ) -> (u32, SignalInput) {
-        let next = self.signals.len() as u32;
-        let number = *self.named_signals.entry(name.into()).or_insert(next);
-        self.signal(number, new)
-    }
-
-    fn signal(&mut self, number: u32, new: impl FnOnce() -> SignalInput) -> (u32, SignalInput) {
-        if number as usize == self.signals.len() {
-            self.signals.push(Signal { input: new(), readers: NONE });
-        }
+        let number = *self.named_signals.entry(name.into()).or_insert_with(|| {
+            self.signals.push(Signal { input: new(), readers: NONE, aspect: Aspect::DEEP, next: NONE });
+            self.signals.len() as u32 - 1
+        });
         (number, self.signals[number as usize].input)
     }
 
     /// Makes suspects of a signal's readers, and gives its input if anything has ever read it.
     pub(crate) fn fire_node(&mut self, node: u32, aspect: Aspect) -> Option<SignalInput> {
-        self.node_signals.get(&(node, aspect)).copied().map(|number| self.fire(number))
+        self.find_signal(node, aspect).map(|number| self.fire(number))
     }
 
     pub(crate) fn fire_named(&mut self, name: &str) -> Option<SignalInput> {
@@ -170,7 +220,7 @@ impl Graph {
     }
 
     fn fire(&mut self, number: u32) -> SignalInput {
-        let Signal { input, readers } = self.signals[number as usize];
+        let Signal { input, readers, .. } = self.signals[number as usize];
         self.signals[number as usize].readers = self.suspect(readers);
         input
     }
@@ -263,20 +313,15 @@ impl Graph {
         const STEPS: usize = 64;
         let (mut pending, mut seen, mut steps) = (vec![start], FxHashSet::default(), 0);
         while let Some(tracked) = pending.pop() {
-            let keyed =
-                self.keyed_readers.get(&tracked).into_iter().flat_map(|lists| lists.values().copied());
-            for mut list in keyed.chain([self.tracked[tracked as usize].readers]) {
-                while let Some(edge) = self.edges.get(list as usize) {
-                    let reader = &self.tracked[edge.reader as usize];
-                    let role = role(&self.instances[reader.instance as usize].key)
-                        .filter(|_| reader.runs == edge.run);
-                    steps += 1;
-                    if role == Some(true) || steps > STEPS {
-                        return true;
-                    }
-                    pending.extend((role.is_some() && seen.insert(edge.reader)).then_some(edge.reader));
-                    list = edge.next;
+            for edge in self.edges_to(tracked) {
+                let reader = &self.tracked[edge.reader as usize];
+                let role =
+                    role(&self.instances[reader.instance as usize].key).filter(|_| reader.runs == edge.run);
+                steps += 1;
+                if role == Some(true) || steps > STEPS {
+                    return true;
                 }
+                pending.extend((role.is_some() && seen.insert(edge.reader)).then_some(edge.reader));
             }
         }
         false

@@ -4,6 +4,7 @@
 //! compute an instance. `docs/architecture.md` gives the design and its reasons.
 
 mod align;
+mod census;
 mod change;
 mod context;
 mod database;
@@ -14,8 +15,9 @@ mod layout;
 mod ranges;
 mod reconcile;
 mod shapes;
+mod walk;
 
-pub use change::{Change, Kept};
+pub use change::{Change, Kept, Updated};
 pub use context::{Context, Part};
 pub use database::NESTED_INSTANCES;
 pub use engine::{Engine, Halt, View, Work};

@@ -5,15 +5,16 @@ use crate::change::Kept;
 use crate::forest::{Forest, NONE, Node, source};
 use crate::graph::Aspect;
 use crate::shapes::TOKEN;
+use crate::walk::{Link, Sink, walk};
 use ascribe_value::NodeRef;
-use rowan::{GreenNode, GreenNodeData, NodeOrToken};
+use rowan::{GreenNode, GreenNodeData};
 use rustc_hash::FxHashMap;
 
 #[derive(Default)]
 pub(crate) struct Differences {
     pub(crate) aspects: Vec<(u32, Aspect)>,
-    /// The nodes whose region is new, changed or gone.
     pub(crate) units: Vec<NodeRef>,
+    pub(crate) touched: Vec<u32>,
 }
 
 /// A node of the new tree that the old one does not share.
@@ -27,15 +28,14 @@ struct Fresh<'a> {
     tokens: (u32, u32),
 }
 
-#[derive(Clone, Copy)]
-enum Link {
-    Token,
-    Kept { node: u32, offset: u32 },
-    Fresh { index: u32, offset: u32 },
-}
-
 /// The shared subtrees by new offset and address, each with the number of old nodes before it.
 type Shared = FxHashMap<(u32, usize), (u32, usize)>;
+
+struct Reader<'a, 'o> {
+    shared: Shared,
+    old: &'o [Node],
+    tree: NewTree<'a>,
+}
 
 #[derive(Default)]
 struct NewTree<'a> {
@@ -46,48 +46,52 @@ struct NewTree<'a> {
     anchors: Vec<(usize, usize)>,
 }
 
+impl<'a> Sink<'a> for Reader<'a, '_> {
+    fn kept(&mut self, offset: u32, green: &GreenNodeData) -> Option<(u32, u32, (u32, u32))> {
+        let &(number, old_before) = self.shared.get(&(offset, address(green)))?;
+        self.tree.anchors.push((old_before, self.tree.fresh.len()));
+        let Node { shape, tokens, .. } = self.old[number as usize];
+        Some((number, shape, tokens))
+    }
+
+    fn enter(&mut self, green: &'a GreenNodeData, parent: u32, _: u32, _: u32) -> u32 {
+        self.tree.fresh.push(Fresh { green, parent, shape: 0, links: 0, tokens: (0, 0) });
+        self.tree.fresh.len() as u32 - 1
+    }
+
+    fn leave(&mut self, index: u32, shape: u32, tokens: (u32, u32), links: &[Link]) {
+        let fresh = &mut self.tree.fresh[index as usize];
+        (fresh.shape, fresh.tokens, fresh.links) = (shape, tokens, self.tree.links.len() as u32);
+        self.tree.links.extend_from_slice(links);
+    }
+}
+
 fn address(green: &GreenNodeData) -> usize {
     std::ptr::from_ref(green).addr()
 }
 
 impl Forest {
-    /// Gives the root, which is `old_root` if there is one. Both roots must have one kind.
-    pub(crate) fn reconcile(
-        &mut self,
-        old_root: Option<u32>,
-        green: &GreenNode,
-        kept: &[Kept],
-    ) -> (u32, Differences) {
+    /// The old and the new root must have one kind.
+    pub(crate) fn reconcile(&mut self, root: u32, green: &GreenNode, kept: &[Kept]) -> Differences {
         self.edits += 1;
-        let (old, shared) = old_root.map(|root| self.unshared_nodes(root, kept)).unwrap_or_default();
-        let tree = self.read(green, &shared);
+        let (old, shared) = self.unshared_nodes(root, kept);
+        let mut reader = Reader { shared, old: &self.nodes, tree: NewTree::default() };
+        walk(&self.layout, &mut self.shapes, green, &mut reader);
+        let tree = reader.tree;
         let mut numbers = self.pair(&old, &tree);
 
         // The old trees go from the top down, while the nodes below still hold theirs.
         let mut differences = Differences::default();
         for &node in &old {
             self.nodes[node as usize].green = None;
-            self.nodes[node as usize].touched = self.edits;
         }
         let first_new = self.nodes.len() as u32;
-        let root = old_root.unwrap_or(first_new);
         self.nodes.reserve(numbers.iter().filter(|&&number| number == NONE).count());
         for (number, fresh) in numbers.iter_mut().zip(&tree.fresh).filter(|it| *it.0 == NONE) {
             *number = self.nodes.len() as u32;
-            let (shape, changed, touched) = (fresh.shape, self.edits, self.edits);
+            let (shape, changed) = (fresh.shape, self.edits);
             let (parent, index, parts, offset, tokens) = (NONE, 0, 0, 0, (0, 0));
-            self.nodes.push(Node {
-                green: None,
-                parent,
-                index,
-                root,
-                shape,
-                parts,
-                offset,
-                tokens,
-                changed,
-                touched,
-            });
+            self.nodes.push(Node { green: None, parent, index, root, shape, parts, offset, tokens, changed });
         }
         self.live_nodes = self.live_nodes + tree.fresh.len() - old.len();
 
@@ -125,7 +129,8 @@ impl Forest {
         let old_units =
             differences.units.iter().map(|unit| unit.index() as u32).filter(|&unit| unit < first_new);
         differences.aspects.extend(old_units.map(|unit| (unit, Aspect::REGION)));
-        (root, differences)
+        differences.touched = old;
+        differences
     }
 
     /// The old nodes outside the shared subtrees, in preorder.
@@ -149,85 +154,10 @@ impl Forest {
         (old, shared)
     }
 
-    /// Lists the fresh nodes and finds their shapes.
-    fn read<'a>(&mut self, root: &'a GreenNodeData, shared: &Shared) -> NewTree<'a> {
-        let mut tree = NewTree::default();
-        let (mut pieces, mut links) = (Vec::new(), Vec::new());
-        let mut outer = Vec::new();
-        let (mut index, mut start, mut children, mut base, mut at) = (0, 0, root.children(), 0, 0);
-        tree.fresh.push(Fresh { green: root, parent: NONE, shape: 0, links: 0, tokens: (0, 0) });
-        loop {
-            let (piece, link, from, tokens) = match children.next() {
-                Some(child) => {
-                    let (from, len) = (at, u32::from(child.text_len()));
-                    match child {
-                        _ if self.layout.is_trivia(child.kind()) => {
-                            at += len;
-                            continue;
-                        }
-                        NodeOrToken::Token(token) => {
-                            at += len;
-                            (
-                                self.shapes.intern_token(token.kind(), token.text()),
-                                Link::Token,
-                                from,
-                                (0, len),
-                            )
-                        }
-                        NodeOrToken::Node(green) => {
-                            let known =
-                                if shared.is_empty() { None } else { shared.get(&(at, address(green))) };
-                            let Some(&(node, old_before)) = known else {
-                                tree.fresh.push(Fresh {
-                                    green,
-                                    parent: index,
-                                    shape: 0,
-                                    links: 0,
-                                    tokens: (0, 0),
-                                });
-                                outer.push((
-                                    index,
-                                    start,
-                                    std::mem::replace(&mut children, green.children()),
-                                    base,
-                                ));
-                                (index, start, base) = (tree.fresh.len() as u32 - 1, at, pieces.len());
-                                continue;
-                            };
-                            at += len;
-                            tree.anchors.push((old_before, tree.fresh.len()));
-                            let Node { shape, tokens, .. } = self.nodes[node as usize];
-                            (shape, Link::Kept { node, offset: from - start }, from, tokens)
-                        }
-                    }
-                }
-                None => {
-                    let fresh = &mut tree.fresh[index as usize];
-                    fresh.shape = self.shapes.intern(&self.layout, fresh.green.kind(), &pieces[base..]);
-                    fresh.links = tree.links.len() as u32;
-                    tree.links.extend(links.drain(base..));
-                    pieces.truncate(base);
-                    let (done, from) = (index, start);
-                    let Some(frame) = outer.pop() else { return tree };
-                    (index, start, children, base) = frame;
-                    (fresh.shape, Link::Fresh { index: done, offset: from - start }, from, fresh.tokens)
-                }
-            };
-            pieces.push(piece);
-            links.push(link);
-            if tokens.0 != tokens.1 {
-                let own = &mut tree.fresh[index as usize].tokens;
-                *own =
-                    (if own.0 == own.1 { from - start + tokens.0 } else { own.0 }, from - start + tokens.1);
-            }
-        }
-    }
-
     /// For each fresh node, the old node that it continues, or [`NONE`].
     fn pair(&self, old: &[u32], tree: &NewTree<'_>) -> Vec<u32> {
         let mut numbers = vec![NONE; tree.fresh.len()];
-        let Some(&root) = old.first() else { return numbers };
-        numbers[0] = root;
+        numbers[0] = old[0];
         let item = |shape: u32| Item { kind: self.shapes.get(shape).kind, shape };
         let old_items: Vec<_> = old.iter().map(|&node| item(self.nodes[node as usize].shape)).collect();
         let new_items: Vec<_> = tree.fresh.iter().map(|fresh| item(fresh.shape)).collect();

@@ -25,14 +25,14 @@ pub struct Shape {
     pub interest: u32,
     start: u32,
     pub(crate) len: u32,
-    hash: u32,
 }
 
 #[derive(Default)]
 pub(crate) struct Shapes {
     shapes: Vec<Shape>,
     pieces: Vec<u32>,
-    shape_table: HashTable<u32>,
+    /// Numbers with their hashes, so that neither a miss nor growing looks at a shape.
+    shape_table: HashTable<(u32, u32)>,
     tokens: Vec<(SyntaxKind, SmolStr)>,
     token_table: HashTable<u32>,
 }
@@ -63,6 +63,11 @@ impl Shapes {
         &self.tokens[(piece & !TOKEN) as usize]
     }
 
+    pub(crate) fn reserve(&mut self, nodes: usize) {
+        self.shapes.reserve(nodes / 2);
+        self.pieces.reserve(nodes);
+    }
+
     pub(crate) fn intern_token(&mut self, kind: SyntaxKind, text: &str) -> u32 {
         let hash = |kind: SyntaxKind, text: &str| FxBuildHasher.hash_one((kind.0, text));
         let Shapes { tokens, token_table, .. } = self;
@@ -80,11 +85,10 @@ impl Shapes {
 
     pub(crate) fn intern(&mut self, layout: &Layout, kind: SyntaxKind, pieces: &[u32]) -> u32 {
         let hash = FxBuildHasher.hash_one((kind.0, pieces)) as u32;
-        let same = |&known: &u32| {
-            let shape = self.get(known);
-            shape.hash == hash && shape.kind == kind && self.pieces(known) == pieces
+        let same = |&(known, its_hash): &(u32, u32)| {
+            its_hash == hash && self.get(known).kind == kind && self.pieces(known).iter().eq(pieces)
         };
-        if let Some(&known) = self.shape_table.find(widen(hash), same) {
+        if let Some(&(known, _)) = self.shape_table.find(widen(hash), same) {
             return known;
         }
         let info = layout.info(kind);
@@ -107,10 +111,9 @@ impl Shapes {
             interest,
             start: self.pieces.len() as u32,
             len: pieces.len() as u32,
-            hash,
         });
         self.pieces.extend_from_slice(pieces);
-        self.shape_table.insert_unique(widen(hash), number, |&known| widen(self.shapes[known as usize].hash));
+        self.shape_table.insert_unique(widen(hash), (number, hash), |known| widen(known.1));
         number
     }
 }

@@ -196,12 +196,12 @@ impl Program {
         }
     }
 
-    /// The distinct keys of an item in an index, in no order that means anything.
-    pub fn item_keys<H: Host>(&self, host: &mut H, site: SiteId, item: NodeRef) -> Result<Vec<Value>, Fault> {
+    /// The keys of an item in an index.
+    pub fn item_keys<H: Host>(&self, host: &mut H, site: SiteId, item: NodeRef) -> Result<Set, Fault> {
         Ok(match (self.sites[site].op, self.keys_of(host, site, item, 0)?) {
-            (_, None) => Vec::new(),
-            (Builtin::IndexByEach, Some(Value::Set(keys))) => keys.keys().cloned().collect(),
-            (_, Some(key)) => vec![key],
+            (_, None) => Set::default(),
+            (Builtin::IndexByEach, Some(Value::Set(keys))) => keys,
+            (_, Some(key)) => std::iter::once(key).collect(),
         })
     }
 

@@ -246,7 +246,7 @@ impl Session {
             "version": self.version,
             "work": work,
             "diagnostics": diagnostics,
-            "diagnosticCount": found.as_ref().map_or(0, Vec::len),
+            "diagnosticCount": found.as_ref().map_or(0, |found| found.len()),
             "failure": found.err().map(|error| error.to_string()),
             "ran": ran,
             "ranCount": self.ran.in_order.len(),

@@ -2,6 +2,7 @@
 
 use crate::Value;
 use either::Either;
+use smallvec::SmallVec;
 use std::cmp::Ordering;
 use std::sync::Arc;
 
@@ -118,7 +119,8 @@ impl<V: Clone + PartialEq> Sorted<V> {
             }
             return tree.map_or_else(|| self.clone(), |tree| Sorted(Repr::Tree(Arc::new(tree))));
         }
-        if keys.is_empty() { self.clone() } else { self.retain(|key| !keys.contains(key)) }
+        let is_disjoint = keys.len() < self.len() && !keys.keys().any(|key| self.contains(key));
+        if is_disjoint || keys.is_empty() { self.clone() } else { self.retain(|key| !keys.contains(key)) }
     }
 
     pub fn retain(&self, mut keep: impl FnMut(&Value) -> bool) -> Self {
@@ -127,7 +129,7 @@ impl<V: Clone + PartialEq> Sorted<V> {
         if kept.len() == self.len() { self.clone() } else { Self::flat(kept) }
     }
 
-    pub(crate) fn changed_keys(&self, other: &Self) -> Vec<Value> {
+    pub fn changed_keys(&self, other: &Self) -> Vec<Value> {
         let mut changed = Vec::new();
         self.zip(other, |key, ours, theirs| {
             if ours != theirs {
@@ -169,9 +171,49 @@ impl<V: Clone + PartialEq> Sorted<V> {
     }
 }
 
+/// A binary search that takes time logarithmic in the distance from the start.
+fn seek<V>(entries: &[(Value, V)], key: &Value) -> Result<usize, usize> {
+    let (mut from, mut step) = (0, 1);
+    while let Some(entry) = entries.get(from + step - 1) {
+        match entry.0.cmp(key) {
+            Ordering::Less => (from, step) = (from + step, step * 2),
+            Ordering::Equal => return Ok(from + step - 1),
+            Ordering::Greater => break,
+        }
+    }
+    let rest = &entries[from..entries.len().min(from + step - 1)];
+    rest.binary_search_by(|it| it.0.cmp(key)).map(|at| from + at).map_err(|at| from + at)
+}
+
 impl Set {
     pub fn union(&self, other: &Set) -> Set {
-        self.merge(other, |(), ()| ())
+        let (large, small) = if self.len() < other.len() { (other, self) } else { (self, other) };
+        let (Repr::Flat(ours), Repr::Flat(theirs), false) = (&large.0, &small.0, large.dwarfs(small)) else {
+            return self.merge(other, |(), ()| ());
+        };
+        // Where each new element goes. Most unions add little or nothing, and the latter share.
+        let (mut added, mut at) = (SmallVec::<[(usize, &(Value, ())); 32]>::new(), 0);
+        for entry in theirs.iter() {
+            match seek(&ours[at..], &entry.0) {
+                Ok(found) => at += found + 1,
+                Err(before) => {
+                    at += before;
+                    added.push((at, entry));
+                }
+            }
+        }
+        if added.is_empty() {
+            return large.clone();
+        }
+        let mut taken = 0;
+        let merged = (0..ours.len() + added.len()).map(|index| match added.get(taken) {
+            Some(&(at, entry)) if at + taken == index => {
+                taken += 1;
+                entry.clone()
+            }
+            _ => ours[index - taken].clone(),
+        });
+        Sorted(Repr::Flat(merged.collect()))
     }
 
     pub fn intersection(&self, other: &Set) -> Set {

@@ -131,11 +131,15 @@ impl Value {
         std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, self)
     }
 
-    /// The keys under which two sets or two maps differ.
+    /// The keys under which two sets, two maps, or two equally long lists of them differ.
     pub fn changed_keys(&self, other: &Value) -> Option<Vec<Value>> {
         match (self, other) {
             (Value::Set(old), Value::Set(new)) => Some(old.changed_keys(new)),
             (Value::Map(old), Value::Map(new)) => Some(old.changed_keys(new)),
+            (Value::List(old), Value::List(new)) if old.len() == new.len() => {
+                let differing = old.iter().zip(new.iter()).filter(|(old, new)| old != new);
+                Some(differing.map(|(old, new)| old.changed_keys(new)).collect::<Option<Vec<_>>>()?.concat())
+            }
             _ => None,
         }
     }

@@ -1,6 +1,6 @@
 //! After each edit, publishes the diagnostics of just the documents in which they changed.
 
-use ascribe::{Diagnostic, Document, Error, Grammar, Workspace};
+use ascribe::{Diagnostic, Diagnostics, Document, Error, Grammar, Workspace};
 use std::collections::HashMap;
 
 const GRAMMAR: &str = r#"
@@ -19,10 +19,7 @@ const GRAMMAR: &str = r#"
 "#;
 
 /// Gives the lines that it printed.
-fn publish(
-    workspace: &Workspace,
-    shown: &mut HashMap<Document, Vec<Diagnostic>>,
-) -> Result<Vec<String>, Error> {
+fn publish(workspace: &Workspace, shown: &mut HashMap<Document, Diagnostics>) -> Result<Vec<String>, Error> {
     let (snapshot, mut lines) = (workspace.snapshot(), Vec::new());
     for document in snapshot.outdated_documents()? {
         let diagnostics = snapshot.diagnostics(document)?;

@@ -4,6 +4,7 @@ use crate::Document;
 use ascribe_grammar::model;
 use ascribe_value::SmolStr;
 use std::ops::Range;
+use std::sync::Arc;
 
 /// How serious a diagnostic is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -75,6 +76,15 @@ impl Diagnostic {
         &self.related
     }
 
+    /// An error that has yet to be given its range.
+    pub(crate) fn error(code: &str, message: SmolStr) -> Diagnostic {
+        Diagnostic { range: 0..0, severity: Severity::Error, code: code.into(), message, related: Vec::new() }
+    }
+
+    pub(crate) fn syntax(error: &ascribe_syntax::SyntaxError) -> Diagnostic {
+        Diagnostic { range: error.range.clone(), ..Diagnostic::error("syntax", error.message.clone().into()) }
+    }
+
     /// Orders by position. Ties are broken by content, never by the history of edits.
     pub(crate) fn order(&self, other: &Diagnostic) -> std::cmp::Ordering {
         fn content(it: &Diagnostic) -> impl Ord {
@@ -83,6 +93,38 @@ impl Diagnostic {
         }
         let place = |it: &Diagnostic| (it.range.start, it.range.end);
         place(self).cmp(&place(other)).then_with(|| content(self).cmp(&content(other)))
+    }
+}
+
+/// The diagnostics of a document, by position. It dereferences to a slice, and is cheap to clone.
+///
+/// While one is kept, the next edit of its document has to copy it.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Diagnostics(pub(crate) Arc<Vec<Diagnostic>>);
+
+impl std::ops::Deref for Diagnostics {
+    type Target = [Diagnostic];
+
+    fn deref(&self) -> &[Diagnostic] {
+        &self.0
+    }
+}
+
+impl IntoIterator for Diagnostics {
+    type Item = Diagnostic;
+    type IntoIter = std::vec::IntoIter<Diagnostic>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        Arc::unwrap_or_clone(self.0).into_iter()
+    }
+}
+
+impl<'a> IntoIterator for &'a Diagnostics {
+    type Item = &'a Diagnostic;
+    type IntoIter = std::slice::Iter<'a, Diagnostic>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
     }
 }
 

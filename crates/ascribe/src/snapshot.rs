@@ -2,7 +2,7 @@
 
 use crate::data::Epoch;
 use crate::runtime::{Live, Runtime};
-use crate::{Arguments, Attribute, Data, Diagnostic, Document, Error, Grammar, Node, Text, Typed, Value};
+use crate::{Arguments, Attribute, Data, Diagnostics, Document, Error, Grammar, Node, Text, Typed, Value};
 use ascribe_value::Value as Raw;
 
 /// A cheap view of a workspace, for any thread.
@@ -85,7 +85,7 @@ impl Snapshot {
     }
 
     /// The syntax errors and failed checks of a document, by position.
-    pub fn diagnostics(&self, document: Document) -> Result<Vec<Diagnostic>, Error> {
+    pub fn diagnostics(&self, document: Document) -> Result<Diagnostics, Error> {
         let _span = tracing::debug_span!("diagnostics").entered();
         self.ask(|live| live.diagnostics(document.0))
     }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use ascribe::decode::DecodeError;
-use ascribe::{Diagnostic, Document, Error, Grammar, GrammarError, Severity, Snapshot, Text};
+use ascribe::{Diagnostic, Diagnostics, Document, Error, Grammar, GrammarError, Severity, Snapshot, Text};
 use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
 
@@ -137,14 +137,14 @@ impl Checker {
             let step = u64::from(std::mem::take(&mut first_round));
             let diagnose = |opened: &Result<Opened>| {
                 let diagnostics =
-                    opened.as_ref().map_or(Ok(Vec::new()), |it| snapshot.diagnostics(it.document));
+                    opened.as_ref().map_or(Ok(Default::default()), |it| snapshot.diagnostics(it.document));
                 self.progress.inc(step);
                 diagnostics
             };
             opened.par_iter().map(diagnose).collect()
         });
         let snapshot = session.workspace.snapshot();
-        let finish = |((file, opened), diagnostics): ((&PathBuf, Result<Opened>), Result<Vec<_>, Error>)| {
+        let finish = |((file, opened), diagnostics): ((&PathBuf, Result<Opened>), Result<Diagnostics, Error>)| {
             let name = file.to_string_lossy();
             let reports = opened.and_then(|opened| reports(&snapshot, &name, &opened, &diagnostics?));
             Ok(Checked::new(&reports.or_else(|error| refusal(&name, error))?, &self.printer))

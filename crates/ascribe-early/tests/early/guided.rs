@@ -10,7 +10,7 @@ fn guided(source: &str) -> Grammar {
 
 fn code(workspace: &Workspace) -> String {
     let (snapshot, document) = (workspace.snapshot(), workspace.document("test").unwrap());
-    assert_eq!(snapshot.diagnostics(document).unwrap(), []);
+    assert_eq!(*snapshot.diagnostics(document).unwrap(), []);
     let code = workspace.grammar().attribute("code").unwrap().typed::<Vec<String>>().unwrap();
     snapshot.get(snapshot.root(document).unwrap(), &code).unwrap().join(", ")
 }

@@ -175,5 +175,5 @@ fn an_item_whose_key_is_unknown_has_no_keys() {
     let mut plain = language.open(&[("main", text)]);
     let nodes = plain.nodes("main");
     let keys = [nodes[1], nodes[3]].map(|item| language.program.item_keys(&mut plain, 0, item));
-    assert_eq!(keys, [Ok(vec![]), Ok(vec![Value::Int(0), Value::Int(4)])]);
+    assert_eq!(keys, [Ok(Default::default()), Ok([Value::Int(0), Value::Int(4)].into_iter().collect())]);
 }

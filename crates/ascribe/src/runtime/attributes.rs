@@ -172,6 +172,7 @@ impl Live<'_, '_> {
             }
             Rule::Count => Ok(Value::Int(self.forest.shape(self.context.shape(node)).items.into())),
             Rule::Summary(site) => self.summarise(node, site),
+            Rule::Keys(site) => self.short_keys(node, site),
             Rule::Index(site) => self.update_index(node, site),
             Rule::Decompose => {
                 let nonterminal = self.nonterminal(node);

@@ -109,9 +109,9 @@ impl Runtime {
         let kept = reparsed.reused.into_iter();
         let kept =
             kept.map(|it| Kept { old_offset: it.old_offset, new_offset: it.new_offset, green: it.green });
-        let units = change.update(document, open.parse.green(), &kept.collect::<Vec<_>>());
+        let updated = change.update(document, open.parse.green(), &kept.collect::<Vec<_>>());
         self.documents.parsed_bytes += reparsed.bytes as u64;
-        self.listings.get_mut().edited(document, range, insert.len(), units);
+        self.listings.get_mut().edited(document, range, insert.len(), updated);
     }
 
     pub(crate) fn rename(&mut self, change: &mut Change<'_>, document: DocumentId, path: &str) {

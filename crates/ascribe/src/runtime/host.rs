@@ -26,7 +26,18 @@ impl<'a> Live<'a, '_> {
     }
 
     fn under(&mut self, root: NodeRef) -> NodeRef {
-        if let Some(Part::Node(start)) = self.context.part(root, 0) { start } else { root }
+        let start = match self.start {
+            Some((known, start)) if known == root => start,
+            _ => {
+                if let Some(Part::Node(start)) = self.context.part(root, 0) {
+                    start
+                } else {
+                    root
+                }
+            }
+        };
+        self.start = Some((root, start));
+        start
     }
 
     /// The node and slot of a node or a chunk of a document.
@@ -86,6 +97,10 @@ impl Host for Live<'_, '_> {
 
     fn local(&mut self, node: NodeRef, local: LocalId) -> Outcome {
         let production = self.production(node)?;
+        let body = &self.program.model.productions[production].locals[local].body;
+        if super::plan::names_index(&body.expr) {
+            return { self.program }.body(self, node, body, &[]);
+        }
         let rule = Rule::Local(self.plan.productions[production].members + local);
         self.fetch_shared(node, rule, self.plan.context_free.local(production, local))
     }

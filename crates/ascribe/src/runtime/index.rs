@@ -1,13 +1,13 @@
-//! The indexes of long child lists.
+//! The indexes of child lists.
 //!
-//! An index is altered in place by its query, which compares only the chunks that changed and says
+//! A list of one chunk is searched. The index of a longer one is altered in place by its query, which compares only the chunks that changed and says
 //! under which keys it now differs. So a new declaration disturbs only those who looked for its name.
 
 use super::Live;
 use super::rule::Rule;
 use ascribe_engine::Forest;
-use ascribe_eval::{ChildList, ListQuery, Part, SiteId};
-use ascribe_value::{Fault, NodeRef, Outcome, Value};
+use ascribe_eval::{ChildList, Part, SiteId};
+use ascribe_value::{Fault, NodeRef, Outcome, Set, Space, Value};
 use parking_lot::{Mutex, RwLock};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
@@ -33,8 +33,24 @@ struct Seen {
 
 enum Content {
     Chunk(Box<[NodeRef]>),
-    /// Sorted.
-    Item(Box<[Value]>),
+    Item(Set),
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Wanted {
+    First,
+    Last,
+    All,
+}
+
+impl Wanted {
+    fn pick(self, mut items: impl DoubleEndedIterator<Item = NodeRef>) -> Value {
+        match self {
+            Wanted::First => items.next().into(),
+            Wanted::Last => items.next_back().into(),
+            Wanted::All => Value::list(items.map(Value::Node)),
+        }
+    }
 }
 
 /// Orders the items of one list.
@@ -53,14 +69,71 @@ impl Live<'_, '_> {
         self.runtime.indexes.lock().entry((owner, site)).or_default().clone()
     }
 
-    pub(super) fn look_up(&mut self, list: ChildList, query: ListQuery<'_>) -> Outcome {
-        let (site, part, key) = match query {
-            ListQuery::FirstKeyed(site, part, key) | ListQuery::LastKeyed(site, part, key) => {
-                (site, part, key)
+    /// `None` leaves the search of a short list to the interpreter.
+    pub(super) fn look_up(
+        &mut self,
+        list: ChildList,
+        top: NodeRef,
+        site: SiteId,
+        part: Part<'_>,
+        key: &Value,
+        wanted: Wanted,
+    ) -> Option<Outcome> {
+        let forest = self.forest;
+        let is_one_chunk = forest.children(top).next().is_none_or(|first| !forest.shape(first).is_chunk);
+        match (list.owner.space(), is_one_chunk) {
+            (Space::Source, false) => Some(self.search_index(list, site, part, key, wanted)),
+            (Space::Source, true) if self.plan.context_free.site(site) => {
+                let chunk = self.top_chunk(list, true)?;
+                Some(self.search_chunk(chunk, site, part, key, wanted))
             }
-            ListQuery::AllKeyed(site, key) => (site, Part::Whole, key),
-            _ => return Err(Fault::Unknown),
+            _ => None,
+        }
+    }
+
+    fn search_chunk(
+        &mut self,
+        chunk: NodeRef,
+        site: SiteId,
+        part: Part<'_>,
+        key: &Value,
+        wanted: Wanted,
+    ) -> Outcome {
+        let items: SmallVec<[NodeRef; 16]> = self.context.children(chunk).collect();
+        let Value::List(keys) = self.context.fetch_at(Rule::Keys(site).key(chunk), key)? else {
+            return Err(Fault::Unknown);
         };
+        let position = |item: &Value| items.iter().position(|&it| item.as_node() == Some(it));
+        let range = match part {
+            Part::Whole => 0..items.len(),
+            Part::Before(item) => 0..position(item).unwrap_or(0),
+            Part::After(item) => position(item).map_or(0..0, |at| at + 1..items.len()),
+        };
+        let has_key = |&at: &usize| matches!(keys.get(at), Some(Value::Set(keys)) if keys.contains(key));
+        Ok(wanted.pick(range.filter(has_key).map(|at| items[at])))
+    }
+
+    pub(super) fn short_keys(&mut self, chunk: NodeRef, site: SiteId) -> Outcome {
+        self.context.shape(chunk);
+        let keys = self.forest.children(chunk).map(|item| self.keys(site, item, true).map(Value::Set));
+        keys.collect::<Result<_, _>>().map(Value::List)
+    }
+
+    /// With `is_shared`, the caller depends on the item's shape. A failure names the item itself.
+    fn keys(&mut self, site: SiteId, item: NodeRef, is_shared: bool) -> Result<Set, Fault> {
+        let program = self.program;
+        let on_shape = is_shared.then(|| program.item_keys(self, site, self.forest.shape_ref(item)).ok());
+        on_shape.flatten().map_or_else(|| program.item_keys(self, site, item), Ok)
+    }
+
+    fn search_index(
+        &mut self,
+        list: ChildList,
+        site: SiteId,
+        part: Part<'_>,
+        key: &Value,
+        wanted: Wanted,
+    ) -> Outcome {
         self.context.fetch_at(Rule::Index(site).key(list.owner), key)?;
         let forest = self.forest;
         let bound = match part {
@@ -80,11 +153,7 @@ impl Live<'_, '_> {
             (_, Some(bound)) => &items[items.partition_point(|&it| route(forest, it) <= bound)..],
             _ => items,
         };
-        Ok(match query {
-            ListQuery::FirstKeyed(..) => items.first().copied().into(),
-            ListQuery::LastKeyed(..) => items.last().copied().into(),
-            _ => Value::list(items.iter().copied().map(Value::Node)),
-        })
+        Ok(wanted.pick(items.iter().copied()))
     }
 
     /// Evaluates first and alters the index last, so that a fault or a cancellation leaves it whole.
@@ -113,12 +182,7 @@ impl Live<'_, '_> {
                 pending.extend(children.iter().rev());
                 Content::Chunk(children)
             } else {
-                let program = self.program;
-                let on_shape =
-                    is_shared.then(|| program.item_keys(self, site, self.forest.shape_ref(node)).ok());
-                let mut keys = on_shape.flatten().map_or_else(|| program.item_keys(self, site, node), Ok)?;
-                keys.sort_unstable();
-                Content::Item(keys.into())
+                Content::Item(self.keys(site, node, is_shared)?)
             };
             fresh.push((node, Seen { changed_at, content }));
         }
@@ -154,19 +218,16 @@ impl Index {
         for (node, seen) in fresh {
             if let Content::Item(keys) = &seen.content {
                 let old = old_items.remove(&node).unwrap_or_default();
-                if old != *keys {
-                    for key in old.iter().filter(|key| keys.binary_search(key).is_err()) {
-                        changes.entry(key.clone()).or_default().0.insert(node);
-                    }
-                    for key in keys.iter().filter(|key| old.binary_search(key).is_err()) {
-                        changes.entry(key.clone()).or_default().1.push(node);
-                    }
+                for key in if old == *keys { Vec::new() } else { old.changed_keys(keys) } {
+                    let is_lost = old.contains(&key);
+                    let (lost, gained) = changes.entry(key).or_default();
+                    if is_lost { _ = lost.insert(node) } else { gained.push(node) }
                 }
             }
             self.seen.insert(node, seen);
         }
         for (node, keys) in old_items {
-            keys.into_iter().for_each(|key| _ = changes.entry(key).or_default().0.insert(node));
+            keys.keys().for_each(|key| _ = changes.entry(key.clone()).or_default().0.insert(node));
         }
         let apply = |(key, (lost, gained)): (Value, (FxHashSet<NodeRef>, SmallVec<_>))| {
             let mut items = self.by_key.remove(&key).unwrap_or_default();

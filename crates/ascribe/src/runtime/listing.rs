@@ -7,10 +7,10 @@ use super::Live;
 use super::plan::CHECKS;
 use super::reports::{Report, Reported};
 use super::rule::Rule;
-use crate::{Diagnostic, Document, Error, Related, Severity};
-use ascribe_engine::{DocumentId, Offsets};
+use crate::{Diagnostic, Diagnostics, Document, Error, Related, Severity};
+use ascribe_engine::{DocumentId, Offsets, Updated};
 use ascribe_eval::Finding;
-use ascribe_value::{NodeRef, SmolStr, Space, Value};
+use ascribe_value::{NodeRef, Space, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -26,20 +26,53 @@ pub(super) struct Listings {
 
 #[derive(Default)]
 struct Listing {
-    /// In order, except for what has changed since `listed_at`.
+    /// In order. It is altered in place unless a caller still holds it.
+    diagnostics: Diagnostics,
+    /// Where each diagnostic comes from.
     entries: Vec<Entry>,
     /// The units whose entries are to be replaced.
     pending: FxHashSet<NodeRef>,
-    /// The number of edits when the ranges were last right.
-    listed_at: u32,
 }
 
 struct Entry {
-    unit: NodeRef,
-    reported: Arc<Reported>,
-    /// The node that the range moves with. Without one, the diagnostic is worked out every time.
+    /// The unit and its finding; `None` for a syntax error.
+    origin: Option<(NodeRef, Arc<Reported>)>,
+    /// The node that the range moves with. Without one, the diagnostic is worked out again.
     anchor: Option<NodeRef>,
-    diagnostic: Diagnostic,
+}
+
+impl Listing {
+    /// Replaces the entries of pending units, and those without an anchor.
+    fn replace(&mut self, mut added: Vec<(Entry, Diagnostic)>) {
+        const FEW: usize = 16;
+        let pending = std::mem::take(&mut self.pending);
+        let stays = |entry: &Entry| {
+            entry.anchor.and(entry.origin.as_ref()).is_some_and(|it| !pending.contains(&it.0))
+        };
+        let staying: Vec<bool> = self.entries.iter().map(stays).collect();
+        if added.is_empty() && !staying.contains(&false) {
+            return;
+        }
+        let diagnostics = Arc::make_mut(&mut self.diagnostics.0);
+        retain(diagnostics, &staying);
+        retain(&mut self.entries, &staying);
+        if added.len() > FEW {
+            let mut all: Vec<_> =
+                self.entries.drain(..).zip(diagnostics.drain(..)).chain(added.drain(..)).collect();
+            all.sort_by(|a, b| a.1.order(&b.1));
+            (self.entries, *diagnostics) = all.into_iter().unzip();
+        }
+        for (entry, diagnostic) in added {
+            let at = diagnostics.partition_point(|it| it.order(&diagnostic).is_lt());
+            diagnostics.insert(at, diagnostic);
+            self.entries.insert(at, entry);
+        }
+    }
+}
+
+fn retain<T>(items: &mut Vec<T>, staying: &[bool]) {
+    let mut staying = staying.iter();
+    items.retain(|_| staying.next() == Some(&true));
 }
 
 impl Listings {
@@ -52,13 +85,15 @@ impl Listings {
         document: DocumentId,
         range: Range<usize>,
         inserted: usize,
-        units: Vec<NodeRef>,
+        updated: Updated,
     ) {
         self.outdated.insert(document);
         self.outdated.extend(&self.far_reaching);
         let Some(listing) = self.by_document.get_mut(&document) else { return };
-        listing.pending.extend(units);
-        for Range { start, end } in listing.entries.iter_mut().map(|entry| &mut entry.diagnostic.range) {
+        listing.pending.extend(updated.units);
+        for (entry, diagnostic) in listing.entries.iter_mut().zip(Arc::make_mut(&mut listing.diagnostics.0)) {
+            entry.anchor = entry.anchor.filter(|anchor| !updated.touched.contains(anchor));
+            let Range { start, end } = &mut diagnostic.range;
             if *start >= range.end {
                 (*start, *end) = (*start - range.len() + inserted, *end - range.len() + inserted);
             }
@@ -93,17 +128,24 @@ impl Live<'_, '_> {
         listings.outdated.iter().copied().collect()
     }
 
-    pub(crate) fn diagnostics(&mut self, document: DocumentId) -> Result<Vec<Diagnostic>, Error> {
+    pub(crate) fn diagnostics(&mut self, document: DocumentId) -> Result<Diagnostics, Error> {
         let (runtime, forest) = (self.runtime, self.forest);
         let syntax_errors = runtime.documents.get(document)?.parse.errors();
         let has_checks = |node| forest.shape(node).interest & CHECKS != 0;
-        let listings = &mut *runtime.listings.lock();
-        self.follow_changes(listings);
-        let listing = listings.by_document.entry(document).or_insert_with(|| {
+        let mut first_units = FxHashSet::default();
+        if !runtime.listings.lock().by_document.contains_key(&document) {
+            // The first run is long, and other threads may have documents of their own to get on with.
             let enter = |node| forest.shape(node).is_large && has_checks(node);
             let nodes = forest.root(document).into_iter().flat_map(|root| forest.descendants(root, enter));
-            Listing { pending: nodes.filter(|&node| forest.is_unit(node)).collect(), ..Listing::default() }
-        });
+            for unit in nodes.filter(|&node| forest.is_unit(node) && has_checks(node)) {
+                first_units.extend((self.fetch(unit, Rule::Report) != Ok(Value::None)).then_some(unit));
+            }
+        }
+        let listings = &mut *runtime.listings.lock();
+        let listing = listings.by_document.entry(document);
+        listing.or_insert_with(|| Listing { pending: first_units, ..Listing::default() });
+        self.follow_changes(listings);
+        let listing = listings.by_document.entry(document).or_default();
 
         // Evaluation may be unwound at any point, so the listing changes only when it is over.
         let (mut offsets, mut added) = (Offsets::default(), Vec::new());
@@ -116,30 +158,17 @@ impl Live<'_, '_> {
                 added.push(self.entry(document, unit, reported.clone(), &mut offsets));
             }
         }
-        let Listing { entries, pending, listed_at } = listing;
-        for entry in entries.iter_mut() {
-            let has_moved = entry.anchor.is_none_or(|anchor| forest.touched_at(anchor) > *listed_at);
-            if has_moved && !pending.contains(&entry.unit) {
-                *entry = self.entry(document, entry.unit, entry.reported.clone(), &mut offsets);
-            }
+        let loose =
+            listing.entries.iter().filter(|it| it.anchor.is_none()).filter_map(|it| it.origin.as_ref());
+        for (unit, reported) in loose.filter(|it| !listing.pending.contains(&it.0)) {
+            added.push(self.entry(document, *unit, reported.clone(), &mut offsets));
         }
-        if !pending.is_empty() {
-            entries.retain(|entry| !pending.contains(&entry.unit));
-        }
-        entries.append(&mut added);
-        if !entries.is_sorted_by(|a, b| a.diagnostic.order(&b.diagnostic).is_le()) {
-            entries.sort_by(|a, b| a.diagnostic.order(&b.diagnostic));
-        }
-        (*pending, *listed_at) = (FxHashSet::default(), forest.edits());
+        added.extend(
+            syntax_errors.iter().map(|it| (Entry { origin: None, anchor: None }, Diagnostic::syntax(it))),
+        );
+        listing.replace(added);
 
-        let mut diagnostics = Vec::with_capacity(entries.len() + syntax_errors.len());
-        diagnostics.extend(entries.iter().map(|entry| entry.diagnostic.clone()));
-        if !syntax_errors.is_empty() {
-            let errors =
-                syntax_errors.iter().map(|it| error(it.range.clone(), "syntax", it.message.clone().into()));
-            diagnostics.extend(errors);
-            diagnostics.sort_by(Diagnostic::order);
-        }
+        let diagnostics = listing.diagnostics.clone();
         if self.plan.spans_documents
             && diagnostics.iter().flat_map(|it| &it.related).any(|it| it.document.0 != document)
         {
@@ -155,12 +184,12 @@ impl Live<'_, '_> {
         unit: NodeRef,
         reported: Arc<Reported>,
         offsets: &mut Offsets,
-    ) -> Entry {
+    ) -> (Entry, Diagnostic) {
         let own = Value::Node(reported.node);
         let (place, mut diagnostic, notes) = match &reported.finding {
             Finding::Failed { check, place, message, related } => {
                 let check = &self.program.model.productions[reported.production].checks[*check];
-                let mut diagnostic = error(0..0, &check.code, message.clone());
+                let mut diagnostic = Diagnostic::error(&check.code, message.clone());
                 diagnostic.severity = Severity::of(check.severity);
                 (
                     place,
@@ -171,7 +200,7 @@ impl Live<'_, '_> {
             Finding::Fault { fault, .. } => {
                 let (message, mut notes) = self.explain_fault(fault);
                 notes.retain(|(place, _)| *place != own || matches!(fault, ascribe_value::Fault::Cycle(_)));
-                (&own, error(0..0, "evaluation", message.into()), notes)
+                (&own, Diagnostic::error("evaluation", message.into()), notes)
             }
         };
         // A diagnostic stays in the document of its check, whatever place the check names.
@@ -195,10 +224,6 @@ impl Live<'_, '_> {
                 diagnostic.related.push(Related { document: Document(document), range, message });
             }
         }
-        Entry { unit, reported, anchor, diagnostic }
+        (Entry { origin: Some((unit, reported)), anchor }, diagnostic)
     }
-}
-
-fn error(range: Range<usize>, code: &str, message: SmolStr) -> Diagnostic {
-    Diagnostic { range, severity: Severity::Error, code: code.into(), message, related: Vec::new() }
 }

@@ -1,6 +1,7 @@
 //! Questions about a child list, answered from its chunks in logarithmic time.
 
 use super::Live;
+use super::index::Wanted;
 use super::rule::Rule;
 use ascribe_engine::Part as TreePart;
 use ascribe_eval::{ChildList, ListQuery, Part, SiteId};
@@ -8,7 +9,7 @@ use ascribe_syntax::SlotPlace;
 use ascribe_value::{Fault, NodeRef, Outcome, Space, Value};
 use smallvec::SmallVec;
 
-/// A list of up to so many items is searched, not indexed.
+/// A list of up to so many items is not worth an instance.
 const SHORT_LIST: u32 = 8;
 
 /// Items and chunks, in the order of the text.
@@ -20,12 +21,12 @@ impl Live<'_, '_> {
         let top = self.top_chunk(list, false)?;
         let is_short = self.forest.shape(top).items <= SHORT_LIST;
         Some(match query {
-            ListQuery::FirstKeyed(..) | ListQuery::LastKeyed(..) | ListQuery::AllKeyed(..) => {
-                if is_short || list.owner.space() != Space::Source {
-                    return None;
-                }
-                self.look_up(list, query)
+            ListQuery::FirstKeyed(site, part, key) | ListQuery::LastKeyed(site, part, key) => {
+                let end =
+                    if matches!(query, ListQuery::FirstKeyed(..)) { Wanted::First } else { Wanted::Last };
+                self.look_up(list, top, site, part, key, end)?
             }
+            ListQuery::AllKeyed(site, key) => self.look_up(list, top, site, Part::Whole, key, Wanted::All)?,
             ListQuery::Summary(..) if is_short => return None,
             ListQuery::Summary(site, part) => {
                 let pieces = self.pieces(list, part, false);

@@ -88,13 +88,23 @@ pub(crate) struct Live<'a, 'c> {
     plan: &'a Plan,
     /// The subject of the running instance.
     subject: Option<NodeRef>,
+    /// The last root whose start node was read, and that node.
+    start: Option<(NodeRef, NodeRef)>,
 }
 
 impl<'a, 'c> Live<'a, 'c> {
     pub(crate) fn new(context: &'a mut Context<'c>, runtime: &'a Runtime) -> Self {
         let compiled = &*runtime.grammar.0;
         let forest = context.forest();
-        Live { runtime, context, forest, program: &compiled.program, plan: &compiled.plan, subject: None }
+        Live {
+            runtime,
+            context,
+            forest,
+            program: &compiled.program,
+            plan: &compiled.plan,
+            subject: None,
+            start: None,
+        }
     }
 
     /// The node behind a handle, if it still exists.

@@ -200,6 +200,14 @@ fn way(model: &Model, production: ProductionId, equation: &Equation) -> Way {
     }
 }
 
+/// Whether the expression only names an index of one of the node's own lists, which reads nothing.
+pub(super) fn names_index(expr: &Expr) -> bool {
+    let ExprKind::Builtin { op: Builtin::IndexBy | Builtin::IndexByEach, arguments, .. } = &expr.kind else {
+        return false;
+    };
+    matches!(&arguments[0].kind, ExprKind::Child { node, .. } if matches!(node.kind, ExprKind::This))
+}
+
 fn is_constant(expr: &Expr) -> bool {
     match &expr.kind {
         ExprKind::None | ExprKind::Bool(_) | ExprKind::Int(_) | ExprKind::Str(_) => true,

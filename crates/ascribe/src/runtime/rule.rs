@@ -24,6 +24,8 @@ pub(super) enum Rule {
     Summary(usize),
     /// Brings a site's index up to date, and gives a number that changes with it.
     Index(usize),
+    /// For a site, the set of keys of each item of a short list.
+    Keys(usize),
     /// The production of a module.
     Decompose,
     /// The findings in a unit's region.
@@ -58,7 +60,8 @@ impl Rule {
             Rule::Owner => (10, 0),
             Rule::Count => (11, 0),
             Rule::Decompose => (12, 0),
-            Rule::Report => (13, 0),
+            Rule::Keys(number) => (13, number),
+            Rule::Report => (14, 0),
         };
         let arguments = match arguments {
             [] => Value::None,
@@ -85,6 +88,7 @@ impl Rule {
             10 => Rule::Owner,
             11 => Rule::Count,
             12 => Rule::Decompose,
+            13 => Rule::Keys(number),
             _ => Rule::Report,
         }
     }

@@ -1,6 +1,6 @@
 //! What the lexer and the parser alone say about a text.
 
-use crate::{Diagnostic, Document, Error, Grammar, Severity, Snapshot};
+use crate::{Diagnostic, Document, Error, Grammar, Snapshot};
 use ascribe_syntax::spec::Pattern;
 use std::ops::Range;
 
@@ -37,15 +37,7 @@ impl Snapshot {
     /// The syntax errors among a document's [diagnostics](Snapshot::diagnostics). This evaluates nothing.
     pub fn syntax_errors(&self, document: Document) -> Result<Vec<Diagnostic>, Error> {
         self.ask(|live| {
-            let errors =
-                live.runtime.documents.get(document.0)?.parse.errors().iter().map(|error| Diagnostic {
-                    range: error.range.clone(),
-                    severity: Severity::Error,
-                    code: "syntax".into(),
-                    message: (*error.message).into(),
-                    related: Vec::new(),
-                });
-            Ok(errors.collect())
+            Ok(live.runtime.documents.get(document.0)?.parse.errors().iter().map(Diagnostic::syntax).collect())
         })
     }
 }

@@ -96,7 +96,7 @@ fn adding_renaming_and_removing_a_file_updates_its_dependants() {
     let library =
         workspace.open("./lib.calc", r#"import "src/main.calc"; def twice(a) = main() * a;"#).unwrap();
     assert_eq!(codes(&workspace), [""; 0]);
-    assert_eq!(workspace.snapshot().diagnostics(library).unwrap(), []);
+    assert!(workspace.snapshot().diagnostics(library).unwrap().is_empty());
     workspace.rename(library, "other.calc").unwrap();
     assert_eq!(codes(&workspace), ["import", "undefined"]);
     workspace.rename(library, "lib.calc").unwrap();

@@ -26,7 +26,7 @@ fn opening_executes_nothing_and_one_attribute_only_what_it_needs() {
         let target = snapshot.get(node, &target).unwrap().unwrap();
         assert_eq!(snapshot.info(target).unwrap().range.start, text.find("f1000(a, b)").unwrap() + 6);
     });
-    // `target`, the definition's `lookup`, and its table of parameters.
+    // `target`, the definition's `lookup`, and the names of its parameters.
     assert_eq!(work.executed, 3);
 }
 

@@ -1,0 +1,65 @@
+//! Decides when so much is garbage that the engine had better start afresh. Salsa frees nothing.
+//!
+//! Sizes are in units of about one node's memory.
+
+use crate::Forest;
+use crate::graph::Graph;
+use crate::shapes::TOKEN;
+use ascribe_value::{NodeRef, Space};
+
+/// Less garbage than this is not worth a rebuild.
+const LEAST_GARBAGE: usize = 40_000;
+
+#[derive(Default)]
+pub(crate) struct Census {
+    /// The [`pressure`] at which to count again. Counting is linear, so it waits for a share of growth.
+    due: usize,
+    /// The instances of shapes that had arguments at the first count.
+    first_applied: Option<usize>,
+}
+
+fn size(forest: &Forest, graph: &Graph) -> usize {
+    forest.nodes.len() + forest.shapes.len() + graph.size()
+}
+
+/// Grows with all that may be garbage: what is added, and what dies with a node.
+fn pressure(forest: &Forest, graph: &Graph) -> usize {
+    size(forest, graph) + 3 * (forest.nodes.len() - forest.live_nodes)
+}
+
+impl Census {
+    pub(crate) fn wants_rebuild(
+        &mut self,
+        forest: &Forest,
+        graph: &Graph,
+        is_watched: impl Fn(u32) -> bool,
+    ) -> bool {
+        if pressure(forest, graph) < self.due.max(LEAST_GARBAGE) {
+            return false;
+        }
+        let _span = tracing::debug_span!("census").entered();
+        let (mut shapes, mut tokens) = (vec![false; forest.shapes.len()], vec![false; forest.shapes.len()]);
+        let mut live = forest.live_nodes;
+        for node in forest.nodes.iter().filter(|node| node.green.is_some()) {
+            if !std::mem::replace(&mut shapes[node.shape as usize], true) {
+                let own = forest.shapes.pieces(node.shape).iter().filter(|&piece| piece & TOKEN != 0);
+                live += 1 + own
+                    .filter(|&piece| !std::mem::replace(&mut tokens[(piece & !TOKEN) as usize], true))
+                    .count();
+            }
+        }
+        let exists = |subject: NodeRef| match subject.space() {
+            Space::Source => forest.is_live(subject),
+            Space::Shape => shapes[subject.index()],
+            Space::Derived => true,
+        };
+        let (in_use, applied) = graph.count_live(exists, is_watched);
+        // Nothing records who reads the instances of shapes, so their arguments are trusted only so far.
+        let allowed = 2 * *self.first_applied.get_or_insert(applied) + LEAST_GARBAGE;
+        live += in_use - applied.saturating_sub(allowed);
+
+        let (garbage, tolerated) = (size(forest, graph).saturating_sub(live), LEAST_GARBAGE.max(live / 3));
+        self.due = pressure(forest, graph) + tolerated.saturating_sub(garbage).max(tolerated / 4);
+        garbage > tolerated
+    }
+}
