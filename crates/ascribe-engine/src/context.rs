@@ -229,7 +229,7 @@ impl<'a> Context<'a> {
             match role(&instance.key) {
                 Some(true) => report(instance.key.subject),
                 // An instance that nothing watched needs is left to salsa, for when it is next asked.
-                Some(false) if graph.is_needed(tracked, role) => {
+                Some(false) if graph.is_needed(tracked, &role) => {
                     let input = instance.input;
                     drop(graph);
                     let mut taken = Taken(self.graph(), Some(tracked));

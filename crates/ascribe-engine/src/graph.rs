@@ -10,7 +10,7 @@ use crate::database::{InstanceInput, SignalInput};
 use crate::forest::NONE;
 use ascribe_value::{Outcome, SmolStr, Space, Value};
 use hashbrown::HashTable;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::BuildHasher;
 
 /// A side of a node that changes on its own.
@@ -309,21 +309,25 @@ impl Graph {
 
     /// Whether a watched instance may depend on this one. `role` says of a key whether it is watched,
     /// or `None` if it is dead. A long search ends with yes, which costs time but never a result.
-    pub(crate) fn is_needed(&self, start: u32, role: impl Fn(&Key) -> Option<bool>) -> bool {
-        const STEPS: usize = 64;
-        let (mut pending, mut seen, mut steps) = (vec![start], FxHashSet::default(), 0);
-        while let Some(tracked) = pending.pop() {
-            for edge in self.edges_to(tracked) {
-                let reader = &self.tracked[edge.reader as usize];
-                let role =
-                    role(&self.instances[reader.instance as usize].key).filter(|_| reader.runs == edge.run);
-                steps += 1;
-                if role == Some(true) || steps > STEPS {
-                    return true;
-                }
-                pending.extend((role.is_some() && seen.insert(edge.reader)).then_some(edge.reader));
-            }
-        }
-        false
+    pub(crate) fn is_needed(&self, tracked: u32, role: &impl Fn(&Key) -> Option<bool>) -> bool {
+        const STEPS: usize = 256;
+        self.leads_to_watched(tracked, role, &mut { STEPS })
+    }
+
+    /// Depth first, because the first reader of a needed instance is mostly needed too.
+    fn leads_to_watched(
+        &self,
+        tracked: u32,
+        role: &impl Fn(&Key) -> Option<bool>,
+        steps: &mut usize,
+    ) -> bool {
+        self.edges_to(tracked).any(|edge| {
+            let Some(left) = steps.checked_sub(1) else { return true };
+            *steps = left;
+            let reader = &self.tracked[edge.reader as usize];
+            reader.runs == edge.run
+                && role(&self.instances[reader.instance as usize].key)
+                    .is_some_and(|is_watched| is_watched || self.leads_to_watched(edge.reader, role, steps))
+        })
     }
 }

@@ -186,6 +186,12 @@ fn seek<V>(entries: &[(Value, V)], key: &Value) -> Result<usize, usize> {
 }
 
 impl Set {
+    /// The elements must be ascending.
+    pub fn from_sorted(elements: &[&Value]) -> Set {
+        debug_assert!(elements.is_sorted_by(|a, b| a < b));
+        Sorted(Repr::Flat(elements.iter().map(|&element| (element.clone(), ())).collect()))
+    }
+
     pub fn union(&self, other: &Set) -> Set {
         let (large, small) = if self.len() < other.len() { (other, self) } else { (self, other) };
         let (Repr::Flat(ours), Repr::Flat(theirs), false) = (&large.0, &small.0, large.dwarfs(small)) else {

@@ -121,11 +121,26 @@ pub(crate) fn add(left: &Value, right: &Value) -> Outcome {
 pub(crate) fn add_all(parts: &[Value]) -> Result<Option<Value>, Fault> {
     match parts {
         [] | [_] => Ok(parts.first().cloned()),
+        [Value::Set(_), _, _, ..] if let Some(set) = union_of_small(parts) => Ok(Some(Value::Set(set))),
         _ => {
             let (left, right) = parts.split_at(parts.len() / 2);
             add_all(left)?.zip(add_all(right)?).map(|(left, right)| add(&left, &right)).transpose()
         }
     }
+}
+
+/// Joins sets that have few elements in all, with no sets in between.
+fn union_of_small(parts: &[Value]) -> Option<ascribe_value::Set> {
+    let mut elements = smallvec::SmallVec::<[&Value; 24]>::new();
+    for part in parts {
+        match part {
+            Value::Set(set) if elements.len() + set.len() <= elements.inline_size() => elements.extend(set.keys()),
+            _ => return None,
+        }
+    }
+    elements.sort_unstable();
+    elements.dedup();
+    Some(ascribe_value::Set::from_sorted(&elements))
 }
 
 pub(super) fn check_ranges(value: &Value, ty: &Type) -> Result<(), Fault> {
