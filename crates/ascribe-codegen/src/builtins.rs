@@ -35,6 +35,12 @@ impl<'m> Scope<'_, 'm> {
                 if op == BinaryOp::Equal { "none" } else { "some" }
             );
         }
+        if let (BinaryOp::Add, ExprKind::List(items)) = (op, &right.kind)
+            && let [item] = &items[..]
+            && !self.unit.model.type_contains(&item.ty, &|it| it == ty)
+        {
+            return format!("{}.push({})?", first.receiver(), self.owned(item));
+        }
         let second = self.expr(right);
         let infix = |sign: &str| format!("{} {sign} {}", first.place(), second.place());
         let method =

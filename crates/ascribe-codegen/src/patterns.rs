@@ -173,7 +173,7 @@ impl<'m> Scope<'_, 'm> {
             Pattern::Int(wanted) => {
                 format!("{} == {}", value.place(), self.integer(&wanted.to_string(), ty).place())
             }
-            Pattern::Str(wanted) => format!("{receiver}.as_str() == {}", literal(wanted)),
+            Pattern::Str(wanted) => format!("{} == Str::new({})", value.place(), literal(wanted)),
             Pattern::Node(wanted, _) => {
                 let known =
                     if let Type::Node(known) = ty { self.unit.model.nonterminal_of(*known) } else { None };

@@ -99,7 +99,11 @@ impl<'m> Unit<'m> {
             arms += &format!("{} => {{ {body} }}", self.production_constant(production));
         }
         let choice = format!("match node.production() {{ {arms} _ => {lost} }}");
-        if calls_others && self.is_recursive(nonterminal) { format!("descend(|| {choice})") } else { choice }
+        if calls_others && self.is_recursive(nonterminal) {
+            format!("cx.descend(|| {choice})")
+        } else {
+            choice
+        }
     }
 
     /// Whether the nonterminal is the first of a cycle of nonterminals. A check of the stack in each

@@ -46,7 +46,7 @@ fn a_cycle_in_a_tree_that_precedence_rules_out_is_only_a_warning() {
         E.Times -> l:E "*" r:E { l.i = l.s; s = 0; }
         E.One -> "1" { s = 1; }"#,
     ));
-    assert_eq!(found, ["Warning cycle: `i` depends on itself in a tree that the productions allow"]);
+    assert_eq!(found, ["Warning cycle: `s` depends on itself in a tree that the productions allow"]);
 }
 
 #[test]

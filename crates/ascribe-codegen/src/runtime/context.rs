@@ -1,6 +1,6 @@
 //! What the procedures of one run share: the host, the depth of recursion, and the diagnostics.
 
-use super::{Data, Fault, List, Never, Node, Outcome, Severity, Str, Token, Tree, Writer, descend, known};
+use super::{Data, Fault, List, Never, Node, Outcome, Severity, Str, Token, Tree, Writer, known};
 use ascribe_eval::limits::{CALL_DEPTH, DERIVED_DEPTH};
 use std::cell::{Cell, RefCell};
 use std::ops::Range;
@@ -73,20 +73,36 @@ struct Depth {
 }
 
 impl Depth {
-    #[inline]
+    #[inline(always)]
     fn within<T>(&self, limit: usize, body: impl FnOnce() -> T) -> T {
         let outer = self.calls.get();
         self.calls.set(outer + 1);
         self.has_run_away.set(outer > limit || (outer > 0 && self.has_run_away.get()));
-        let result = descend(body);
+        let result = body();
         self.calls.set(outer);
         result
     }
 }
 
+/// What one level of recursion may use of the stack, and how much is added when less is left.
+const RED_ZONE: usize = 256 << 10;
+const STACK_GROWTH: usize = 8 << 20;
+
+#[inline(always)]
+fn stack_address() -> usize {
+    let marker = 0u8;
+    std::ptr::from_ref(&marker).addr()
+}
+
+fn stack_floor() -> usize {
+    stack_address().saturating_sub(stacker::remaining_stack().unwrap_or(0)).saturating_add(RED_ZONE)
+}
+
 /// The state of one run.
 pub struct Context<'h, H: ?Sized = ()> {
     pub host: &'h H,
+    /// The stack grows downwards, and has room above this address.
+    stack_floor: Cell<usize>,
     functions: Depth,
     references: Depth,
     modules: Depth,
@@ -96,14 +112,32 @@ pub struct Context<'h, H: ?Sized = ()> {
 impl<'h, H: ?Sized> Context<'h, H> {
     pub fn new(host: &'h H) -> Self {
         let (functions, references, modules, diagnostics) = Default::default();
-        Context { host, functions, references, modules, diagnostics }
+        Context { host, stack_floor: Cell::new(stack_floor()), functions, references, modules, diagnostics }
+    }
+
+    /// Runs one level of a recursion whose depth the input decides.
+    #[inline(always)]
+    pub fn descend<T>(&self, level: impl FnOnce() -> T) -> T {
+        if stack_address() > self.stack_floor.get() { level() } else { self.with_room(level) }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn with_room<T>(&self, level: impl FnOnce() -> T) -> T {
+        let outer = self.stack_floor.get();
+        let result = stacker::maybe_grow(2 * RED_ZONE, STACK_GROWTH, || {
+            self.stack_floor.set(stack_floor());
+            level()
+        });
+        self.stack_floor.set(outer);
+        result
     }
 
     /// Runs the body of a function that calls others.
     #[inline]
     pub fn call<T>(&self, name: &str, body: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
         self.functions.within(usize::MAX, || match self.functions.calls.get() {
-            ..=CALL_DEPTH => body(),
+            ..=CALL_DEPTH => self.descend(body),
             _ => Err(Fault::failed(format!(
                 "calls of `{name}` nest deeper than the limit of {CALL_DEPTH} calls"
             ))),
@@ -111,10 +145,10 @@ impl<'h, H: ?Sized> Context<'h, H> {
     }
 
     /// Evaluates an attribute of a node that a reference leads to.
-    #[inline]
+    #[inline(always)]
     pub fn follow<T>(&self, attribute: &str, body: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
         self.references.within(CALL_DEPTH, || match self.references.has_run_away.get() {
-            false => body(),
+            false => self.descend(body),
             true => Err(Fault::failed(format!(
                 "`{attribute}` depends on itself, or follows more than {CALL_DEPTH} references"
             ))),
@@ -124,7 +158,7 @@ impl<'h, H: ?Sized> Context<'h, H> {
     /// Runs the procedure of a module.
     #[inline]
     pub fn module<T>(&self, body: impl FnOnce() -> T) -> T {
-        self.modules.within(DERIVED_DEPTH, body)
+        self.modules.within(DERIVED_DEPTH, || self.descend(body))
     }
 
     /// Chooses a module's decomposition.

@@ -49,7 +49,7 @@ pub struct Writer {
 
 impl Writer {
     pub(super) fn new(is_json: bool) -> Writer {
-        Writer { is_json, text: String::new(), enough: STRING_BYTES }
+        Writer { is_json, text: String::with_capacity(64), enough: STRING_BYTES }
     }
 
     pub(super) fn finish(self) -> Outcome<String> {

@@ -42,12 +42,12 @@ impl<'t> List<Node<'t>> {
 }
 
 impl<'t, K: Hash + Eq> Index<'t, K> {
-    #[inline]
+    #[inline(always)]
     fn items(&self, key: &K) -> Outcome<&[Node<'t>]> {
         Ok(self.0.1.as_ref().map_err(Clone::clone)?.get(key).map_or(&[], |items| items))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn first(&self, key: &K) -> Outcome<Option<Node<'t>>> {
         Ok(self.items(key)?.first().copied())
     }

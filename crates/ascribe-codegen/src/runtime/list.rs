@@ -1,14 +1,14 @@
 //! Lists that share their items, so that slicing and appending copy little.
 
 use super::fault::within_elements;
-use super::{Data, Fault, Int, Map, Number, Outcome, Set, Str, Writer};
+use super::{Data, Fault, Int, Map, Outcome, Set, Str, Writer};
 use either::Either;
 use imbl::Vector;
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
 use std::hash::{Hash, Hasher};
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// Up to this length, joining two lists copies them.
 const FLAT_ITEMS: usize = 64;
@@ -24,6 +24,13 @@ enum Repr<T> {
     /// The flag marks a child list, in which each node stands once, at the place that it knows.
     Flat(Arc<Vec<T>>, Range<u32>, bool),
     Joined(Arc<Vector<T>>),
+    /// That many items of a buffer whose next cell belongs to the first list that pushes onto this one.
+    Growing(Arc<[OnceLock<T>]>, usize),
+}
+
+#[inline]
+fn filled<T>(cell: &OnceLock<T>) -> &T {
+    cell.get().expect("the cells of a list are set")
 }
 
 impl<T: Clone> List<T> {
@@ -47,7 +54,8 @@ impl<T: Clone> List<T> {
             Repr::Flat(items, range, _) => {
                 Either::Left(items[range.start as usize..range.end as usize].iter())
             }
-            Repr::Joined(items) => Either::Right(items.iter()),
+            Repr::Joined(items) => Either::Right(Either::Left(items.iter())),
+            Repr::Growing(cells, count) => Either::Right(Either::Right(cells[..*count].iter().map(filled))),
         }
     }
 
@@ -57,12 +65,18 @@ impl<T: Clone> List<T> {
             Repr::Empty => 0,
             Repr::Flat(_, range, _) => range.len(),
             Repr::Joined(items) => items.len(),
+            Repr::Growing(_, count) => *count,
         }
     }
 
     #[inline]
     fn item(&self, index: usize) -> Option<&T> {
-        if let Repr::Joined(items) = &self.0 { items.get(index) } else { self.iter().nth(index) }
+        match &self.0 {
+            Repr::Empty => None,
+            Repr::Flat(items, range, _) => items[range.start as usize..range.end as usize].get(index),
+            Repr::Joined(items) => items.get(index),
+            Repr::Growing(cells, count) => cells[..*count].get(index).map(filled),
+        }
     }
 
     fn part(&self, part: Range<usize>) -> List<T> {
@@ -75,12 +89,34 @@ impl<T: Clone> List<T> {
             Repr::Joined(items) if !part.is_empty() => {
                 Repr::Joined(Arc::new(items.skip(part.start).take(part.len())))
             }
+            Repr::Growing(cells, _) if !part.is_empty() => {
+                return cells[part].iter().map(filled).cloned().collect();
+            }
             _ => Repr::Empty,
         })
     }
 
     fn vector(&self) -> Vector<T> {
         if let Repr::Joined(items) = &self.0 { (**items).clone() } else { self.iter().cloned().collect() }
+    }
+
+    /// `list + [item]`, in constant time for a list that is handed on from one use to the next. The item
+    /// must not hold the list, or neither would ever be freed.
+    pub fn push(&self, mut item: T) -> Outcome<List<T>> {
+        let count = self.size();
+        within_elements(count + 1)?;
+        match &self.0 {
+            Repr::Growing(cells, _) if count < cells.len() => match cells[count].set(item) {
+                Ok(()) => return Ok(List(Repr::Growing(cells.clone(), count + 1))),
+                Err(refused) if count >= FLAT_ITEMS => return self.plus(&List::of([refused])),
+                Err(refused) => item = refused,
+            },
+            Repr::Joined(_) => return self.plus(&List::of([item])),
+            _ => {}
+        }
+        let items = self.iter().cloned().chain([item]).map(OnceLock::from);
+        let cells = items.chain(std::iter::repeat_with(OnceLock::new).take(count));
+        Ok(List(Repr::Growing(cells.collect(), count + 1)))
     }
 
     pub fn plus(&self, other: &List<T>) -> Outcome<List<T>> {
@@ -144,94 +180,11 @@ impl<T: Clone> List<T> {
     }
 }
 
-/// The operations that take closures. The first fault of a closure is the result.
-impl<T: Clone> List<T> {
-    pub fn map<U: Clone>(&self, each: impl FnMut(&T) -> Outcome<U>) -> Outcome<List<U>> {
-        self.iter().map(each).collect()
-    }
-
-    pub fn filter(&self, mut test: impl FnMut(&T) -> Outcome<bool>) -> Outcome<List<T>> {
-        self.filter_map(|item| Ok(test(item)?.then(|| item.clone())))
-    }
-
-    pub fn filter_map<U: Clone>(&self, each: impl FnMut(&T) -> Outcome<Option<U>>) -> Outcome<List<U>> {
-        self.iter().map(each).filter_map(Result::transpose).collect()
-    }
-
-    pub fn flat_map<U: Clone>(&self, mut each: impl FnMut(&T) -> Outcome<List<U>>) -> Outcome<List<U>> {
-        self.fold(&List::new(), |all, item| all.plus(&each(item)?))
-    }
-
-    pub fn sort_by<K: Ord>(&self, mut key: impl FnMut(&T) -> Outcome<K>) -> Outcome<List<T>> {
-        let mut keyed = self.iter().map(|item| Ok((key(item)?, item))).collect::<Outcome<Vec<_>>>()?;
-        keyed.sort_by(|a, b| a.0.cmp(&b.0));
-        Ok(keyed.into_iter().map(|(_, item)| item.clone()).collect())
-    }
-
-    pub fn find(&self, mut test: impl FnMut(&T) -> Outcome<bool>) -> Outcome<Option<T>> {
-        self.iter().find_map(|item| test(item).map(|fits| fits.then(|| item.clone())).transpose()).transpose()
-    }
-
-    pub fn find_last(&self, mut test: impl FnMut(&T) -> Outcome<bool>) -> Outcome<Option<T>> {
-        self.iter()
-            .rev()
-            .find_map(|item| test(item).map(|fits| fits.then(|| item.clone())).transpose())
-            .transpose()
-    }
-
-    pub fn any(&self, test: impl FnMut(&T) -> Outcome<bool>) -> Outcome<bool> {
-        Ok(self.find(test)?.is_some())
-    }
-
-    pub fn all(&self, mut test: impl FnMut(&T) -> Outcome<bool>) -> Outcome<bool> {
-        Ok(!self.any(|item| Ok(!test(item)?))?)
-    }
-
-    pub fn count(&self, mut test: impl FnMut(&T) -> Outcome<bool>) -> Outcome<Int> {
-        self.sum(|item| Ok(Int::new(test(item)?.into())))
-    }
-
-    pub fn sum<const RATIONAL: bool>(
-        &self,
-        mut each: impl FnMut(&T) -> Outcome<Number<RATIONAL>>,
-    ) -> Outcome<Number<RATIONAL>> {
-        self.iter().try_fold(Number::new(0), |sum, item| sum.plus(&each(item)?))
-    }
-
-    pub fn least<K: Ord>(&self, mut key: impl FnMut(&T) -> Outcome<K>) -> Outcome<Option<K>> {
-        self.iter().try_fold(None, |least: Option<K>, item| Ok(least.into_iter().chain([key(item)?]).min()))
-    }
-
-    pub fn greatest<K: Ord>(&self, mut key: impl FnMut(&T) -> Outcome<K>) -> Outcome<Option<K>> {
-        self.iter().try_fold(None, |greatest, item| Ok(greatest.max(Some(key(item)?))))
-    }
-
-    pub fn union<U: Clone + Ord>(&self, mut each: impl FnMut(&T) -> Outcome<Set<U>>) -> Outcome<Set<U>> {
-        self.iter().try_fold(Set::new(), |all, item| all.united(each(item)?))
-    }
-
-    pub fn unbound<U: Clone + Ord>(
-        &self,
-        mut uses: impl FnMut(&T) -> Outcome<Set<U>>,
-        mut binds: impl FnMut(&T) -> Outcome<Set<U>>,
-    ) -> Outcome<Set<U>> {
-        let (mut free, mut bound) = (Set::new(), Set::new());
-        for item in self.iter() {
-            free = free.united(uses(item)?.minus(&bound)?)?;
-            bound = bound.united(binds(item)?)?;
-        }
-        Ok(free)
-    }
-
-    pub fn fold<U: Clone>(&self, start: &U, mut step: impl FnMut(&U, &T) -> Outcome<U>) -> Outcome<U> {
-        self.iter().try_fold(start.clone(), |sum, item| step(&sum, item))
-    }
-}
-
 impl<T: Clone + Ord + Data> List<T> {
     #[inline]
     fn place_of(&self, item: &T) -> Option<usize> {
-        match self.0 {
+        match &self.0 {
+            Repr::Growing(cells, count) => cells[..*count].iter().position(|it| it.get() == Some(item)),
             Repr::Flat(_, _, true) => item.place_in_list().filter(|&at| self.item(at) == Some(item)),
             _ => self.iter().position(|it| it == item),
         }

@@ -1,5 +1,6 @@
 //! What generated code runs on. Methods have the names and meanings that `docs/language.md` gives them.
 
+mod closures;
 mod column;
 mod context;
 mod data;

@@ -5,6 +5,7 @@ use super::{Fault, List, Outcome};
 use ascribe_value::{Value, number};
 use std::cmp::Ordering;
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 /// An unbounded integer.
@@ -19,7 +20,25 @@ pub struct Number<const RATIONAL: bool>(Repr);
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Repr {
     Small(i64),
-    Large(Arc<Value>),
+    Large(Arc<Large>),
+}
+
+/// Compared out of line, so that a comparison of small numbers stays small.
+#[derive(Eq)]
+struct Large(Value);
+
+impl PartialEq for Large {
+    #[cold]
+    #[inline(never)]
+    fn eq(&self, other: &Large) -> bool {
+        self.0 == other.0
+    }
+}
+
+impl Hash for Large {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.0.hash(state);
+    }
 }
 
 type Exact = fn(&Value, &Value) -> ascribe_value::Outcome;
@@ -39,14 +58,14 @@ impl<const RATIONAL: bool> Number<RATIONAL> {
     pub(super) fn of(outcome: ascribe_value::Outcome) -> Outcome<Self> {
         Ok(match outcome.map_err(Fault::of)? {
             Value::Int(small) => Number::new(small),
-            large => Number(Repr::Large(Arc::new(large))),
+            large => Number(Repr::Large(Arc::new(Large(large)))),
         })
     }
 
     fn value(&self) -> Value {
         match &self.0 {
             Repr::Small(small) => Value::Int(*small),
-            Repr::Large(large) => (**large).clone(),
+            Repr::Large(large) => large.0.clone(),
         }
     }
 
@@ -177,10 +196,13 @@ impl<const RATIONAL: bool> PartialOrd for Number<RATIONAL> {
 
 impl<const RATIONAL: bool> fmt::Display for Number<RATIONAL> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Repr::Small(small) = self.0 {
+            return small.fmt(out);
+        }
         match self.value() {
             Value::Big(big) => big.fmt(out),
             Value::Rat(rational) => rational.fmt(out),
-            _ => self.to_i64().unwrap_or_default().fmt(out),
+            _ => Ok(()),
         }
     }
 }

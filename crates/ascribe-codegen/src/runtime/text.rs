@@ -3,14 +3,51 @@
 use super::fault::within_elements;
 use super::{Data, Fault, Int, List, Outcome, Writer};
 use ascribe_value::limits::STRING_BYTES;
-use ascribe_value::{SmolStr, number};
+use ascribe_value::number;
 use regex_automata::meta::Regex;
+use std::cmp::Ordering;
 use std::fmt;
-use std::sync::OnceLock;
+use std::hash::{Hash, Hasher};
+use std::sync::{Arc, OnceLock};
+
+/// The most bytes that a string holds without an allocation.
+const SHORT_BYTES: usize = 15;
 
 /// A string that is cheap to clone.
-#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Str(SmolStr);
+#[derive(Clone, PartialEq, Eq)]
+pub struct Str(Repr);
+
+#[derive(Clone, PartialEq, Eq)]
+enum Repr {
+    Short(Packed),
+    Long(Arc<str>),
+}
+
+/// The bytes, then zeros, and the length last. Names are made, compared and hashed as two words.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(align(8))]
+struct Packed([u8; SHORT_BYTES + 1]);
+
+impl Packed {
+    #[inline(always)]
+    fn new(bytes: &[u8]) -> Packed {
+        // Two loads that overlap cover any length from one load's to twice that.
+        fn covered<const N: usize>(bytes: &[u8], load: impl Fn([u8; N]) -> u128) -> Option<u128> {
+            Some(load(*bytes.first_chunk()?) | load(*bytes.last_chunk()?) << (8 * (bytes.len() - N)))
+        }
+        let text = match bytes.len() {
+            8.. => covered(bytes, |it| u64::from_le_bytes(it).into()),
+            4.. => covered(bytes, |it| u32::from_le_bytes(it).into()),
+            2.. => covered(bytes, |it| u16::from_le_bytes(it).into()),
+            _ => bytes.first().map(|&it| it.into()),
+        };
+        Packed((text.unwrap_or(0) | (bytes.len() as u128) << (8 * SHORT_BYTES)).to_le_bytes())
+    }
+
+    fn bytes(&self) -> &[u8] {
+        &self.0[..usize::from(self.0[SHORT_BYTES])]
+    }
+}
 
 pub(super) fn within_bytes(count: usize) -> Outcome<()> {
     if count > STRING_BYTES {
@@ -20,14 +57,20 @@ pub(super) fn within_bytes(count: usize) -> Outcome<()> {
 }
 
 impl Str {
-    #[inline]
+    #[inline(always)]
     pub fn new(text: &str) -> Str {
-        Str(SmolStr::new(text))
+        Str(if text.len() <= SHORT_BYTES {
+            Repr::Short(Packed::new(text.as_bytes()))
+        } else {
+            Repr::Long(text.into())
+        })
     }
 
-    #[inline]
     pub fn as_str(&self) -> &str {
-        &self.0
+        match &self.0 {
+            Repr::Short(packed) => str::from_utf8(packed.bytes()).unwrap_or_default(),
+            Repr::Long(text) => text,
+        }
     }
 
     /// The parts as a string shows them, joined.
@@ -38,7 +81,7 @@ impl Str {
     }
 
     fn bounded(text: String) -> Outcome<Str> {
-        within_bytes(text.len()).map(|()| Str(text.into()))
+        within_bytes(text.len()).map(|()| Str::new(&text))
     }
 
     pub fn plus(&self, other: &Str) -> Outcome<Str> {
@@ -46,77 +89,104 @@ impl Str {
     }
 
     pub fn len(&self) -> Int {
-        Int::count(self.0.chars().count())
+        Int::count(self.as_str().chars().count())
     }
 
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.as_str().is_empty()
     }
 
     pub fn contains(&self, part: &Str) -> bool {
-        self.0.contains(part.as_str())
+        self.as_str().contains(part.as_str())
     }
 
     pub fn starts_with(&self, part: &Str) -> bool {
-        self.0.starts_with(part.as_str())
+        self.as_str().starts_with(part.as_str())
     }
 
     pub fn ends_with(&self, part: &Str) -> bool {
-        self.0.ends_with(part.as_str())
+        self.as_str().ends_with(part.as_str())
     }
 
     pub fn slice(&self, from: &Int, to: &Int) -> Str {
-        let (from, to) = (from.clamped(self.0.len()), to.clamped(self.0.len()));
-        let offset = |at: usize| self.0.char_indices().nth(at).map_or(self.0.len(), |it| it.0);
-        Str::new(&self.0[offset(from)..offset(to.max(from))])
+        let (from, to) = (from.clamped(self.as_str().len()), to.clamped(self.as_str().len()));
+        let offset = |at: usize| self.as_str().char_indices().nth(at).map_or(self.as_str().len(), |it| it.0);
+        Str::new(&self.as_str()[offset(from)..offset(to.max(from))])
     }
 
     pub fn lower(&self) -> Outcome<Str> {
-        Str::bounded(self.0.to_lowercase())
+        Str::bounded(self.as_str().to_lowercase())
     }
 
     pub fn upper(&self) -> Outcome<Str> {
-        Str::bounded(self.0.to_uppercase())
+        Str::bounded(self.as_str().to_uppercase())
     }
 
     pub fn trim(&self) -> Str {
-        Str::new(self.0.trim())
+        Str::new(self.as_str().trim())
     }
 
     pub fn chars(&self) -> Outcome<List<Str>> {
-        within_elements(self.0.chars().count())?;
-        Ok(self.0.split_inclusive(|_| true).map(Str::new).collect())
+        within_elements(self.as_str().chars().count())?;
+        Ok(self.as_str().split_inclusive(|_| true).map(Str::new).collect())
     }
 
     pub fn split(&self, separator: &Str) -> Outcome<List<Str>> {
         if separator.is_empty() {
             return self.chars();
         }
-        let parts = self.0.split(separator.as_str());
+        let parts = self.as_str().split(separator.as_str());
         within_elements(parts.clone().count()).map(|()| parts.map(Str::new).collect())
     }
 
     pub fn replace(&self, part: &Str, by: &Str) -> Outcome<Str> {
-        let count = self.0.matches(part.as_str()).count();
-        within_bytes(count.saturating_mul(by.0.len()))?;
-        Str::bounded(self.0.replace(part.as_str(), by.as_str()))
+        let count = self.as_str().matches(part.as_str()).count();
+        within_bytes(count.saturating_mul(by.as_str().len()))?;
+        Str::bounded(self.as_str().replace(part.as_str(), by.as_str()))
     }
 
     pub fn to_int(&self) -> Outcome<Option<Int>> {
-        let parsed = number::parse(&self.0);
+        let parsed = number::parse(self.as_str());
         if parsed.as_ref().is_ok_and(|it| it.is_none()) { Ok(None) } else { Int::of(parsed).map(Some) }
     }
 }
 
 impl fmt::Display for Str {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(&self.0)
+        out.write_str(self.as_str())
     }
 }
 
 impl fmt::Debug for Str {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Debug::fmt(self.as_str(), out)
+    }
+}
+
+impl Hash for Str {
+    #[inline(always)]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        match &self.0 {
+            Repr::Short(packed) => state.write_u128(u128::from_le_bytes(packed.0)),
+            Repr::Long(text) => text.hash(state),
+        }
+    }
+}
+
+impl Ord for Str {
+    #[inline]
+    fn cmp(&self, other: &Str) -> Ordering {
+        match (&self.0, &other.0) {
+            (Repr::Short(a), Repr::Short(b)) => u128::from_be_bytes(a.0).cmp(&u128::from_be_bytes(b.0)),
+            _ => self.as_str().cmp(other.as_str()),
+        }
+    }
+}
+
+impl PartialOrd for Str {
+    #[inline]
+    fn partial_cmp(&self, other: &Str) -> Option<Ordering> {
+        Some(self.cmp(other))
     }
 }
 
@@ -133,6 +203,26 @@ impl Pattern {
         match self.1.get_or_init(|| ascribe_eval::whole_string_regex(self.0)) {
             Ok(regex) => Ok(regex.is_match(text.as_str())),
             Err(cause) => Err(Fault::failed(format!("the regular expression cannot be used: {cause}"))),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Str;
+
+    #[test]
+    fn short_and_long_strings_keep_their_text_and_order() {
+        let starts = |text: &'static str| text.char_indices().map(|(end, _)| &text[..end]);
+        let texts: Vec<&str> = ["abcdefghijklmnopqrs", "ab\0\0é\0fghijklmné.", "ééééééééé."]
+            .into_iter()
+            .flat_map(starts)
+            .collect();
+        for a in &texts {
+            assert_eq!(Str::new(a).as_str(), *a);
+            for b in &texts {
+                assert_eq!((Str::new(a).cmp(&Str::new(b)), Str::new(a) == Str::new(b)), (a.cmp(b), a == b));
+            }
         }
     }
 }

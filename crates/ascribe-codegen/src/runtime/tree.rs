@@ -3,10 +3,11 @@
 use super::{Fault, List, Outcome, Str};
 use ascribe_syntax::{Kind, Parse, SlotPlace, Syntax};
 use rowan::{GreenNode, GreenNodeData, GreenTokenData, NodeOrToken, SyntaxKind};
+use rustc_hash::FxHashMap;
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
 use std::ops::Range;
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 type Element<'t> = NodeOrToken<&'t GreenNodeData, &'t GreenTokenData>;
 
@@ -51,7 +52,7 @@ impl Language {
             shapes: syntax.kinds().iter().map(shape).collect(),
             parse,
             absent,
-            tokens: OnceLock::new(),
+            edges: Mutex::default(),
         }
     }
 }
@@ -72,8 +73,8 @@ pub struct Tree {
     pub(super) parse: Parse,
     /// Stands for an optional child that is left out.
     absent: GreenNode,
-    /// The tokens that are neither trivia nor missing, listed when a range is first asked for.
-    tokens: OnceLock<Vec<Range<u32>>>,
+    /// The token that starts or ends a node, by that edge. Nested nodes share edges, and may be very deep.
+    edges: Mutex<FxHashMap<(u32, bool), Range<usize>>>,
 }
 
 impl Tree {
@@ -102,28 +103,38 @@ impl Tree {
         &self.shapes[usize::from(kind.0)]
     }
 
-    /// The stretch without the trivia around it; if that leaves nothing, the end of the token before.
-    fn trimmed(&self, start: u32, end: u32) -> Range<usize> {
-        let tokens = self.tokens.get_or_init(|| {
-            let (mut tokens, mut offset, mut pending) = (Vec::new(), 0, vec![Element::Node(self.green())]);
-            while let Some(element) = pending.pop() {
-                let (length, is_trivia) =
-                    (u32::from(element.text_len()), self.shape(element.kind()).is_trivia);
-                match element {
-                    NodeOrToken::Node(node) if !is_trivia => pending.extend(node.children().rev()),
-                    _ => {
-                        tokens.extend((length > 0 && !is_trivia).then_some(offset..offset + length));
-                        offset += length;
-                    }
+    /// The first or last token within `stretch` that is neither trivia nor missing. `node` starts at `offset`.
+    fn outermost(
+        &self,
+        node: &GreenNodeData,
+        offset: u32,
+        stretch: Range<u32>,
+        is_last: bool,
+    ) -> Option<Range<usize>> {
+        let mut pending = vec![(Element::Node(node), offset)];
+        while let Some((element, mut start)) = pending.pop() {
+            let NodeOrToken::Node(node) = element else {
+                return Some(start as usize..start as usize + usize::from(element.text_len()));
+            };
+            let first = pending.len();
+            for child in node.children() {
+                let end = start + u32::from(child.text_len());
+                if start.max(stretch.start) < end.min(stretch.end) && !self.shape(child.kind()).is_trivia {
+                    pending.push((child, start));
                 }
+                start = end;
             }
-            tokens
-        });
-        let before = &tokens[..tokens.partition_point(|token| token.end <= end)];
-        let end = before.last().map_or(0, |token| token.end);
-        let start =
-            before.get(before.partition_point(|token| token.start < start)).map_or(end, |token| token.start);
-        start as usize..end as usize
+            if !is_last {
+                pending[first..].reverse();
+            }
+        }
+        None
+    }
+
+    /// Where something without text is: at the end of the token before it.
+    fn gap(&self, offset: u32) -> Range<usize> {
+        let end = self.outermost(self.green(), 0, 0..offset, true).map_or(0, |token| token.end);
+        end..end
     }
 }
 
@@ -167,7 +178,20 @@ impl<'t> Node<'t> {
 
     /// Its bytes, without the trivia before it.
     pub fn range(self) -> Range<usize> {
-        self.tree.trimmed(self.offset, self.offset + u32::from(self.green.text_len()))
+        let end = self.offset + u32::from(self.green.text_len());
+        let mut edges = self.tree.edges.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut token = |is_last| {
+            let edge = (if is_last { end } else { self.offset }, is_last);
+            let token = edges
+                .get(&edge)
+                .cloned()
+                .or_else(|| self.tree.outermost(self.green, self.offset, 0..end, is_last))?;
+            edges.insert(edge, token.clone());
+            Some(token).filter(|token| self.offset as usize <= token.start && token.end <= end as usize)
+        };
+        token(false)
+            .zip(token(true))
+            .map_or_else(|| self.tree.gap(self.offset), |(first, last)| first.start..last.end)
     }
 
     pub fn root(self) -> Node<'t> {
@@ -275,7 +299,7 @@ impl<'t> Node<'t> {
 
 impl Token<'_> {
     /// Unknown if the token was lost to a syntax error.
-    #[inline]
+    #[inline(always)]
     pub fn text(self) -> Outcome<Str> {
         if self.text.is_empty() { Err(Fault::Unknown) } else { Ok(Str::new(self.text)) }
     }
@@ -283,11 +307,7 @@ impl Token<'_> {
     /// Its bytes.
     pub fn range(self) -> Range<usize> {
         let start = self.offset as usize;
-        if self.text.is_empty() {
-            self.tree.trimmed(self.offset, self.offset)
-        } else {
-            start..start + self.text.len()
-        }
+        if self.text.is_empty() { self.tree.gap(self.offset) } else { start..start + self.text.len() }
     }
 
     fn key(&self) -> (u32, usize) {

@@ -103,9 +103,9 @@ pub(crate) fn brigade(kinds: &Kinds, tree: &Tree) -> Vec<String> {
 }
 
 pub(crate) const ASSIGN: &[&str] = &[
-    "TypeName.Int",
-    "TypeName.Real",
-    "TypeName.Bool",
+    "int",
+    "real",
+    "bool",
     "NAME",
     "Declaration",
     "Assignment",
@@ -150,7 +150,11 @@ impl<'t> Checker<'t> {
         let kind = self.kinds.of(node);
         let (ty, error) = match kind {
             4 => {
-                let (name, ty) = (self.kinds.token(node, 3), self.kinds.of(nodes::<1>(node)[0]));
+                let name = self.kinds.token(node, 3);
+                let ty = node
+                    .children()
+                    .map(|it| self.kinds.0[usize::from(it.kind().0)])
+                    .find(|&it| it <= BOOL)?;
                 let count = self.types.len();
                 self.types.entry(name).or_insert(ty);
                 (None, (self.types.len() == count).then(|| format!("`{name}` is declared twice")))
