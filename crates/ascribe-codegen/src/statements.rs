@@ -36,9 +36,9 @@ impl<'m> Scope<'_, 'm> {
             moved.extend(binding.map(|it| it.name().to_owned()));
         }
         // A clone must come before the move of the same value.
-        for index in 0..results.len() {
-            if moved.iter().filter(|it| **it == results[index]).count() > 1 {
-                results[index] += ".clone()";
+        for result in &mut results {
+            if moved.iter().filter(|it| *it == result).count() > 1 {
+                *result += ".clone()";
             }
         }
         let children: String = self

@@ -123,8 +123,7 @@ impl<'m> Unit<'m> {
         }
         // Each line of the grammar keeps a line of its own.
         let text = |source: &&str| {
-            let lines =
-                source.split('\n').map(|line| literal(line)).map(|line| line[1..line.len() - 1].to_owned());
+            let lines = source.split('\n').map(literal).map(|line| line[1..line.len() - 1].to_owned());
             format!("\"{}\"", lines.collect::<Vec<_>>().join("\n"))
         };
         format!("static LANGUAGE: Language = Language::new(&[{}]);", commas(sources.iter().map(text)))
