@@ -7,7 +7,6 @@ use crate::{Forest, Key};
 use ascribe_value::{Fault, NodeRef, Outcome, SmolStr, Space, Value};
 use parking_lot::Mutex;
 use rowan::SyntaxKind;
-use rustc_hash::FxHashMap;
 use salsa::Durability;
 use smallvec::SmallVec;
 use std::sync::atomic::Ordering::Relaxed;
@@ -22,7 +21,7 @@ pub enum Part<'a> {
 /// The reads of one execution, or of a question outside any.
 pub struct Context<'a> {
     db: &'a dyn Db,
-    question: &'a Question,
+    pub(crate) question: &'a Question,
     in_query: bool,
     reads: SmallVec<[Read; 8]>,
     /// The unit whose whole region this execution depends on.
@@ -57,7 +56,7 @@ impl<'a> Context<'a> {
         &self.question.world.forest
     }
 
-    fn graph(&self) -> &'a Mutex<Graph> {
+    pub(crate) fn graph(&self) -> &'a Mutex<Graph> {
         &self.question.world.graph
     }
 
@@ -101,7 +100,7 @@ impl<'a> Context<'a> {
         (tracked.filter(|_| self.in_query), outcome)
     }
 
-    fn evaluate(&self, input: InstanceInput) -> &'a Outcome {
+    pub(crate) fn evaluate(&self, input: InstanceInput) -> &'a Outcome {
         if self.question.cancelled.load(Relaxed) {
             unwind(Unwind::Cancelled);
         }
@@ -205,55 +204,9 @@ impl<'a> Context<'a> {
         self.reads.push(Read::Signal(number));
     }
 
-    /// Follows the changes since the last call through their readers, and calls `report` with the subject
-    /// of each watched instance that they reach. Every other watched instance still has its last value.
-    ///
-    /// Calls must not overlap.
-    pub fn outdated(&mut self, mut report: impl FnMut(NodeRef)) {
-        /// Puts a suspect back if its evaluation is unwound.
-        struct Taken<'a>(&'a Mutex<Graph>, Option<u32>);
-        impl Drop for Taken<'_> {
-            fn drop(&mut self) {
-                self.1.inspect(|&tracked| self.0.lock().return_suspect(tracked));
-            }
-        }
-        let world = &*self.question.world;
-        let role = |key: &Key| {
-            let is_live = key.subject.space() != Space::Source || world.forest.is_live(key.subject);
-            is_live.then(|| world.rules.is_watched(key.rule))
-        };
-        loop {
-            let mut graph = self.graph().lock();
-            let Some((tracked, number)) = graph.take_suspect() else { return };
-            let instance = &graph.instances[number as usize];
-            match role(&instance.key) {
-                Some(true) => report(instance.key.subject),
-                // An instance that nothing watched needs is left to salsa, for when it is next asked.
-                Some(false) if graph.is_needed(tracked, &role) => {
-                    let input = instance.input;
-                    drop(graph);
-                    let mut taken = Taken(self.graph(), Some(tracked));
-                    self.evaluate(input);
-                    taken.1 = None;
-                }
-                _ => {}
-            }
-        }
-    }
-
-    /// The instances on the cycle that a [`Fault::Cycle`] leads to, from the first one reached.
-    pub fn cycle(&mut self, mut number: u32) -> Vec<Key> {
-        let (mut path, mut seen) = (Vec::new(), FxHashMap::default());
-        while *seen.entry(number).or_insert(path.len()) == path.len() {
-            let graph = self.graph().lock();
-            let Some(instance) = graph.instances.get(number as usize) else { return path };
-            let input = instance.input;
-            path.push(instance.key.clone());
-            drop(graph);
-            let Err(Fault::Cycle(next)) = self.evaluate(input) else { return path };
-            number = *next;
-        }
-        path.split_off(seen[&number])
+    /// Whether an instance, as it last ran, read this with [`Context::read_named`].
+    pub fn is_read(&self, name: &str) -> bool {
+        self.graph().lock().is_read(name, |key| self.forest().exists(key.subject))
     }
 
     /// The instances that ran since the last change, while [`crate::Engine::record`] is on.

@@ -21,6 +21,7 @@ const LAST_STACK: usize = 96 << 10;
 pub(crate) enum Unwind {
     Cancelled,
     Interrupted,
+    Retry,
     LowStack,
     TooDeep,
 }
@@ -31,6 +32,8 @@ pub(crate) fn unwind(reason: Unwind) -> ! {
 
 thread_local! {
     pub(crate) static NESTING: Cell<usize> = const { Cell::new(0) };
+    /// The executions that this thread may still start.
+    pub(crate) static ALLOWANCE: Cell<usize> = const { Cell::new(usize::MAX) };
 }
 
 /// What questions share, and changes alter.
@@ -137,14 +140,15 @@ pub(crate) fn evaluate(db: &dyn Db, instance: InstanceInput) -> Outcome {
         clock.tick(db);
     }
     let nesting = NESTING.get();
-    if nesting >= NESTED_INSTANCES {
+    if nesting >= NESTED_INSTANCES || ALLOWANCE.replace(ALLOWANCE.get().saturating_sub(1)) == 0 {
         unwind(Unwind::TooDeep);
     }
     NESTING.set(nesting + 1);
     let mut context = Context::new(db, true);
-    let outcome = match key.subject.space() {
-        Space::Source if !world.forest.is_live(key.subject) => Err(Fault::Unknown),
-        _ => world.rules.execute(&mut context, &key),
+    let outcome = if world.forest.exists(key.subject) {
+        world.rules.execute(&mut context, &key)
+    } else {
+        Err(Fault::Unknown)
     };
     NESTING.set(nesting);
     if key.subject.space() != Space::Shape {

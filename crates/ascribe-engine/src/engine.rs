@@ -192,7 +192,7 @@ impl<R: Rules> View<R> {
                 drop(self.shared.interrupt());
             }
             match payload.downcast_ref() {
-                Some(Unwind::Interrupted) => {}
+                Some(Unwind::Interrupted | Unwind::Retry) => {}
                 Some(Unwind::Cancelled) => return Err(Halt::Cancelled),
                 Some(Unwind::LowStack) if stack < LARGEST_STACK => {
                     _ = self.shared.stack.fetch_max(stack * 8, Relaxed)

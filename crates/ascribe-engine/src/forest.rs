@@ -119,6 +119,11 @@ impl Forest {
         self.nodes.get(node.index()).is_some_and(|node| node.green.is_some())
     }
 
+    /// False for a dead node of a document, and true for any other subject.
+    pub(crate) fn exists(&self, subject: NodeRef) -> bool {
+        subject.space() != Space::Source || self.is_live(subject)
+    }
+
     /// Whether a region starts at the node, as one does at every root.
     #[inline]
     pub fn is_unit(&self, node: NodeRef) -> bool {

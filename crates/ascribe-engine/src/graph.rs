@@ -99,6 +99,8 @@ pub(crate) struct Graph {
     keyed_readers: FxHashMap<u32, FxHashMap<u32, u32>>,
     /// The tracked instances that read something that has changed since.
     suspects: Vec<u32>,
+    /// Whether the present suspects count as changed without being evaluated.
+    pub(crate) is_cautious: bool,
     /// The instances that ran since the last change, if they are being recorded.
     pub(crate) log: Option<Vec<u32>>,
 }
@@ -247,17 +249,10 @@ impl Graph {
         tracked.runs += 1;
         let (run, last) = (tracked.runs, std::mem::replace(&mut tracked.last, outcome.clone()));
         if run > 1 && last != *outcome {
-            self.tracked[reader as usize].readers = self.suspect(self.tracked[reader as usize].readers);
-            if let Some(mut lists) = self.keyed_readers.remove(&reader) {
-                let values = last.as_ref().ok().zip(outcome.as_ref().ok());
-                match values.and_then(|(old, new)| changed_keys.or_else(|| old.changed_keys(new))) {
-                    Some(keys) => keys.iter().for_each(|key| {
-                        lists.entry(key_hash(key)).and_modify(|list| *list = self.suspect(*list));
-                    }),
-                    None => lists.values_mut().for_each(|list| *list = self.suspect(*list)),
-                }
-                self.keyed_readers.insert(reader, lists);
-            }
+            let values = last.as_ref().ok().zip(outcome.as_ref().ok());
+            self.suspect_at_keys(reader, || {
+                values.and_then(|(old, new)| changed_keys.or_else(|| old.changed_keys(new)))
+            });
         }
         for &read in reads {
             let list = match read {
@@ -276,6 +271,32 @@ impl Graph {
                 }
             }
         }
+    }
+
+    pub(crate) fn suspect_readers(&mut self, tracked: u32) {
+        self.suspect_at_keys(tracked, || None);
+    }
+
+    /// Makes suspects of an instance's readers; of those by key, only for the keys, if they are known.
+    fn suspect_at_keys(&mut self, tracked: u32, keys: impl FnOnce() -> Option<Vec<Value>>) {
+        self.tracked[tracked as usize].readers = self.suspect(self.tracked[tracked as usize].readers);
+        let Some(mut lists) = self.keyed_readers.remove(&tracked) else { return };
+        match keys() {
+            Some(keys) => keys.iter().for_each(|key| {
+                lists.entry(key_hash(key)).and_modify(|list| *list = self.suspect(*list));
+            }),
+            None => lists.values_mut().for_each(|list| *list = self.suspect(*list)),
+        }
+        self.keyed_readers.insert(tracked, lists);
+    }
+
+    pub(crate) fn is_read(&self, name: &str, exists: impl Fn(&Key) -> bool) -> bool {
+        let first =
+            self.named_signals.get(name).map_or(NONE, |&signal| self.signals[signal as usize].readers);
+        self.list(first).any(|edge| {
+            let reader = &self.tracked[edge.reader as usize];
+            reader.runs == edge.run && exists(&self.instances[reader.instance as usize].key)
+        })
     }
 
     /// Makes suspects of a list of readers, and gives the list without its void edges.

@@ -30,11 +30,13 @@ pub struct Shape {
 #[derive(Default)]
 pub(crate) struct Shapes {
     shapes: Vec<Shape>,
-    pieces: Vec<u32>,
+    pub(crate) pieces: Vec<u32>,
     /// Numbers with their hashes, so that neither a miss nor growing looks at a shape.
     shape_table: HashTable<(u32, u32)>,
     tokens: Vec<(SyntaxKind, SmolStr)>,
     token_table: HashTable<u32>,
+    /// Of the tokens' texts.
+    pub(crate) text_bytes: usize,
 }
 
 /// Spreads 32 stored bits over the 64 that the table looks at.
@@ -70,13 +72,14 @@ impl Shapes {
 
     pub(crate) fn intern_token(&mut self, kind: SyntaxKind, text: &str) -> u32 {
         let hash = |kind: SyntaxKind, text: &str| FxBuildHasher.hash_one((kind.0, text));
-        let Shapes { tokens, token_table, .. } = self;
+        let Shapes { tokens, token_table, text_bytes, .. } = self;
         let entry = token_table.entry(
             hash(kind, text),
             |&known| tokens[known as usize].0 == kind && tokens[known as usize].1 == text,
             |&known| hash(tokens[known as usize].0, &tokens[known as usize].1),
         );
         let added = entry.or_insert_with(|| {
+            *text_bytes += text.len();
             tokens.push((kind, text.into()));
             tokens.len() as u32 - 1
         });

@@ -81,7 +81,7 @@ impl Snapshot {
 
     /// The paths that equations have asked for and that no open document has.
     pub fn missing_documents(&self) -> Result<Vec<String>, Error> {
-        self.ask(|live| Ok(live.runtime.documents.missing()))
+        self.ask(|live| Ok(live.missing_documents()))
     }
 
     /// The syntax errors and failed checks of a document, by position.

@@ -144,11 +144,12 @@ impl Checker {
             opened.par_iter().map(diagnose).collect()
         });
         let snapshot = session.workspace.snapshot();
-        let finish = |((file, opened), diagnostics): ((&PathBuf, Result<Opened>), Result<Diagnostics, Error>)| {
-            let name = file.to_string_lossy();
-            let reports = opened.and_then(|opened| reports(&snapshot, &name, &opened, &diagnostics?));
-            Ok(Checked::new(&reports.or_else(|error| refusal(&name, error))?, &self.printer))
-        };
+        let finish =
+            |((file, opened), diagnostics): ((&PathBuf, Result<Opened>), Result<Diagnostics, Error>)| {
+                let name = file.to_string_lossy();
+                let reports = opened.and_then(|opened| reports(&snapshot, &name, &opened, &diagnostics?));
+                Ok(Checked::new(&reports.or_else(|error| refusal(&name, error))?, &self.printer))
+            };
         let results = files.iter().zip(opened).zip(diagnostics).map(finish).collect();
         if is_last {
             session.abandon();

@@ -70,7 +70,8 @@ impl Sample<'_> {
         style: Option<Style>,
     ) -> Result<Texts> {
         let text = snapshot.text(document)?;
-        let mut judge = Judge { snapshot, document, unexpected: snapshot.diagnostics(document)?.to_vec(), text };
+        let mut judge =
+            Judge { snapshot, document, unexpected: snapshot.diagnostics(document)?.to_vec(), text };
         let beside_name = format!("{}{SUFFIX}", self.name);
         let inside = comments::in_sample(self.grammar, self.name, &texts.sample)?;
         let beside = comments::in_own_file(&beside_name, &texts.beside)?;

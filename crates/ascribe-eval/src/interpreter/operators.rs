@@ -134,7 +134,9 @@ fn union_of_small(parts: &[Value]) -> Option<ascribe_value::Set> {
     let mut elements = smallvec::SmallVec::<[&Value; 24]>::new();
     for part in parts {
         match part {
-            Value::Set(set) if elements.len() + set.len() <= elements.inline_size() => elements.extend(set.keys()),
+            Value::Set(set) if elements.len() + set.len() <= elements.inline_size() => {
+                elements.extend(set.keys())
+            }
             _ => return None,
         }
     }

@@ -75,11 +75,11 @@ impl Live<'_, '_> {
         Ok(received.unwrap_or_else(|| self.program.empty_collection(attribute)))
     }
 
-    /// In the order of the text: pairs of a target and a value, the units below, and at most one fault.
+    /// In the order of the text: pairs of a target and a value, and the units below.
     pub(super) fn sending(&mut self, unit: NodeRef, attribute: AttributeId) -> Outcome {
         let (program, mut entries) = (self.program, Vec::new());
         let can_send = |nonterminal| program.can_contribute(nonterminal, attribute);
-        let walked = self.walk_region(unit, self.plan.interests[attribute], &can_send, |live, step| {
+        self.walk_region(unit, self.plan.interests[attribute], &can_send, |live, step| {
             match step {
                 Step::Node(node, production) => {
                     let sent = program.sent_contributions(live, node, production, attribute)?;
@@ -87,17 +87,14 @@ impl Live<'_, '_> {
                         sent.into_iter().map(|(target, value)| Value::tuple([Value::Node(target), value])),
                     );
                 }
-                Step::Unit(below) => entries.push(Value::Node(below)),
+                // What comes later must not run if that unit fails: the first fault is the result.
+                Step::Unit(below) => {
+                    entries.push(live.fetch(below, Rule::Sending(attribute)).map(|_| Value::Node(below))?)
+                }
                 Step::Fault(_, fault) => return Err(fault),
             }
             Ok(())
-        });
-        match walked {
-            Err(cycle @ Fault::Cycle(_)) => return Err(cycle),
-            // A unit before this place may fail too, and comes first.
-            Err(fault) => entries.push(Value::opaque(fault)),
-            Ok(()) => {}
-        }
+        })?;
         Ok(Value::list(entries))
     }
 
@@ -112,7 +109,7 @@ impl Live<'_, '_> {
                     );
                 }
                 (_, [target, value]) => by_target.entry(target.clone()).or_default().push(value.clone()),
-                _ => return Err(entry.downcast().cloned().unwrap_or(Fault::Unknown)),
+                _ => return Err(Fault::Unknown),
             }
         }
         let joined = by_target

@@ -4,7 +4,7 @@ use super::Live;
 use super::plan::Way;
 use super::rule::Rule;
 use crate::{Error, Execution};
-use ascribe_engine::{Key, Offsets};
+use ascribe_engine::{Cycles, Key, Offsets};
 use ascribe_eval::Host;
 use ascribe_grammar::model::AttributeKind;
 use ascribe_value::{Fault, NodeRef, Space, Value};
@@ -12,6 +12,13 @@ use rustc_hash::FxHashMap;
 
 /// The most instances of a cycle that are listed.
 const LISTED: usize = 20;
+
+/// The cycles that one question has met, with their messages.
+#[derive(Default)]
+pub(super) struct KnownCycles {
+    cycles: Cycles,
+    messages: FxHashMap<usize, String>,
+}
 
 impl<'a> Live<'a, '_> {
     /// The name of the attribute, `let` or tree that a key stands for.
@@ -48,7 +55,11 @@ impl<'a> Live<'a, '_> {
     }
 
     /// What went wrong, and the places that had a part in it.
-    pub(super) fn explain_fault(&mut self, fault: &Fault) -> (String, Vec<(Value, String)>) {
+    pub(super) fn explain_fault(
+        &mut self,
+        fault: &Fault,
+        known: &mut KnownCycles,
+    ) -> (String, Vec<(Value, String)>) {
         match fault {
             Fault::Unknown => (Error::Unknown.to_string(), Vec::new()),
             Fault::Failed(failure) => {
@@ -57,13 +68,14 @@ impl<'a> Live<'a, '_> {
                 (self.program.failure_message(failure), notes.into_iter().collect())
             }
             Fault::Cycle(start) => {
-                let mut keys = self.context.cycle(*start);
-                let message = ascribe_eval::cycle_message(keys.iter().filter_map(|key| self.name(key)));
-                keys.retain(|key| !self.is_incidental(key));
+                let (cycle, keys) = known.cycles.follow(self.context, *start);
+                let describe = || ascribe_eval::cycle_message(keys.clone().filter_map(|key| self.name(key)));
+                let message = known.messages.entry(cycle).or_insert_with(describe).clone();
                 let note = |key: &Key| {
-                    Some((Value::Node(key.subject), format!("`{}` is on the cycle", self.full_name(key)?)))
+                    let name = self.full_name(key).filter(|_| !self.is_incidental(key))?;
+                    Some((Value::Node(key.subject), format!("`{name}` is on the cycle")))
                 };
-                (message, keys.iter().filter_map(note).take(LISTED).collect())
+                (message, keys.filter_map(note).take(LISTED).collect())
             }
         }
     }
@@ -72,7 +84,7 @@ impl<'a> Live<'a, '_> {
         if *fault == Fault::Unknown {
             return Error::Unknown;
         }
-        let (mut message, notes) = self.explain_fault(fault);
+        let (mut message, notes) = self.explain_fault(fault, &mut KnownCycles::default());
         let mut offsets = Offsets::default();
         for (place, note) in notes {
             let place = self.describe(&place, &mut offsets);

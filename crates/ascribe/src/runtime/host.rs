@@ -25,6 +25,10 @@ impl<'a> Live<'a, '_> {
         self.under(self.forest.root(document).expect("the document is open"))
     }
 
+    pub(crate) fn missing_documents(&self) -> Vec<String> {
+        self.runtime.documents.missing().into_iter().filter(|path| self.context.is_read(path)).collect()
+    }
+
     fn under(&mut self, root: NodeRef) -> NodeRef {
         let start = match self.start {
             Some((known, start)) if known == root => start,

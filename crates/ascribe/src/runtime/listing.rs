@@ -4,6 +4,7 @@
 //! with the text.
 
 use super::Live;
+use super::faults::KnownCycles;
 use super::plan::CHECKS;
 use super::reports::{Report, Reported};
 use super::rule::Rule;
@@ -12,6 +13,7 @@ use ascribe_engine::{DocumentId, Offsets, Updated};
 use ascribe_eval::Finding;
 use ascribe_value::{NodeRef, Space, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::{SmallVec, smallvec};
 use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::Arc;
@@ -37,17 +39,17 @@ struct Listing {
 struct Entry {
     /// The unit and its finding; `None` for a syntax error.
     origin: Option<(NodeRef, Arc<Reported>)>,
-    /// The node that the range moves with. Without one, the diagnostic is worked out again.
-    anchor: Option<NodeRef>,
+    /// The nodes that its ranges move with. Without them, the diagnostic is worked out again.
+    anchors: Option<SmallVec<[NodeRef; 2]>>,
 }
 
 impl Listing {
-    /// Replaces the entries of pending units, and those without an anchor.
+    /// Replaces the entries of pending units, and those without anchors.
     fn replace(&mut self, mut added: Vec<(Entry, Diagnostic)>) {
         const FEW: usize = 16;
         let pending = std::mem::take(&mut self.pending);
         let stays = |entry: &Entry| {
-            entry.anchor.and(entry.origin.as_ref()).is_some_and(|it| !pending.contains(&it.0))
+            entry.anchors.as_ref().and(entry.origin.as_ref()).is_some_and(|it| !pending.contains(&it.0))
         };
         let staying: Vec<bool> = self.entries.iter().map(stays).collect();
         if added.is_empty() && !staying.contains(&false) {
@@ -92,9 +94,11 @@ impl Listings {
         let Some(listing) = self.by_document.get_mut(&document) else { return };
         listing.pending.extend(updated.units);
         for (entry, diagnostic) in listing.entries.iter_mut().zip(Arc::make_mut(&mut listing.diagnostics.0)) {
-            entry.anchor = entry.anchor.filter(|anchor| !updated.touched.contains(anchor));
-            let Range { start, end } = &mut diagnostic.range;
-            if *start >= range.end {
+            entry.anchors.take_if(|anchors| anchors.iter().any(|anchor| updated.touched.contains(anchor)));
+            let related = diagnostic.related.iter_mut().map(|related| &mut related.range);
+            for Range { start, end } in
+                related.chain([&mut diagnostic.range]).filter(|it| it.start >= range.end)
+            {
                 (*start, *end) = (*start - range.len() + inserted, *end - range.len() + inserted);
             }
         }
@@ -148,23 +152,23 @@ impl Live<'_, '_> {
         let listing = listings.by_document.entry(document).or_default();
 
         // Evaluation may be unwound at any point, so the listing changes only when it is over.
-        let (mut offsets, mut added) = (Offsets::default(), Vec::new());
+        let (mut offsets, mut cycles, mut added) = (Offsets::default(), KnownCycles::default(), Vec::new());
         let mut units = Vec::from_iter(listing.pending.iter().copied());
         units.sort_unstable();
         for unit in units.into_iter().filter(|&it| forest.is_live(it) && forest.is_unit(it) && has_checks(it))
         {
             let report = self.fetch(unit, Rule::Report).unwrap_or_default();
             for reported in report.downcast::<Report>().into_iter().flatten() {
-                added.push(self.entry(document, unit, reported.clone(), &mut offsets));
+                added.push(self.entry(document, unit, reported.clone(), &mut offsets, &mut cycles));
             }
         }
         let loose =
-            listing.entries.iter().filter(|it| it.anchor.is_none()).filter_map(|it| it.origin.as_ref());
+            listing.entries.iter().filter(|it| it.anchors.is_none()).filter_map(|it| it.origin.as_ref());
         for (unit, reported) in loose.filter(|it| !listing.pending.contains(&it.0)) {
-            added.push(self.entry(document, *unit, reported.clone(), &mut offsets));
+            added.push(self.entry(document, *unit, reported.clone(), &mut offsets, &mut cycles));
         }
         added.extend(
-            syntax_errors.iter().map(|it| (Entry { origin: None, anchor: None }, Diagnostic::syntax(it))),
+            syntax_errors.iter().map(|it| (Entry { origin: None, anchors: None }, Diagnostic::syntax(it))),
         );
         listing.replace(added);
 
@@ -184,6 +188,7 @@ impl Live<'_, '_> {
         unit: NodeRef,
         reported: Arc<Reported>,
         offsets: &mut Offsets,
+        cycles: &mut KnownCycles,
     ) -> (Entry, Diagnostic) {
         let own = Value::Node(reported.node);
         let (place, mut diagnostic, notes) = match &reported.finding {
@@ -198,7 +203,7 @@ impl Live<'_, '_> {
                 )
             }
             Finding::Fault { fault, .. } => {
-                let (message, mut notes) = self.explain_fault(fault);
+                let (message, mut notes) = self.explain_fault(fault, cycles);
                 notes.retain(|(place, _)| *place != own || matches!(fault, ascribe_value::Fault::Cycle(_)));
                 (&own, Diagnostic::error("evaluation", message.into()), notes)
             }
@@ -210,20 +215,28 @@ impl Live<'_, '_> {
             (found_in == document).then_some((candidate, range))
         });
         let (place, range) = found.unwrap_or((&own, 0..0));
-        let moves_alone =
-            notes.is_empty() && !range.is_empty() && matches!(reported.finding, Finding::Failed { .. });
-        let anchor = match *place {
-            Value::Node(node) | Value::Token(node, _) if moves_alone && node.space() == Space::Source => {
+        // An empty range follows the token before it, and a fault's message is not in the report.
+        let anchor = |place: &Value, range: &Range<usize>| match *place {
+            Value::Node(node) | Value::Token(node, _)
+                if node.space() == Space::Source && !range.is_empty() =>
+            {
                 Some(node)
             }
             _ => None,
         };
+        let mut anchors: SmallVec<[_; 2]> =
+            smallvec![anchor(place, &range).filter(|_| matches!(reported.finding, Finding::Failed { .. }))];
         diagnostic.range = range;
         for (place, message) in notes {
-            if let Some((document, range)) = self.locate_with(&place, offsets) {
-                diagnostic.related.push(Related { document: Document(document), range, message });
-            }
+            let found = self.locate_with(&place, offsets);
+            anchors.push(found.as_ref().filter(|it| it.0 == document).and_then(|it| anchor(&place, &it.1)));
+            diagnostic.related.extend(found.map(|(document, range)| Related {
+                document: Document(document),
+                range,
+                message,
+            }));
         }
-        (Entry { origin: Some((unit, reported)), anchor }, diagnostic)
+        let anchors = anchors.into_iter().collect();
+        (Entry { origin: Some((unit, reported)), anchors }, diagnostic)
     }
 }

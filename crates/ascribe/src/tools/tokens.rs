@@ -37,7 +37,15 @@ impl Snapshot {
     /// The syntax errors among a document's [diagnostics](Snapshot::diagnostics). This evaluates nothing.
     pub fn syntax_errors(&self, document: Document) -> Result<Vec<Diagnostic>, Error> {
         self.ask(|live| {
-            Ok(live.runtime.documents.get(document.0)?.parse.errors().iter().map(Diagnostic::syntax).collect())
+            Ok(live
+                .runtime
+                .documents
+                .get(document.0)?
+                .parse
+                .errors()
+                .iter()
+                .map(Diagnostic::syntax)
+                .collect())
         })
     }
 }

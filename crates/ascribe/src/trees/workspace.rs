@@ -138,12 +138,10 @@ impl Snapshot {
                 Fault::Unknown => Error::Unknown,
                 Fault::Failed(failure) => Error::Evaluation(failure.message.clone()),
                 Fault::Cycle(start) => {
-                    let keys = context.inner.cycle(start);
-                    let names: Vec<_> = keys
-                        .iter()
-                        .take(20)
-                        .map(|key| format!("`{}`", context.equations.name(key)))
-                        .collect();
+                    let mut cycles = ascribe_engine::Cycles::default();
+                    let (_, keys) = cycles.follow(context.inner, start);
+                    let names: Vec<_> =
+                        keys.take(20).map(|key| format!("`{}`", context.equations.name(key))).collect();
                     Error::Evaluation(format!(
                         "these instances depend on one another in a cycle: {}",
                         names.join(", ")

@@ -133,3 +133,49 @@ fn a_module_keeps_the_parts_that_a_changed_input_does_not_reach() {
         run(&Vec::new()).0.unwrap_err().to_string().starts_with("no condition holds for Sum(items = [])")
     );
 }
+
+#[test]
+fn an_instance_that_a_guard_now_excludes_may_be_endless_or_panic() {
+    for excluded in ["steps(n - 1) + 1", "refuse(lo)"] {
+        let text = crate::support::source(&format!(
+            r#"extern fn refuse(n: Int): Int; inh lo: Int on Limit; syn steps(n: Int): Int on Limit;
+               File -> limit:Limit low:NUMBER {{ limit.lo = low.text.to_int().unwrap(); }}
+               Limit -> "five" {{
+                   steps(n) = if n == lo {{ 0 }} else {{ {excluded} }};
+                   check lo <= 5 && steps(5) < 100 else error "range": "a bad range";
+               }}"#
+        ));
+        let refuse = |(n,): (i64,)| if n > 5 { panic!("past the guard") } else { Ok(n) };
+        let grammar = ascribe::Grammar::loader().function("refuse", refuse).load_source("a.ag", &text);
+        let mut session = Session::new(&grammar.unwrap(), "five 1");
+        assert_eq!(session.diagnostics(), [""; 0]);
+        assert!(session.keystroke("1", "7").executed < 3000);
+        assert_eq!(session.diagnostics(), ["range five"]);
+        session.replace("7", "2");
+        assert_eq!(session.diagnostics(), [""; 0]);
+    }
+}
+
+#[test]
+fn the_first_fault_of_a_sent_collection_wins_wherever_the_tree_is_cut() {
+    let grammar = grammar(
+        r#"collect sum: Int on File; syn total: Int on File;
+           File -> first:Group last:Item { total = sum; }
+           Group -> "(" items:Item* ")";
+           Item.Divide -> digits:NUMBER { root.sum += div(1, digits.text.to_int().unwrap()); }
+           Item.Again -> "again" { root.sum += root.total; }"#,
+    );
+    for items in [1, 30, 45, 46, 47, 100] {
+        let error =
+            Session::new(&grammar, &format!("({}0) again", "1 ".repeat(items))).json("total").unwrap_err();
+        assert!(error.to_string().contains("by zero"), "{items}: {error}");
+    }
+}
+
+#[test]
+fn a_path_is_missing_only_while_it_is_asked_for() {
+    let mut session = Session::new(&fixture("calc/imports.ag"), r#"import "a";"#);
+    session.diagnostics();
+    session.keystroke(r#""a""#, r#""ab""#);
+    assert_eq!(session.workspace.snapshot().missing_documents().unwrap(), ["ab"]);
+}

@@ -184,3 +184,11 @@ fn results_stay_right_across_rebuilds() {
         "nothing was rebuilt"
     );
 }
+
+#[test]
+fn old_copies_of_a_long_token_count_as_garbage() {
+    let mut session = Session::new(&fixture("calc/calc.ag"), &format!("def f() = {};", "x".repeat(100_000)));
+    let first = session.workspace.snapshot().root(session.document).unwrap();
+    (0..50).for_each(|_| session.workspace.edit(session.document, 20..20, "y").unwrap());
+    assert!(session.workspace.snapshot().info(first).is_err(), "nothing was rebuilt");
+}
