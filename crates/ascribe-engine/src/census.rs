@@ -68,7 +68,7 @@ impl Census {
             2 * (*self.first_applied.get_or_insert(applied)).max(4 * forest.live_nodes) + LEAST_GARBAGE;
         live += in_use - applied.saturating_sub(allowed);
 
-        let (garbage, tolerated) = (size(forest, graph).saturating_sub(live), LEAST_GARBAGE.max(live / 3));
+        let (garbage, tolerated) = (size(forest, graph).saturating_sub(live), LEAST_GARBAGE.max(live / 4));
         self.due = pressure(forest, graph) + tolerated.saturating_sub(garbage).max(tolerated / 4);
         garbage > tolerated
     }
