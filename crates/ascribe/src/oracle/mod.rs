@@ -52,7 +52,7 @@ fn stream(grammar: &Grammar, samples: &[(&str, String)], seed: u64) {
     layout.unit_weight = [3, 8, layout.unit_weight][seed as usize % 3];
     let mut workspace = Workspace::with_layout(grammar, layout);
     let open_one = |workspace: &mut Workspace, (path, text): &(&str, String), rng: &mut Rng| {
-        let editor = Editor::grown(grammar, text, if seed % 2 == 0 { 2 } else { 40 }, rng);
+        let editor = Editor::grown(grammar, text, if seed.is_multiple_of(2) { 2 } else { 40 }, rng);
         Some(Open { path: path.to_string(), document: workspace.open(path, &editor.text).ok()?, editor })
     };
     let chosen =
