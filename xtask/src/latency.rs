@@ -32,12 +32,7 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
-    let target = crate::root().join("target");
-    if arguments.ascribe.is_none() {
-        let build = ["build", "--release", "-p", "ascribe-cli", "--target-dir"];
-        process::run(process::cargo().args(build).arg(&target))?;
-    }
-    let ascribe = arguments.ascribe.clone().unwrap_or(target.join("release/ascribe"));
+    let ascribe = process::ascribe(arguments.ascribe.as_deref())?;
     let (grammar, file) = (crate::fixture("lua/lua.ag"), find(&arguments.path)?);
     let text = unify_line_ends(&decode(std::fs::read(&file)?, None)?.text).into_owned();
 

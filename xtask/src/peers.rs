@@ -79,15 +79,9 @@ impl Bench {
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
-    let target = crate::root().join("target");
-    if arguments.ascribe.is_none() {
-        process::run(
-            process::cargo().args(["build", "--release", "-p", "ascribe-cli", "--target-dir"]).arg(&target),
-        )?;
-    }
     let bench = Bench {
-        ascribe: arguments.ascribe.clone().unwrap_or(target.join("release/ascribe")),
-        folder: target.join("peers"),
+        ascribe: process::ascribe(arguments.ascribe.as_deref())?,
+        folder: crate::root().join("target/peers"),
         edits: arguments.edits,
         runs: arguments.runs,
     };

@@ -8,6 +8,7 @@ mod usage;
 use crate::Key;
 use crate::database::{InstanceInput, SignalInput};
 use crate::forest::NONE;
+use crate::shapes::widen;
 use ascribe_value::{Outcome, SmolStr, Space, Value};
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -154,7 +155,6 @@ impl Graph {
     }
 
     fn intern_applied(&mut self, key: Key, new: impl FnOnce(u32) -> InstanceInput) -> u32 {
-        let widen = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
         let hash = FxBuildHasher.hash_one(&key) as u32;
         let same = |known: &(u32, u32)| known.1 == hash && self.instances[known.0 as usize].key == key;
         if let Some(known) = self.applied.find(widen(hash), same) {

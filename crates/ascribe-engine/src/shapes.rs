@@ -40,7 +40,7 @@ pub(crate) struct Shapes {
 }
 
 /// Spreads 32 stored bits over the 64 that the table looks at.
-fn widen(hash: u32) -> u64 {
+pub(crate) fn widen(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
 }
 
