@@ -47,29 +47,33 @@ pub struct Child {
 impl Snapshot {
     /// The node of the start nonterminal.
     pub fn root(&self, document: Document) -> Result<Node, Error> {
-        self.ask(|live| {
-            live.runtime.documents.get(document.0)?;
-            Ok(live.runtime.handle(live.start_node(document.0)))
+        self.ask(|evaluator| {
+            evaluator.runtime.documents.get(document.0)?;
+            Ok(evaluator.runtime.handle(evaluator.start_node(document.0)))
         })
     }
 
     /// The nodes around a byte, from the innermost to the root. Between two nodes the one that starts
     /// there wins, and failing that the one that ends there.
     pub fn nodes_at(&self, document: Document, offset: usize) -> Result<Vec<Node>, Error> {
-        self.ask(|live| {
-            live.runtime.documents.get(document.0)?;
-            Ok(live.nodes_at(document.0, offset).into_iter().map(|node| live.runtime.handle(node)).collect())
+        self.ask(|evaluator| {
+            evaluator.runtime.documents.get(document.0)?;
+            Ok(evaluator
+                .nodes_at(document.0, offset)
+                .into_iter()
+                .map(|node| evaluator.runtime.handle(node))
+                .collect())
         })
     }
 
     /// What a node is, and where.
     pub fn info(&self, node: Node) -> Result<NodeInfo, Error> {
-        self.ask(|live| {
-            let node = live.resolve(node)?;
-            let (document, range) = live.locate_with(&Raw::Node(node), &mut self.offsets.lock()).unzip();
+        self.ask(|evaluator| {
+            let node = evaluator.resolve(node)?;
+            let (document, range) = evaluator.locate_with(&Raw::Node(node), &mut self.offsets.lock()).unzip();
             Ok(NodeInfo {
-                kind: live.kind_name(node).to_owned(),
-                lost: live.production(node).is_err(),
+                kind: evaluator.kind_name(node).to_owned(),
+                lost: evaluator.production(node).is_err(),
                 document: document.map(Document),
                 range: range.unwrap_or(0..0),
             })
@@ -78,9 +82,9 @@ impl Snapshot {
 
     /// The node that this one inherits from.
     pub fn parent(&self, node: Node) -> Result<Option<Node>, Error> {
-        self.ask(|live| {
-            let node = live.resolve(node)?;
-            Ok(live.parent(node).map(|(parent, _)| live.runtime.handle(parent)))
+        self.ask(|evaluator| {
+            let node = evaluator.resolve(node)?;
+            Ok(evaluator.parent(node).map(|(parent, _)| evaluator.runtime.handle(parent)))
         })
     }
 
@@ -96,29 +100,31 @@ impl Snapshot {
 
     /// The attributes that a node has.
     pub fn attributes(&self, node: Node) -> Result<Vec<Attribute>, Error> {
-        self.ask(|live| {
-            let node = live.resolve(node)?;
-            Ok(self.grammar.attributes().filter(|it| live.has_attribute(node, it.id)).collect())
+        self.ask(|evaluator| {
+            let node = evaluator.resolve(node)?;
+            Ok(self.grammar.attributes().filter(|it| evaluator.has_attribute(node, it.id)).collect())
         })
     }
 
     fn children_where(&self, node: Node, computed: bool) -> Result<Vec<Child>, Error> {
-        self.ask(|live| {
-            let node = live.resolve(node)?;
-            let Ok(production) = live.production(node) else { return Ok(Vec::new()) };
+        self.ask(|evaluator| {
+            let node = evaluator.resolve(node)?;
+            let Ok(production) = evaluator.production(node) else { return Ok(Vec::new()) };
             let declared = self.grammar.model().productions[production].children.iter().enumerate();
             let mut children = Vec::new();
             for (slot, declared) in declared.filter(|it| it.1.computed.is_some() == computed) {
-                for item in crate::runtime::items(&live.child(node, production, slot).unwrap_or_default()) {
+                for item in
+                    crate::runtime::items(&evaluator.child(node, production, slot).unwrap_or_default())
+                {
                     let text = match &item {
-                        Raw::Token(owner, number) => live.token_text(*owner, *number).ok(),
+                        Raw::Token(owner, number) => evaluator.token_text(*owner, *number).ok(),
                         _ => None,
                     };
                     children.push(Child {
                         label: declared.label.clone(),
-                        node: item.as_node().map(|node| live.runtime.handle(node)),
+                        node: item.as_node().map(|node| evaluator.runtime.handle(node)),
                         text: if let Some(Raw::Str(text)) = text { Some(text.into()) } else { None },
-                        range: live
+                        range: evaluator
                             .locate_with(&item, &mut self.offsets.lock())
                             .map_or(0..0, |(_, range)| range),
                     });

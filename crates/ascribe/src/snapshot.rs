@@ -1,7 +1,7 @@
 //! Questions about the documents as they were at one moment.
 
 use crate::data::Epoch;
-use crate::runtime::{Live, Runtime};
+use crate::runtime::{Evaluator, Runtime};
 use crate::{Arguments, Attribute, Data, Diagnostics, Document, Error, Grammar, Node, Text, Typed, Value};
 use ascribe_value::Value as Raw;
 
@@ -66,33 +66,33 @@ impl Snapshot {
 
     /// The open documents, by path.
     pub fn documents(&self) -> Result<Vec<Document>, Error> {
-        self.ask(|live| Ok(live.runtime.documents.all().map(Document).collect()))
+        self.ask(|evaluator| Ok(evaluator.runtime.documents.all().map(Document).collect()))
     }
 
     /// The path of a document, without `.` and `..` where they can be left out.
     pub fn path(&self, document: Document) -> Result<String, Error> {
-        self.ask(|live| Ok(live.runtime.documents.get(document.0)?.path.to_string()))
+        self.ask(|evaluator| Ok(evaluator.runtime.documents.get(document.0)?.path.to_string()))
     }
 
     /// The text of a document.
     pub fn text(&self, document: Document) -> Result<Text, Error> {
-        self.ask(|live| Ok(Text(live.runtime.documents.get(document.0)?.parse.text().clone())))
+        self.ask(|evaluator| Ok(Text(evaluator.runtime.documents.get(document.0)?.parse.text().clone())))
     }
 
     /// The paths that equations have asked for and that no open document has.
     pub fn missing_documents(&self) -> Result<Vec<String>, Error> {
-        self.ask(|live| Ok(live.missing_documents()))
+        self.ask(|evaluator| Ok(evaluator.missing_documents()))
     }
 
     /// The syntax errors and failed checks of a document, by position.
     pub fn diagnostics(&self, document: Document) -> Result<Diagnostics, Error> {
         let _span = tracing::debug_span!("diagnostics").entered();
-        self.ask(|live| live.diagnostics(document.0))
+        self.ask(|evaluator| evaluator.diagnostics(document.0))
     }
 
     /// The documents whose diagnostics may differ from those last given, or were never asked for.
     pub fn outdated_documents(&self) -> Result<Vec<Document>, Error> {
-        self.ask(|live| Ok(live.outdated_documents().into_iter().map(Document).collect()))
+        self.ask(|evaluator| Ok(evaluator.outdated_documents().into_iter().map(Document).collect()))
     }
 
     /// The value of a node's attribute.
@@ -127,26 +127,28 @@ impl Snapshot {
 
     /// A value as JSON, in the form that `ascribe eval --format json` prints.
     pub fn json(&self, value: &Value) -> Result<String, Error> {
-        self.ask(|live| live.show(value, true))
+        self.ask(|evaluator| evaluator.show(value, true))
     }
 
     /// A value as text, much as a grammar would spell it.
     pub fn show(&self, value: &Value) -> Result<String, Error> {
-        self.ask(|live| live.show(value, false))
+        self.ask(|evaluator| evaluator.show(value, false))
     }
 
     /// The attribute instances that ran since the last change, while
     /// [`Workspace::record_executions`](crate::Workspace::record_executions) is on.
     pub fn executions(&self) -> Result<Vec<Execution>, Error> {
-        self.ask(|live| Ok(live.executions()))
+        self.ask(|evaluator| Ok(evaluator.executions()))
     }
 
     /// Runs a question. It may be started more than once.
     pub(crate) fn ask<T>(
         &self,
-        mut question: impl FnMut(&mut Live<'_, '_>) -> Result<T, Error>,
+        mut question: impl FnMut(&mut Evaluator<'_, '_>) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        self.view.ask(|context, runtime| question(&mut Live::new(context, runtime))).map_err(Error::halted)?
+        self.view
+            .ask(|context, runtime| question(&mut Evaluator::new(context, runtime)))
+            .map_err(Error::halted)?
     }
 
     fn evaluate(
@@ -161,16 +163,16 @@ impl Snapshot {
         if !attribute.grammar.is(&self.grammar) {
             return Err(invalid("is from another grammar"));
         }
-        self.ask(|live| {
-            let node = live.resolve(node)?;
-            if !live.has_attribute(node, attribute.id) {
-                return Err(invalid(&format!("is not on `{}`", live.kind_name(node))));
+        self.ask(|evaluator| {
+            let node = evaluator.resolve(node)?;
+            if !evaluator.has_attribute(node, attribute.id) {
+                return Err(invalid(&format!("is not on `{}`", evaluator.kind_name(node))));
             }
-            let epoch = live.runtime.epoch;
+            let epoch = evaluator.runtime.epoch;
             let fits = |arguments: &Vec<Raw>| {
                 arguments.len() == declared.parameters.len()
                     && std::iter::zip(arguments, &declared.parameters)
-                        .all(|(raw, it)| live.conforms(raw, &it.ty))
+                        .all(|(raw, it)| evaluator.conforms(raw, &it.ty))
             };
             let Some(arguments) = arguments(epoch).filter(fits) else {
                 let types = declared.parameters.iter().map(|it| self.grammar.model().type_name(&it.ty));
@@ -179,9 +181,9 @@ impl Snapshot {
                     types.collect::<Vec<_>>().join(", ")
                 )));
             };
-            match ascribe_eval::Host::attribute(live, node, attribute.id, &arguments) {
+            match ascribe_eval::Host::attribute(evaluator, node, attribute.id, &arguments) {
                 Ok(raw) => Ok((raw, epoch)),
-                Err(fault) => Err(live.error(&fault)),
+                Err(fault) => Err(evaluator.error(&fault)),
             }
         })
     }

@@ -1,7 +1,7 @@
 //! Which instance answers a demand, and what each instance does.
 
-use super::Live;
-use super::plan::Way;
+use super::Evaluator;
+use super::plan::Form;
 use super::rule::{Rule, arguments};
 use ascribe_engine::Key;
 use ascribe_eval::{Host, Solution};
@@ -16,7 +16,7 @@ fn holds_anywhere(outcome: &Outcome) -> bool {
     matches!(outcome, Ok(_) | Err(Fault::Unknown))
 }
 
-impl Live<'_, '_> {
+impl Evaluator<'_, '_> {
     /// The value of an attribute. With `at`, the reader uses only that key of it.
     pub(super) fn demand(
         &mut self,
@@ -35,21 +35,24 @@ impl Live<'_, '_> {
                 node = self.definer(node, attribute)?;
                 let Some((parent, slot)) = self.owner(node) else { break };
                 let production = self.production(parent)?;
-                let Some((index, way)) = self.plan.equation(production, Some(slot), attribute) else { break };
-                if way == Way::Constant {
+                let Some((index, form)) = self.plan.equation(production, Some(slot), attribute) else {
+                    break;
+                };
+                if form == Form::Constant {
                     return self.equation(parent, production, index, &[]);
                 }
                 if !self.program.model.productions[production].equations[index].binds_item {
-                    (node, rule) = (parent, Rule::Handed(self.plan.productions[production].members + index));
+                    (node, rule) =
+                        (parent, Rule::Inherited(self.plan.productions[production].members + index));
                 }
                 break;
             }
             let equation = self.plan.equation(production, None, attribute);
-            if let Some((index, Way::Constant)) = equation {
+            if let Some((index, Form::Constant)) = equation {
                 return self.equation(node, production, index, &[]);
             }
             let nonterminal = self.program.model.productions[production].nonterminal;
-            if node.space() == Space::Source && self.plan.context_free.attribute(nonterminal, attribute) {
+            if node.space() == Space::Source && self.plan.per_subtree.attribute(nonterminal, attribute) {
                 if self.is_near(node) {
                     let shape = self.context.shape(node);
                     let outcome = self.demand(shape, attribute, arguments, None);
@@ -62,7 +65,7 @@ impl Live<'_, '_> {
             let shape = self.forest.shape(node);
             match equation {
                 // A unit has an instance even for a copy, so that no chain of copies is walked twice.
-                Some((_, Way::FromChild(slot))) if !shape.is_unit => {
+                Some((_, Form::CopyOfChild(slot))) if !shape.is_unit => {
                     node = self.child(node, production, slot as usize)?.as_node().ok_or(Fault::Unknown)?;
                 }
                 None if kind == AttributeKind::Collected && node.space() == Space::Shape => {
@@ -112,7 +115,8 @@ impl Live<'_, '_> {
     fn definer(&mut self, mut node: NodeRef, attribute: AttributeId) -> Result<NodeRef, Fault> {
         while let Some((parent, slot)) = self.owner(node) {
             let production = self.production(parent)?;
-            if !matches!(self.plan.equation(production, Some(slot), attribute), Some((_, Way::FromParent))) {
+            if !matches!(self.plan.equation(production, Some(slot), attribute), Some((_, Form::CopyOfParent)))
+            {
                 break;
             }
             if self.forest.shape(parent).is_unit {
@@ -156,7 +160,7 @@ impl Live<'_, '_> {
             Rule::Attribute(attribute) => {
                 self.define(node, attribute, arguments(key, model.attributes[attribute].parameters.len()))
             }
-            Rule::Handed(member) => {
+            Rule::Inherited(member) => {
                 let (production, index) = self.plan.members[member];
                 let attribute = &model.attributes[model.productions[production].equations[index].attribute];
                 self.equation(node, production, index, arguments(key, attribute.parameters.len()))
@@ -190,7 +194,7 @@ impl Live<'_, '_> {
 
     /// Whether the shape of a node of a document answers for it.
     pub(super) fn is_shared(&self, mut node: NodeRef, rule: Rule) -> bool {
-        let context_free = &self.plan.context_free;
+        let per_subtree = &self.plan.per_subtree;
         match rule {
             Rule::Attribute(attribute) => {
                 while let Some(first) =
@@ -200,12 +204,12 @@ impl Live<'_, '_> {
                 }
                 self.kind(node)
                     .nonterminal
-                    .is_some_and(|nonterminal| context_free.attribute(nonterminal, attribute))
+                    .is_some_and(|nonterminal| per_subtree.attribute(nonterminal, attribute))
             }
             Rule::Local(member) => {
-                context_free.local(self.plan.members[member].0, self.plan.members[member].1)
+                per_subtree.local(self.plan.members[member].0, self.plan.members[member].1)
             }
-            Rule::Summary(site) => context_free.site(site),
+            Rule::Summary(site) => per_subtree.site(site),
             _ => false,
         }
     }

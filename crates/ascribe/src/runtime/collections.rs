@@ -1,6 +1,6 @@
 //! Collections: those gathered from a subtree, and those sent to a node.
 
-use super::Live;
+use super::Evaluator;
 use super::reports::Step;
 use super::rule::Rule;
 use ascribe_eval::Host;
@@ -21,7 +21,7 @@ fn add_known(parts: &mut Parts, outcome: Outcome) -> Result<(), Fault> {
     Ok(())
 }
 
-impl Live<'_, '_> {
+impl Evaluator<'_, '_> {
     /// The collection of a node, shape or chunk that has no equation for it.
     pub(super) fn gather(&mut self, node: NodeRef, attribute: AttributeId) -> Outcome {
         let mut parts = Parts::new();
@@ -79,18 +79,17 @@ impl Live<'_, '_> {
     pub(super) fn sending(&mut self, unit: NodeRef, attribute: AttributeId) -> Outcome {
         let (program, mut entries) = (self.program, Vec::new());
         let can_send = |nonterminal| program.can_contribute(nonterminal, attribute);
-        self.walk_region(unit, self.plan.interests[attribute], &can_send, |live, step| {
+        self.walk_region(unit, self.plan.interests[attribute], &can_send, |evaluator, step| {
             match step {
                 Step::Node(node, production) => {
-                    let sent = program.sent_contributions(live, node, production, attribute)?;
+                    let sent = program.sent_contributions(evaluator, node, production, attribute)?;
                     entries.extend(
                         sent.into_iter().map(|(target, value)| Value::tuple([Value::Node(target), value])),
                     );
                 }
                 // What comes later must not run if that unit fails: the first fault is the result.
-                Step::Unit(below) => {
-                    entries.push(live.fetch(below, Rule::Sending(attribute)).map(|_| Value::Node(below))?)
-                }
+                Step::Unit(below) => entries
+                    .push(evaluator.fetch(below, Rule::Sending(attribute)).map(|_| Value::Node(below))?),
                 Step::Fault(_, fault) => return Err(fault),
             }
             Ok(())

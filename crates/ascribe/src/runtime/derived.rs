@@ -4,7 +4,7 @@
 //! around it is built again.
 
 use super::rule::Rule;
-use super::{Live, Runtime};
+use super::{Evaluator, Runtime};
 use crate::Error;
 use crate::data::Epoch;
 use ascribe_engine::Change;
@@ -98,7 +98,7 @@ impl Runtime {
     }
 }
 
-impl Live<'_, '_> {
+impl Evaluator<'_, '_> {
     pub(super) fn derived(&self, node: NodeRef) -> Derived {
         self.runtime.derived.lock().nodes[node.index()]
     }

@@ -1,7 +1,7 @@
 //! Instances by name: those that failed, those on a cycle, and those that ran.
 
-use super::Live;
-use super::plan::Way;
+use super::Evaluator;
+use super::plan::Form;
 use super::rule::Rule;
 use crate::{Error, Execution};
 use ascribe_engine::{Cycles, Key, Offsets};
@@ -20,7 +20,7 @@ pub(super) struct KnownCycles {
     messages: FxHashMap<usize, String>,
 }
 
-impl<'a> Live<'a, '_> {
+impl<'a> Evaluator<'a, '_> {
     /// The name of the attribute, `let` or tree that a key stands for.
     fn name(&self, key: &Key) -> Option<&'a str> {
         let model = &self.program.model;
@@ -28,7 +28,7 @@ impl<'a> Live<'a, '_> {
             |member: usize| (&model.productions[self.plan.members[member].0], self.plan.members[member].1);
         Some(match Rule::of(key.rule) {
             Rule::Attribute(attribute) => &model.attributes[attribute].name,
-            Rule::Handed(it) => &model.attributes[member(it).0.equations[member(it).1].attribute].name,
+            Rule::Inherited(it) => &model.attributes[member(it).0.equations[member(it).1].attribute].name,
             Rule::Local(it) => &member(it).0.locals[member(it).1].name,
             Rule::Trees(it) => &member(it).0.children[member(it).1].label,
             _ => return None,
@@ -38,7 +38,7 @@ impl<'a> Live<'a, '_> {
     /// The same, with the child that it is handed to.
     fn full_name(&self, key: &Key) -> Option<String> {
         let name = self.name(key)?;
-        let Rule::Handed(member) = Rule::of(key.rule) else { return Some(name.to_owned()) };
+        let Rule::Inherited(member) = Rule::of(key.rule) else { return Some(name.to_owned()) };
         let (production, index) = self.plan.members[member];
         let production = &self.program.model.productions[production];
         Some(format!("{}.{name}", production.children[production.equations[index].child?].label))
@@ -49,7 +49,7 @@ impl<'a> Live<'a, '_> {
     fn is_incidental(&mut self, key: &Key) -> bool {
         let Rule::Attribute(attribute) = Rule::of(key.rule) else { return false };
         match self.production(key.subject).ok().and_then(|it| self.plan.equation(it, None, attribute)) {
-            Some((_, way)) => way != Way::Instance,
+            Some((_, form)) => form != Form::Computed,
             None => self.program.model.attributes[attribute].kind == AttributeKind::Collected,
         }
     }

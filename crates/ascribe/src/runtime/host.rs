@@ -1,6 +1,6 @@
 //! The trees, as the interpreter sees them: productions with slots, and lists without chunks.
 
-use super::Live;
+use super::Evaluator;
 use super::documents::ALL_DOCUMENTS;
 use super::plan::KindPlan;
 use super::rule::Rule;
@@ -13,7 +13,7 @@ use ascribe_syntax::SlotPlace;
 use ascribe_value::{Fault, NodeRef, Outcome, SmolStr, Space, Value};
 use std::cmp::Ordering;
 
-impl<'a> Live<'a, '_> {
+impl<'a> Evaluator<'a, '_> {
     /// Of a node of a document, or of a shape.
     #[inline]
     pub(super) fn kind(&self, node: NodeRef) -> &'a KindPlan {
@@ -89,7 +89,7 @@ impl<'a> Live<'a, '_> {
     }
 }
 
-impl Host for Live<'_, '_> {
+impl Host for Evaluator<'_, '_> {
     #[inline]
     fn attribute(&mut self, node: NodeRef, attribute: AttributeId, arguments: &[Value]) -> Outcome {
         self.demand(node, attribute, arguments, None)
@@ -106,7 +106,7 @@ impl Host for Live<'_, '_> {
             return { self.program }.body(self, node, body, &[]);
         }
         let rule = Rule::Local(self.plan.productions[production].members + local);
-        self.fetch_shared(node, rule, self.plan.context_free.local(production, local))
+        self.fetch_shared(node, rule, self.plan.per_subtree.local(production, local))
     }
 
     #[inline]

@@ -3,7 +3,7 @@
 //! A list of one chunk is searched. The index of a longer one is altered in place by its query, which compares only the chunks that changed and says
 //! under which keys it now differs. So a new declaration disturbs only those who looked for its name.
 
-use super::Live;
+use super::Evaluator;
 use super::rule::Rule;
 use ascribe_engine::Forest;
 use ascribe_eval::{ChildList, Part, SiteId};
@@ -64,7 +64,7 @@ fn route(forest: &Forest, mut node: NodeRef) -> SmallVec<[usize; 8]> {
     route
 }
 
-impl Live<'_, '_> {
+impl Evaluator<'_, '_> {
     fn index(&self, owner: NodeRef, site: SiteId) -> Arc<RwLock<Index>> {
         self.runtime.indexes.lock().entry((owner, site)).or_default().clone()
     }
@@ -83,7 +83,7 @@ impl Live<'_, '_> {
         let is_one_chunk = forest.children(top).next().is_none_or(|first| !forest.shape(first).is_chunk);
         match (list.owner.space(), is_one_chunk) {
             (Space::Source, false) => Some(self.search_index(list, site, part, key, wanted)),
-            (Space::Source, true) if self.plan.context_free.site(site) => {
+            (Space::Source, true) if self.plan.per_subtree.site(site) => {
                 let chunk = self.top_chunk(list, true)?;
                 Some(self.search_chunk(chunk, site, part, key, wanted))
             }
@@ -161,7 +161,7 @@ impl Live<'_, '_> {
         let declared = &self.program.sites[site];
         let list = ChildList { owner, production: declared.production, slot: declared.slot };
         let top = self.top_chunk(list, true).ok_or(Fault::Unknown)?;
-        let is_shared = self.plan.context_free.site(site);
+        let is_shared = self.plan.per_subtree.site(site);
         if is_shared {
             self.context.shape(top);
         }

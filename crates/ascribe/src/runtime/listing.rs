@@ -3,10 +3,10 @@
 //! Only the units that an edit reached are asked for their report again. The ranges of the others move
 //! with the text.
 
-use super::Live;
+use super::Evaluator;
 use super::faults::KnownCycles;
 use super::plan::CHECKS;
-use super::reports::{Report, Reported};
+use super::reports::{NodeFinding, Report};
 use super::rule::Rule;
 use crate::{Diagnostic, Diagnostics, Document, Error, Related, Severity};
 use ascribe_engine::{DocumentId, Offsets, Updated};
@@ -38,7 +38,7 @@ struct Listing {
 
 struct Entry {
     /// The unit and its finding; `None` for a syntax error.
-    origin: Option<(NodeRef, Arc<Reported>)>,
+    origin: Option<(NodeRef, Arc<NodeFinding>)>,
     /// The nodes that its ranges move with. Without them, the diagnostic is worked out again.
     anchors: Option<SmallVec<[NodeRef; 2]>>,
 }
@@ -115,7 +115,7 @@ impl Listings {
     }
 }
 
-impl Live<'_, '_> {
+impl Evaluator<'_, '_> {
     /// Hands the units that the changes reached to their documents.
     fn follow_changes(&mut self, listings: &mut Listings) {
         let forest = self.forest;
@@ -186,7 +186,7 @@ impl Live<'_, '_> {
         &mut self,
         document: DocumentId,
         unit: NodeRef,
-        reported: Arc<Reported>,
+        reported: Arc<NodeFinding>,
         offsets: &mut Offsets,
         cycles: &mut KnownCycles,
     ) -> (Entry, Diagnostic) {

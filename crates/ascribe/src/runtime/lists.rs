@@ -1,6 +1,6 @@
 //! Questions about a child list, answered from its chunks in logarithmic time.
 
-use super::Live;
+use super::Evaluator;
 use super::index::Wanted;
 use super::rule::Rule;
 use ascribe_engine::Part as TreePart;
@@ -15,7 +15,7 @@ const SHORT_LIST: u32 = 8;
 /// Items and chunks, in the order of the text.
 type Pieces = SmallVec<[NodeRef; 16]>;
 
-impl Live<'_, '_> {
+impl Evaluator<'_, '_> {
     /// `None` for a list that is best simply listed.
     pub(super) fn answer(&mut self, list: ChildList, query: ListQuery<'_>) -> Option<Outcome> {
         let top = self.top_chunk(list, false)?;
@@ -144,7 +144,7 @@ impl Live<'_, '_> {
         let mut summaries = SmallVec::<[Value; 16]>::new();
         for piece in pieces {
             let summary = if self.forest.shape(piece).is_chunk {
-                self.fetch_shared(piece, Rule::Summary(site), self.plan.context_free.site(site))?
+                self.fetch_shared(piece, Rule::Summary(site), self.plan.per_subtree.site(site))?
             } else {
                 program.item_summary(self, site, piece)?
             };

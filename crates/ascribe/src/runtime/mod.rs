@@ -2,7 +2,6 @@
 
 mod attributes;
 mod collections;
-mod context_free;
 mod derived;
 mod documents;
 mod faults;
@@ -10,6 +9,7 @@ mod host;
 mod index;
 mod listing;
 mod lists;
+mod per_subtree;
 mod places;
 mod plan;
 mod reports;
@@ -61,9 +61,9 @@ impl Runtime {
 
 impl Rules for Runtime {
     fn execute(&self, context: &mut Context<'_>, key: &Key) -> Outcome {
-        let mut live = Live::new(context, self);
-        live.subject = Some(key.subject);
-        live.execute(key)
+        let mut evaluator = Evaluator::new(context, self);
+        evaluator.subject = Some(key.subject);
+        evaluator.execute(key)
     }
 
     fn is_watched(&self, rule: u32) -> bool {
@@ -80,7 +80,7 @@ impl Rules for Runtime {
 }
 
 /// The interpreter's host for one execution or one question.
-pub(crate) struct Live<'a, 'c> {
+pub(crate) struct Evaluator<'a, 'c> {
     pub(crate) runtime: &'a Runtime,
     context: &'a mut Context<'c>,
     forest: &'c Forest,
@@ -92,11 +92,11 @@ pub(crate) struct Live<'a, 'c> {
     start: Option<(NodeRef, NodeRef)>,
 }
 
-impl<'a, 'c> Live<'a, 'c> {
+impl<'a, 'c> Evaluator<'a, 'c> {
     pub(crate) fn new(context: &'a mut Context<'c>, runtime: &'a Runtime) -> Self {
         let compiled = &*runtime.grammar.0;
         let forest = context.forest();
-        Live {
+        Evaluator {
             runtime,
             context,
             forest,

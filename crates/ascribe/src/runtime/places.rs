@@ -1,6 +1,6 @@
 //! Where nodes and tokens are, in what order, and how values that hold them are shown.
 
-use super::Live;
+use super::Evaluator;
 use crate::{Error, Text};
 use ascribe_engine::{DocumentId, Offsets};
 use ascribe_eval::Host;
@@ -13,7 +13,7 @@ use std::ops::Range;
 
 type Route = SmallVec<[usize; 32]>;
 
-impl Live<'_, '_> {
+impl Evaluator<'_, '_> {
     pub(super) fn document_of(&self, node: NodeRef) -> Option<DocumentId> {
         let anchor = Some(self.anchor(node)).filter(|anchor| anchor.space() == Space::Source)?;
         self.forest.document_of(anchor)
@@ -127,7 +127,7 @@ impl Live<'_, '_> {
 
     pub(crate) fn excerpt(&mut self, value: &crate::Value, bytes: usize) -> Result<String, Error> {
         let (raw, (grammar, ty)) = self.typed(value)?;
-        let mut places = Describer { live: self, offsets: Offsets::default() };
+        let mut places = Describer { evaluator: self, offsets: Offsets::default() };
         let (text, is_whole) = display::start(grammar.model(), &raw, ty, &mut places, bytes);
         Ok(if is_whole { text } else { text + "…" })
     }
@@ -136,7 +136,7 @@ impl Live<'_, '_> {
         let (raw, (grammar, ty)) = self.typed(value)?;
         let show = if as_json { display::json } else { display::literal };
         let shown =
-            show(grammar.model(), &raw, ty, &mut Describer { live: self, offsets: Offsets::default() });
+            show(grammar.model(), &raw, ty, &mut Describer { evaluator: self, offsets: Offsets::default() });
         shown.map_err(|fault| self.error(&fault))
     }
 
@@ -161,16 +161,16 @@ impl Live<'_, '_> {
 }
 
 struct Describer<'l, 'a, 'c> {
-    live: &'l mut Live<'a, 'c>,
+    evaluator: &'l mut Evaluator<'a, 'c>,
     offsets: Offsets,
 }
 
 impl Places for Describer<'_, '_, '_> {
     fn describe(&mut self, place: &Value) -> Place {
-        self.live.describe(place, &mut self.offsets)
+        self.evaluator.describe(place, &mut self.offsets)
     }
 
     fn compare(&mut self, left: &Value, right: &Value) -> Ordering {
-        self.live.order(left, right)
+        self.evaluator.order(left, right)
     }
 }

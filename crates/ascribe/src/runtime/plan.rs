@@ -1,6 +1,6 @@
 //! What is worked out once for a grammar, so that evaluation only indexes tables.
 
-use super::context_free::ContextFree;
+use super::per_subtree::PerSubtree;
 use ascribe_engine::{KindInfo, Layout, Role};
 use ascribe_eval::Program;
 use ascribe_grammar::model::{
@@ -23,7 +23,7 @@ pub(crate) struct Plan {
     /// For each collection, the interest of the productions that add to it.
     pub(super) interests: Vec<u32>,
     pub(super) groups: Vec<Option<usize>>,
-    pub(super) context_free: ContextFree,
+    pub(super) per_subtree: PerSubtree,
 }
 
 #[derive(Default)]
@@ -42,19 +42,19 @@ pub(super) struct ProductionPlan {
     /// The collections that it adds to, as interests.
     pub(super) contributes: u32,
     pub(super) computed: Vec<Slot>,
-    /// By attribute, the index of its equation and the way to evaluate it.
-    own: Vec<Option<(u32, Way)>>,
+    /// By attribute, the index of its equation and its form.
+    own: Vec<Option<(u32, Form)>>,
     /// The same for each slot.
-    handed: Vec<Vec<Option<(u32, Way)>>>,
+    inherited: Vec<Vec<Option<(u32, Form)>>>,
 }
 
-/// An equation that says nothing of its own needs no instance.
+/// The form of an equation. One that says nothing of its own needs no instance.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Way {
-    Instance,
+pub(super) enum Form {
+    Computed,
     Constant,
-    FromParent,
-    FromChild(u32),
+    CopyOfParent,
+    CopyOfChild(u32),
 }
 
 impl Plan {
@@ -100,8 +100,8 @@ impl Plan {
             });
         });
         let groups = (0..model.attributes.len()).map(|attribute| program.circular_group(attribute)).collect();
-        let context_free = ContextFree::new(program);
-        Plan { layout, spans_documents, kinds, productions, members, interests, groups, context_free }
+        let per_subtree = PerSubtree::new(program);
+        Plan { layout, spans_documents, kinds, productions, members, interests, groups, per_subtree }
     }
 
     #[inline]
@@ -109,17 +109,17 @@ impl Plan {
         &self.kinds[usize::from(kind.0)]
     }
 
-    /// The index of a production's equation for its left side or a child, and the way to evaluate it.
+    /// The index of a production's equation for its left side or a child, and its form.
     #[inline]
     pub(super) fn equation(
         &self,
         production: ProductionId,
         child: Option<Slot>,
         attribute: AttributeId,
-    ) -> Option<(usize, Way)> {
+    ) -> Option<(usize, Form)> {
         let production = &self.productions[production];
-        let table = child.map_or(&production.own, |slot| &production.handed[slot]);
-        table.get(attribute).copied().flatten().map(|(index, way)| (index as usize, way))
+        let table = child.map_or(&production.own, |slot| &production.inherited[slot]);
+        table.get(attribute).copied().flatten().map(|(index, form)| (index as usize, form))
     }
 }
 
@@ -151,14 +151,14 @@ impl ProductionPlan {
             contributes: declared.contributions.iter().fold(0, |bits, it| bits | interests[it.attribute]),
             computed: (0..declared.children.len()).filter(|&slot| is_computed(model, id, slot)).collect(),
             own: Vec::new(),
-            handed: vec![Vec::new(); declared.children.len()],
+            inherited: vec![Vec::new(); declared.children.len()],
         };
         let count = declared.equations.len().max(declared.locals.len()).max(declared.children.len());
         members.extend((0..count).map(|index| (id, index)));
         for (index, equation) in declared.equations.iter().enumerate() {
-            let table = equation.child.map_or(&mut plan.own, |slot| &mut plan.handed[slot]);
+            let table = equation.child.map_or(&mut plan.own, |slot| &mut plan.inherited[slot]);
             table.resize(table.len().max(equation.attribute + 1), None);
-            table[equation.attribute] = Some((index as u32, way(model, id, equation)));
+            table[equation.attribute] = Some((index as u32, form(model, id, equation)));
         }
         plan
     }
@@ -170,7 +170,7 @@ pub(super) fn is_computed(model: &Model, production: ProductionId, slot: Slot) -
     child.computed.is_some() || child.nonterminal.is_some_and(|it| model.nonterminals[it].module.is_some())
 }
 
-fn way(model: &Model, production: ProductionId, equation: &Equation) -> Way {
+fn form(model: &Model, production: ProductionId, equation: &Equation) -> Form {
     let passes_parameters = |arguments: &[Expr]| {
         arguments
             .iter()
@@ -179,24 +179,24 @@ fn way(model: &Model, production: ProductionId, equation: &Equation) -> Way {
     };
     let is_this = |expr: &Expr| matches!(expr.unconverted().kind, ExprKind::This);
     match &equation.body.expr.kind {
-        _ if is_constant(&equation.body.expr) => Way::Constant,
+        _ if is_constant(&equation.body.expr) => Form::Constant,
         ExprKind::Attribute { node, attribute, arguments }
             if *attribute == equation.attribute && passes_parameters(arguments) =>
         {
             match (&node.unconverted().kind, equation.child) {
-                (ExprKind::This, Some(_)) => Way::FromParent,
+                (ExprKind::This, Some(_)) => Form::CopyOfParent,
                 (ExprKind::Child { node, slot, .. }, None)
                     if is_this(node)
                         && !is_computed(model, production, *slot)
                         && model.productions[production].children[*slot].multiplicity
                             == Multiplicity::One =>
                 {
-                    Way::FromChild(*slot as u32)
+                    Form::CopyOfChild(*slot as u32)
                 }
-                _ => Way::Instance,
+                _ => Form::Computed,
             }
         }
-        _ => Way::Instance,
+        _ => Form::Computed,
     }
 }
 

@@ -1,6 +1,6 @@
 //! Running the checks of one region.
 
-use super::Live;
+use super::Evaluator;
 use super::plan::CHECKS;
 use ascribe_eval::limits::DERIVED_DEPTH;
 use ascribe_eval::{Finding, Host};
@@ -10,14 +10,14 @@ use std::sync::Arc;
 
 /// A finding with the node whose production made it.
 #[derive(Debug, PartialEq)]
-pub(super) struct Reported {
+pub(super) struct NodeFinding {
     pub(super) node: NodeRef,
     pub(super) production: ProductionId,
     pub(super) finding: Finding,
 }
 
 /// The value of a report that is not empty.
-pub(super) type Report = Vec<Arc<Reported>>;
+pub(super) type Report = Vec<Arc<NodeFinding>>;
 
 pub(super) enum Step {
     Node(NodeRef, ProductionId),
@@ -32,13 +32,13 @@ enum Pending {
     Slot(NodeRef, ProductionId, Slot),
 }
 
-impl Live<'_, '_> {
+impl Evaluator<'_, '_> {
     pub(super) fn report(&mut self, unit: NodeRef) -> Value {
         let (program, mut report, mut findings) = (self.program, Report::new(), Vec::new());
-        let walked = self.walk_region(unit, CHECKS, &|it| program.can_have_checks(it), |live, step| {
+        let walked = self.walk_region(unit, CHECKS, &|it| program.can_have_checks(it), |evaluator, step| {
             let (node, production) = match step {
                 Step::Node(node, production) => {
-                    program.checks(live, node, production, &mut findings);
+                    program.checks(evaluator, node, production, &mut findings);
                     (node, production)
                 }
                 Step::Fault(node, fault) => {
@@ -47,7 +47,9 @@ impl Live<'_, '_> {
                 }
                 Step::Unit(_) => return Ok(()),
             };
-            report.extend(findings.drain(..).map(|finding| Arc::new(Reported { node, production, finding })));
+            report.extend(
+                findings.drain(..).map(|finding| Arc::new(NodeFinding { node, production, finding })),
+            );
             Ok(())
         });
         if walked.is_err() || report.is_empty() { Value::None } else { Value::opaque(report) }

@@ -9,7 +9,7 @@ pub(super) enum Rule {
     /// The attribute. For a chunk, the collection of its items.
     Attribute(usize),
     /// The member is an equation that gives one value to a child, or to all items of a list.
-    Handed(usize),
+    Inherited(usize),
     /// The member is a `let`.
     Local(usize),
     /// The member is a slot: the trees in it, before they are attached.
@@ -48,7 +48,7 @@ impl Rule {
     pub(super) fn key_with(self, subject: NodeRef, arguments: &[Value]) -> Key {
         let (kind, number) = match self {
             Rule::Attribute(number) => (0, number),
-            Rule::Handed(number) => (1, number),
+            Rule::Inherited(number) => (1, number),
             Rule::Local(number) => (2, number),
             Rule::Trees(number) => (3, number),
             Rule::Definer(number) => (4, number),
@@ -76,7 +76,7 @@ impl Rule {
         let number = (rule >> 4) as usize;
         match rule & 15 {
             0 => Rule::Attribute(number),
-            1 => Rule::Handed(number),
+            1 => Rule::Inherited(number),
             2 => Rule::Local(number),
             3 => Rule::Trees(number),
             4 => Rule::Definer(number),

@@ -25,7 +25,7 @@
 mod equations;
 mod recorder;
 
-use crate::runtime::Live;
+use crate::runtime::Evaluator;
 use crate::{Attribute, Document, Error, Execution, Grammar, Node, Snapshot, Source, Value};
 use ascribe_eval::Host;
 use ascribe_grammar::model::{AttributeId, AttributeKind, LocalId, ProductionId, Type, Variable};
@@ -153,32 +153,32 @@ impl Instance {
         self.name().contains('$')
     }
 
-    fn resolve(&self, live: &mut Live<'_, '_>) -> Result<NodeRef, Error> {
-        let node = live.resolve(self.node)?;
+    fn resolve(&self, evaluator: &mut Evaluator<'_, '_>) -> Result<NodeRef, Error> {
+        let node = evaluator.resolve(self.node)?;
         let fits = match self.member {
-            Member::Let(production, _) => live.production(node) == Ok(production),
+            Member::Let(production, _) => evaluator.production(node) == Ok(production),
             Member::Attribute(id) => {
                 // An argument may point at a node that an edit has removed.
                 let model = self.grammar.model();
                 let is_current = |(raw, parameter): (&Raw, &Variable)| {
-                    !model.holds_nodes(&parameter.ty) || live.holds_live_nodes(raw)
+                    !model.holds_nodes(&parameter.ty) || evaluator.holds_live_nodes(raw)
                 };
                 std::iter::zip(&self.arguments, &model.attributes[id].parameters).all(is_current)
-                    && live.has_attribute(node, id)
+                    && evaluator.has_attribute(node, id)
             }
         };
         let name = self.name();
         fits.then_some(node).ok_or_else(|| {
-            Error::Invalid(format!("`{}` has no `{name}` with these arguments", live.kind_name(node)))
+            Error::Invalid(format!("`{}` has no `{name}` with these arguments", evaluator.kind_name(node)))
         })
     }
 
-    fn evaluate(&self, live: &mut Live<'_, '_>, node: NodeRef) -> Result<Value, Error> {
+    fn evaluate(&self, evaluator: &mut Evaluator<'_, '_>, node: NodeRef) -> Result<Value, Error> {
         let outcome = match self.member {
-            Member::Attribute(id) => live.attribute(node, id, &self.arguments),
-            Member::Let(_, id) => live.local(node, id),
+            Member::Attribute(id) => evaluator.attribute(node, id, &self.arguments),
+            Member::Let(_, id) => evaluator.local(node, id),
         };
-        let raw = outcome.map_err(|fault| live.error(&fault))?;
+        let raw = outcome.map_err(|fault| evaluator.error(&fault))?;
         Ok(Value::typed(&self.grammar, self.ty(), raw, self.node.epoch))
     }
 }
@@ -229,9 +229,9 @@ impl Snapshot {
 
     /// The `let`s of a node's production.
     pub fn lets(&self, node: Node) -> Result<Vec<Instance>, Error> {
-        self.ask(|live| {
-            let raw = live.resolve(node)?;
-            let Ok(production) = live.production(raw) else { return Ok(Vec::new()) };
+        self.ask(|evaluator| {
+            let raw = evaluator.resolve(node)?;
+            let Ok(production) = evaluator.production(raw) else { return Ok(Vec::new()) };
             let lets = (0..self.grammar.model().productions[production].locals.len()).map(|id| Instance {
                 grammar: self.grammar.clone(),
                 node,
@@ -244,15 +244,15 @@ impl Snapshot {
 
     /// The value of an instance.
     pub fn instance_value(&self, instance: &Instance) -> Result<Value, Error> {
-        self.ask(|live| instance.resolve(live).and_then(|node| instance.evaluate(live, node)))
+        self.ask(|evaluator| instance.resolve(evaluator).and_then(|node| instance.evaluate(evaluator, node)))
     }
 
     /// The value of an instance, its equation and what that read. The equation runs once more for this.
     pub fn explain(&self, instance: &Instance) -> Result<Explanation, Error> {
-        self.ask(|live| {
-            let node = instance.resolve(live)?;
-            let value = instance.evaluate(live, node);
-            let mut recorder = Recorder::new(&self.grammar, live);
+        self.ask(|evaluator| {
+            let node = instance.resolve(evaluator)?;
+            let value = instance.evaluate(evaluator, node);
+            let mut recorder = Recorder::new(&self.grammar, evaluator);
             let equations = equations::run(&mut recorder, instance, node);
             let (reads, tokens) = recorder.finish();
             Ok(Explanation { value, equations, reads, tokens })
@@ -261,18 +261,18 @@ impl Snapshot {
 
     /// The entry that [`executions`](Snapshot::executions) has for an instance if its equation ran.
     pub fn execution(&self, instance: &Instance) -> Result<Execution, Error> {
-        self.ask(|live| {
-            let (model, raw) = (self.grammar.model(), instance.resolve(live)?);
+        self.ask(|evaluator| {
+            let (model, raw) = (self.grammar.model(), instance.resolve(evaluator)?);
             let (mut node, mut name) = (instance.node, instance.name().to_owned());
             if let Member::Attribute(id) = instance.member
                 && model.attributes[id].kind == AttributeKind::Inherited
                 && model.attributes[id].circular.is_none()
                 && raw.space() == ascribe_value::Space::Source
-                && let Some((parent, slot)) = live.parent(raw)
-                && let Ok(production) = live.production(parent).map(|it| &model.productions[it])
+                && let Some((parent, slot)) = evaluator.parent(raw)
+                && let Ok(production) = evaluator.production(parent).map(|it| &model.productions[it])
                 && production.equation(Some(slot), id).is_some_and(|equation| !equation.binds_item)
             {
-                node = live.runtime.handle(parent);
+                node = evaluator.runtime.handle(parent);
                 name = format!("{}.{name}", production.children[slot].label);
             }
             let arguments = match &instance.arguments[..] {
@@ -286,6 +286,6 @@ impl Snapshot {
 
     /// The start of what [`show`](Snapshot::show) gives: at most so many bytes, and `…` if there is more.
     pub fn excerpt(&self, value: &Value, bytes: usize) -> Result<String, Error> {
-        self.ask(|live| live.excerpt(value, bytes))
+        self.ask(|evaluator| evaluator.excerpt(value, bytes))
     }
 }

@@ -36,8 +36,8 @@ impl Grammar {
 impl Snapshot {
     /// The syntax errors among a document's [diagnostics](Snapshot::diagnostics). This evaluates nothing.
     pub fn syntax_errors(&self, document: Document) -> Result<Vec<Diagnostic>, Error> {
-        self.ask(|live| {
-            Ok(live
+        self.ask(|evaluator| {
+            Ok(evaluator
                 .runtime
                 .documents
                 .get(document.0)?

@@ -15,9 +15,9 @@ impl Editor<'_> {
             let kind = string(&tree.value(node, tree.model.editor.symbol)?)?.to_owned();
             let range = tree.range(node);
             let is_inside = |name: &Range<usize>| range.start <= name.start && name.end <= range.end;
-            let (name, name_range) = match tree.name(node).and_then(|name| tree.live.locate(&name)) {
+            let (name, name_range) = match tree.name(node).and_then(|name| tree.evaluator.locate(&name)) {
                 Some((_, name)) if is_inside(&name) => (text.slice(name.clone()), name),
-                _ => (tree.live.kind_name(node).to_owned(), range.clone()),
+                _ => (tree.evaluator.kind_name(node).to_owned(), range.clone()),
             };
             (!name.trim().is_empty()).then_some(Symbol { name, kind, range, name_range })
         })
@@ -72,7 +72,7 @@ impl Editor<'_> {
             leaves.retain(|leaf| !leaf.text.trim().is_empty());
             let leaf = leaves.iter().min_by_key(|leaf| !leaf.text.contains(char::is_alphanumeric));
             let inner = leaf.map_or(offset..offset, |leaf| leaf.range.clone());
-            let nodes = tree.live.nodes_at(document.0, offset.min(inner.start));
+            let nodes = tree.evaluator.nodes_at(document.0, offset.min(inner.start));
             let mut ranges = Vec::from_iter(leaf.map(|_| inner.clone()));
             ranges.extend(nodes.into_iter().map(|node| tree.range(node)));
             ranges.retain(|range| range.start <= inner.start && inner.end <= range.end);

@@ -2,7 +2,7 @@
 
 use super::Editor;
 use crate::grammar::Compiled;
-use crate::runtime::Live;
+use crate::runtime::Evaluator;
 use crate::{Document, Error};
 use ascribe_engine::{Forest, Offsets, Part};
 use ascribe_eval::{Host, Program};
@@ -22,7 +22,7 @@ const NAME_DEPTH: usize = 8;
 
 /// The trees and their attributes, for one question.
 pub(super) struct Tree<'a, 'c> {
-    pub(super) live: Live<'a, 'c>,
+    pub(super) evaluator: Evaluator<'a, 'c>,
     pub(super) forest: &'c Forest,
     pub(super) model: &'a Model,
     pub(super) syntax: &'a Syntax,
@@ -65,9 +65,9 @@ impl Editor<'_> {
         let answer = self.0.view.ask(|context, runtime| {
             runtime.documents.get(document.0)?;
             let forest = context.forest();
-            let live = Live::new(context, runtime);
+            let evaluator = Evaluator::new(context, runtime);
             Ok(question(&mut Tree {
-                live,
+                evaluator,
                 forest,
                 model: &program.model,
                 syntax,
@@ -182,13 +182,13 @@ impl<'a, 'c> Tree<'a, 'c> {
     pub(super) fn is_of_type(&mut self, node: NodeRef, ty: NodeType) -> bool {
         match ty {
             NodeType::Any => true,
-            NodeType::Nonterminal(id) => self.live.nonterminal(node) == id,
-            NodeType::Production(id) => self.live.production(node) == Ok(id),
+            NodeType::Nonterminal(id) => self.evaluator.nonterminal(node) == id,
+            NodeType::Production(id) => self.evaluator.production(node) == Ok(id),
         }
     }
 
     pub(super) fn has(&mut self, node: NodeRef, attribute: Option<AttributeId>) -> bool {
-        attribute.is_some_and(|attribute| self.live.has_attribute(node, attribute))
+        attribute.is_some_and(|attribute| self.evaluator.has_attribute(node, attribute))
     }
 
     /// `None` if the node lacks the attribute, or it is `none`, unknown or an error.
@@ -196,10 +196,10 @@ impl<'a, 'c> Tree<'a, 'c> {
         let attribute = attribute.filter(|_| self.has(node, attribute))?;
         if node.space() == Space::Source && *self.kind(node) == Kind::Missing {
             // To equations it is unknown, but the cursor may stand there.
-            let (parent, slot) = self.live.parent(node)?;
+            let (parent, slot) = self.evaluator.parent(node)?;
             return self.handed(parent, slot, Some(node), attribute);
         }
-        self.live.attribute(node, attribute, &[]).ok().filter(|value| !value.is_none())
+        self.evaluator.attribute(node, attribute, &[]).ok().filter(|value| !value.is_none())
     }
 
     /// What a child that is lost, or not written yet, would inherit.
@@ -210,10 +210,10 @@ impl<'a, 'c> Tree<'a, 'c> {
         child: Option<NodeRef>,
         attribute: AttributeId,
     ) -> Option<Value> {
-        let production = &self.model.productions[self.live.production(parent).ok()?];
+        let production = &self.model.productions[self.evaluator.production(parent).ok()?];
         let equation = production.equation(Some(slot), attribute)?;
         let item = if equation.binds_item { Some(Value::Node(child?)) } else { None };
-        let value = self.program.body(&mut self.live, parent, &equation.body, item.as_slice());
+        let value = self.program.body(&mut self.evaluator, parent, &equation.body, item.as_slice());
         value.ok().filter(|value| !value.is_none())
     }
 

@@ -30,7 +30,7 @@ pub(super) fn run(recorder: &mut Recorder<'_, '_, '_>, instance: &Instance, node
         }
         Member::Attribute(id) => {
             let _ = program.define(recorder, node, id, &instance.arguments);
-            defining(recorder.live, model, node, id).unwrap_or_default()
+            defining(recorder.evaluator, model, node, id).unwrap_or_default()
         }
     }
 }
@@ -80,7 +80,7 @@ fn senders(
         }
         for (slot, child) in program.model.productions[production].children.iter().enumerate().rev() {
             if child.nonterminal.is_some_and(|it| program.can_contribute(it, id)) {
-                let children = program.own_children(recorder.live, node, production, slot);
+                let children = program.own_children(recorder.evaluator, node, production, slot);
                 pending.extend(children.unwrap_or_default().into_iter().rev());
             }
         }

@@ -1,7 +1,7 @@
 //! A host that notes what an equation reads, and leaves the answers to the live one.
 
 use super::{Instance, Member, TokenRead};
-use crate::runtime::{Live, items};
+use crate::runtime::{Evaluator, items};
 use crate::{Document, Grammar};
 use ascribe_eval::{ChildList, Host, ListQuery};
 use ascribe_grammar::model::{AttributeId, LocalId, NonterminalId, ProductionId, Slot};
@@ -17,33 +17,33 @@ pub(super) enum Read {
 
 pub(super) struct Recorder<'r, 'a, 'c> {
     grammar: &'r Grammar,
-    pub(super) live: &'r mut Live<'a, 'c>,
+    pub(super) evaluator: &'r mut Evaluator<'a, 'c>,
     pub(super) reads: Vec<Read>,
 }
 
 impl<'r, 'a, 'c> Recorder<'r, 'a, 'c> {
-    pub(super) fn new(grammar: &'r Grammar, live: &'r mut Live<'a, 'c>) -> Self {
-        Recorder { grammar, live, reads: Vec::new() }
+    pub(super) fn new(grammar: &'r Grammar, evaluator: &'r mut Evaluator<'a, 'c>) -> Self {
+        Recorder { grammar, evaluator, reads: Vec::new() }
     }
 
     pub(super) fn finish(self) -> (Vec<Instance>, Vec<TokenRead>) {
-        let Recorder { grammar, live, reads } = self;
+        let Recorder { grammar, evaluator, reads } = self;
         let (mut seen, mut instances, mut tokens) = (FxHashSet::default(), Vec::new(), Vec::new());
         for read in reads.into_iter().filter(|read| seen.insert(read.clone())) {
             match read {
                 Read::Instance(node, member, arguments) => {
-                    let node = live.runtime.handle(node);
+                    let node = evaluator.runtime.handle(node);
                     instances.push(Instance { grammar: grammar.clone(), node, member, arguments });
                 }
                 Read::Token(owner, number) => {
-                    let Ok(Value::Str(text)) = live.token_text(owner, number) else { continue };
-                    let (document, range) = live.locate(&Value::Token(owner, number)).unzip();
+                    let Ok(Value::Str(text)) = evaluator.token_text(owner, number) else { continue };
+                    let (document, range) = evaluator.locate(&Value::Token(owner, number)).unzip();
                     let (document, range) = (document.map(Document), range.unwrap_or(0..0));
                     tokens.push(TokenRead { text: text.into(), document, range });
                 }
             }
         }
-        instances.retain(|instance| !instance.is_hidden() && instance.resolve(live).is_ok());
+        instances.retain(|instance| !instance.is_hidden() && instance.resolve(evaluator).is_ok());
         (instances, tokens)
     }
 }
@@ -51,18 +51,18 @@ impl<'r, 'a, 'c> Recorder<'r, 'a, 'c> {
 impl Host for Recorder<'_, '_, '_> {
     fn attribute(&mut self, node: NodeRef, attribute: AttributeId, arguments: &[Value]) -> Outcome {
         self.reads.push(Read::Instance(node, Member::Attribute(attribute), arguments.to_vec()));
-        self.live.attribute(node, attribute, arguments)
+        self.evaluator.attribute(node, attribute, arguments)
     }
 
     fn local(&mut self, node: NodeRef, local: LocalId) -> Outcome {
-        let member = Member::Let(self.live.production(node)?, local);
+        let member = Member::Let(self.evaluator.production(node)?, local);
         self.reads.push(Read::Instance(node, member, Vec::new()));
-        self.live.local(node, local)
+        self.evaluator.local(node, local)
     }
 
     fn token_text(&mut self, owner: NodeRef, number: u32) -> Outcome {
         self.reads.push(Read::Token(owner, number));
-        self.live.token_text(owner, number)
+        self.evaluator.token_text(owner, number)
     }
 
     fn list(&mut self, list: ChildList, query: ListQuery<'_>) -> Option<Outcome> {
@@ -72,49 +72,49 @@ impl Host for Recorder<'_, '_, '_> {
             ListQuery::FirstKeyed(site, ..)
             | ListQuery::LastKeyed(site, ..)
             | ListQuery::AllKeyed(site, _) => {
-                let (program, found) = (&self.grammar.0.program, self.live.list(list, query)?);
+                let (program, found) = (&self.grammar.0.program, self.evaluator.list(list, query)?);
                 for item in found.iter().flat_map(items).filter_map(|item| item.as_node()) {
                     let _ = program.item_keys(self, site, item);
                 }
                 Some(found)
             }
-            _ => self.live.list(list, query),
+            _ => self.evaluator.list(list, query),
         }
     }
 
     fn production(&mut self, node: NodeRef) -> Result<ProductionId, Fault> {
-        self.live.production(node)
+        self.evaluator.production(node)
     }
 
     fn nonterminal(&mut self, node: NodeRef) -> NonterminalId {
-        self.live.nonterminal(node)
+        self.evaluator.nonterminal(node)
     }
 
     fn child(&mut self, node: NodeRef, production: ProductionId, slot: Slot) -> Outcome {
-        self.live.child(node, production, slot)
+        self.evaluator.child(node, production, slot)
     }
 
     fn parent(&mut self, node: NodeRef) -> Option<(NodeRef, Slot)> {
-        self.live.parent(node)
+        self.evaluator.parent(node)
     }
 
     fn root(&mut self, node: NodeRef) -> NodeRef {
-        self.live.root(node)
+        self.evaluator.root(node)
     }
 
     fn compare_places(&mut self, left: &Value, right: &Value) -> Ordering {
-        self.live.compare_places(left, right)
+        self.evaluator.compare_places(left, right)
     }
 
     fn document(&mut self, path: &str) -> Option<NodeRef> {
-        self.live.document(path)
+        self.evaluator.document(path)
     }
 
     fn documents(&mut self) -> Vec<NodeRef> {
-        self.live.documents()
+        self.evaluator.documents()
     }
 
     fn path(&mut self, node: NodeRef) -> SmolStr {
-        self.live.path(node)
+        self.evaluator.path(node)
     }
 }

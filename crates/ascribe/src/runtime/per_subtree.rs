@@ -10,7 +10,7 @@ use ascribe_grammar::model::{
     ProductionId, Type,
 };
 
-pub(super) struct ContextFree {
+pub(super) struct PerSubtree {
     attributes: usize,
     first_locals: Vec<usize>,
     first_site: usize,
@@ -18,15 +18,15 @@ pub(super) struct ContextFree {
     shared: Vec<bool>,
 }
 
-impl ContextFree {
-    pub(super) fn new(program: &Program) -> ContextFree {
+impl PerSubtree {
+    pub(super) fn new(program: &Program) -> PerSubtree {
         let model = &program.model;
         let attributes = model.attributes.len();
         let mut next = model.nonterminals.len() * attributes;
         let mut take = |count: usize| (next, next += count).0;
         let first_locals = model.productions.iter().map(|it| take(it.locals.len())).collect();
         let (first_site, first_function) = (take(program.sites.len()), take(model.functions.len()));
-        let table = ContextFree { attributes, first_locals, first_site, shared: vec![true; next] };
+        let table = PerSubtree { attributes, first_locals, first_site, shared: vec![true; next] };
         let mut survey =
             Survey { program, table, first_function, readers: vec![Vec::new(); next], open: Vec::new() };
         survey.attributes();
@@ -86,7 +86,7 @@ impl ContextFree {
 
 struct Survey<'a> {
     program: &'a Program,
-    table: ContextFree,
+    table: PerSubtree,
     first_function: usize,
     readers: Vec<Vec<usize>>,
     /// The items that are not closed by their own doing.
