@@ -1,217 +1,292 @@
 //! What a rule reads through, so that its dependencies are known.
 
-use crate::database::{Db, InstanceInput, Question, SignalInput, Unwind, evaluate, unwind};
-use crate::forest::source;
-use crate::graph::{Aspect, Graph, Read, key_hash};
+mod budget;
+mod tree;
+
+pub use tree::Part;
+
+use crate::database::Database;
+use crate::engine::World;
+use crate::graph::{Read, STATUS, key_hash};
+use crate::update::{Reached, Stopped, Updater};
 use crate::{Forest, Key};
 use ascribe_value::{Fault, NodeRef, Outcome, SmolStr, Space, Value};
-use parking_lot::Mutex;
-use rowan::SyntaxKind;
-use salsa::Durability;
 use smallvec::SmallVec;
-use std::sync::atomic::Ordering::Relaxed;
+use std::any::Any;
 
-/// A child that is not trivia.
-#[derive(Clone, Copy, Debug)]
-pub enum Part<'a> {
-    Node(NodeRef),
-    Token(SyntaxKind, &'a SmolStr),
+/// The steps that an execution and a read count for, beside those that the rule reports.
+const EXECUTION_STEPS: u64 = 8;
+const READ_STEPS: u64 = 2;
+
+/// An instance that is to be executed.
+pub(crate) struct Job {
+    pub(crate) number: u32,
+    pub(crate) key: Key,
+    /// How many executions, with this one, may be postponed.
+    pub(crate) depth: usize,
+    pub(crate) most_steps: u64,
+    pub(crate) is_dead: bool,
 }
 
+/// What an execution read and cost.
+#[derive(Default)]
+pub(crate) struct Run {
+    pub(crate) reads: SmallVec<[Read; 8]>,
+    pub(crate) names: Vec<SmolStr>,
+    pub(crate) steps: u64,
+    /// The steps that the allowance of speculation has not been told of.
+    pub(crate) unspent_steps: u64,
+}
+
+impl Job {
+    pub(crate) fn perform(self, database: &Database) -> (Outcome, Run) {
+        let _span =
+            tracing::trace_span!("execute", rule = self.key.rule, subject = ?self.key.subject).entered();
+        let mut context = Context::new(database);
+        (context.running, context.depth, context.most_steps) =
+            (Some(self.number), self.depth, self.most_steps);
+        context.run.unspent_steps = EXECUTION_STEPS;
+        let rules = &context.world.rules;
+        let outcome = if self.is_dead { Err(Fault::Unknown) } else { rules.execute(&mut context, &self.key) };
+        context.run.steps += context.run.unspent_steps;
+        (outcome, context.run)
+    }
+}
+
+/// The payload with which a question that has been stopped is unwound.
+pub(crate) struct Unwind;
+
+/// Names a read of an instance, for [`Context::narrow`].
+pub type ReadMark = usize;
+
 /// The reads of one execution, or of a question outside any.
+///
+/// An execution may be given up at any read, which then gives [`Fault::Abandoned`], as do all later ones.
+/// Its result is not looked at. A question outside any execution is unwound instead.
 pub struct Context<'a> {
-    db: &'a dyn Db,
-    pub(crate) question: &'a Question,
-    in_query: bool,
-    reads: SmallVec<[Read; 8]>,
+    database: &'a Database,
+    world: &'a World,
+    running: Option<u32>,
+    depth: usize,
+    most_steps: u64,
+    is_abandoned: bool,
+    run: Run,
     /// The unit whose whole region this execution depends on.
     covered: Option<NodeRef>,
-    changed_keys: Option<Vec<Value>>,
-    /// The last instances that were read by key. A region's checks ask the same few sets again and again.
-    recent: SmallVec<[(Key, Option<u32>, &'a Value); 2]>,
 }
 
 impl<'a> Context<'a> {
-    pub(crate) fn new(db: &'a dyn Db, in_query: bool) -> Context<'a> {
+    pub(crate) fn new(database: &'a Database) -> Context<'a> {
         Context {
-            db,
-            question: db.question(),
-            in_query,
-            reads: SmallVec::new(),
+            database,
+            world: &database.question().world,
+            running: None,
+            depth: 0,
+            most_steps: u64::MAX,
+            is_abandoned: false,
+            run: Run::default(),
             covered: None,
-            changed_keys: None,
-            recent: SmallVec::new(),
         }
-    }
-
-    pub(crate) fn finish(mut self) -> (SmallVec<[Read; 8]>, Option<Vec<Value>>) {
-        self.reads.sort_unstable();
-        self.reads.dedup();
-        (self.reads, self.changed_keys)
     }
 
     /// The trees, untracked: only for what cannot change, or cannot change the result.
     #[inline]
     pub fn forest(&self) -> &'a Forest {
-        &self.question.world.forest
+        &self.world.forest
     }
 
-    pub(crate) fn graph(&self) -> &'a Mutex<Graph> {
-        &self.question.world.graph
+    /// Works on the locked graph, unless the execution has been given up.
+    #[inline]
+    fn with_graph<T>(
+        &mut self,
+        work: impl FnOnce(&mut Updater<'a>) -> Result<T, Stopped>,
+    ) -> Result<T, Fault> {
+        if !self.is_abandoned
+            && let Ok(result) = work(&mut Updater::new(self.database))
+        {
+            return Ok(result);
+        }
+        if self.running.is_none() {
+            std::panic::resume_unwind(Box::new(Unwind));
+        }
+        self.is_abandoned = true;
+        Err(Fault::Abandoned)
     }
 
     /// The value of an instance.
+    #[inline]
     pub fn fetch(&mut self, key: Key) -> Outcome {
-        let (tracked, outcome) = self.fetch_unnoted(key);
-        self.reads.extend(tracked.map(Read::Instance));
-        outcome.cloned()
+        self.fetch_marked(key).0
     }
 
     /// The value of an instance, of which the reader uses only what is under one key.
     pub fn fetch_at(&mut self, key: Key, at: &Value) -> Outcome {
-        let (tracked, outcome) = match self.recent.iter().find(|recent| recent.0 == key) {
-            Some(&(_, tracked, value)) => (tracked, Ok(value)),
-            None => {
-                let (tracked, outcome) = self.fetch_unnoted(key.clone());
-                if let Ok(value) = outcome {
-                    self.recent.truncate(3);
-                    self.recent.push((key, tracked, value));
-                }
-                (tracked, outcome)
+        let (outcome, mark) = self.fetch_marked(key);
+        mark.inspect(|&mark| self.narrow(mark, at));
+        outcome
+    }
+
+    /// Depends only on whether an instance has a value, and if not, on its fault.
+    pub fn fetch_status(&mut self, key: Key) -> Result<(), Fault> {
+        let (outcome, mark) = self.fetch_marked(key);
+        mark.inspect(|&mark| self.narrow_to(mark, STATUS));
+        outcome.map(drop)
+    }
+
+    /// The value of an instance, for a reader that may learn later that it uses only one key of it.
+    pub fn fetch_marked(&mut self, key: Key) -> (Outcome, Option<ReadMark>) {
+        let (task, depth, is_running) = (self.database.question().task, self.depth, self.running.is_some());
+        let found = self.with_graph(|updater| {
+            let number = updater.graph.intern(key);
+            let is_current =
+                updater.graph.is_current(number) || updater.update(number, depth)? == Reached::Current;
+            let graph = &mut *updater.graph;
+            if is_running {
+                graph.raise_floor(task, number);
+            } else {
+                graph.instances[number as usize].is_asked = true;
+                graph.list_if_unread(number);
             }
+            let instance = &graph.instances[number as usize];
+            Ok((number, instance.query.filter(|_| is_current), instance.has_edges()))
+        });
+        let Ok((number, query, has_edges)) = found else { return (Err(Fault::Abandoned), None) };
+        let outcome = match query.map(|query| self.database.memo(query)) {
+            None | Some(Err(Fault::Cycle(_))) => Err(Fault::Cycle(number)),
+            Some(outcome) => outcome.clone(),
         };
-        self.reads.extend(tracked.map(|tracked| Read::Keyed(tracked, key_hash(at))));
-        outcome.cloned()
-    }
-
-    /// Says under which keys the running instance differs from its last run, if its value does not show it.
-    pub fn announce_keys(&mut self, keys: Vec<Value>) {
-        self.changed_keys = Some(keys);
-    }
-
-    /// Also gives the instance's number among the tracked ones, if the read is to be noted.
-    fn fetch_unnoted(&mut self, key: Key) -> (Option<u32>, Result<&'a Value, Fault>) {
-        let (number, input, tracked) =
-            self.graph().lock().intern(key, |it| InstanceInput::create(self.db, it));
-        let outcome = match self.evaluate(input) {
-            Err(Fault::Cycle(_)) => Err(Fault::Cycle(number)),
-            outcome => outcome.as_ref().map_err(Fault::clone),
-        };
-        (tracked.filter(|_| self.in_query), outcome)
-    }
-
-    pub(crate) fn evaluate(&self, input: InstanceInput) -> &'a Outcome {
-        if self.question.cancelled.load(Relaxed) {
-            unwind(Unwind::Cancelled);
+        self.run.unspent_steps += READ_STEPS;
+        if !is_running || !has_edges {
+            return (outcome, None);
         }
-        let (db, stack) = (self.db, self.question.stack);
-        stacker::maybe_grow(stack, (2 * stack).max(8 << 20), || evaluate(db, input))
+        self.run.reads.push(Read::Instance(number));
+        (outcome, Some(self.run.reads.len() - 1))
     }
 
-    /// One part of a node of a fixed number of parts, or of a shape.
-    #[inline]
-    pub fn part(&mut self, node: NodeRef, index: usize) -> Option<Part<'a>> {
-        self.read(node, Aspect::part(index));
-        self.forest().part(node, index)
+    /// Says that a read used only what is under one key of a set or map.
+    pub fn narrow(&mut self, mark: ReadMark, key: &Value) {
+        self.narrow_to(mark, key_hash(key));
     }
 
-    /// Depends on all parts of a node, with the interest of each and whether it is a unit or large.
-    #[inline]
-    pub fn children(&mut self, node: NodeRef) -> impl DoubleEndedIterator<Item = NodeRef> + Clone + use<'a> {
-        self.read(node, Aspect::OUTLINE);
-        self.forest().children(node)
-    }
-
-    /// The parent, and the node's number among its parts. In a chunk, the number is not tracked.
-    #[inline]
-    pub fn place(&mut self, node: NodeRef) -> Option<(NodeRef, usize)> {
-        let place = self.forest().place(node)?;
-        if self.in_query && (self.covered == Some(node) || !self.is_covered(node)) {
-            self.read_signal(node, Aspect::PLACE);
-        }
-        Some(place)
-    }
-
-    /// The parent, for a reader to whom the node's number there does not matter.
-    pub fn parent(&mut self, node: NodeRef) -> Option<NodeRef> {
-        let (parent, _) = self.forest().place(node)?;
-        if self.in_query {
-            self.read_signal(node, Aspect::PARENT);
-        }
-        Some(parent)
-    }
-
-    /// The shape of a node. This depends on its whole subtree.
-    #[inline]
-    pub fn shape(&mut self, node: NodeRef) -> NodeRef {
-        if self.in_query && node.space() == Space::Source && !self.is_small_and_covered(node) {
-            self.read_signal(node, Aspect::DEEP);
-        }
-        self.forest().shape_ref(node)
-    }
-
-    /// Depends on a unit's whole region at once, so that reading its nodes needs no signal each.
-    pub fn cover(&mut self, unit: NodeRef) {
-        self.read_signal(unit, Aspect::REGION);
-        self.covered = Some(unit);
-    }
-
-    /// Whether the execution already depends on a node's whole subtree.
-    #[inline]
-    pub fn is_small_and_covered(&self, node: NodeRef) -> bool {
-        self.covered.is_some() && !self.forest().shape(node).is_large && self.is_covered(node)
-    }
-
-    /// Depends on something outside the trees, which [`crate::Change::fire`] names too. `is_busy` says that
-    /// most changes are to it.
-    pub fn read_named(&mut self, name: &str, is_busy: bool) {
-        if self.in_query {
-            let durability = if is_busy { Durability::LOW } else { Durability::HIGH };
-            let signal = self.graph().lock().named_signal(name, || SignalInput::create(self.db, durability));
-            self.note(signal);
+    fn narrow_to(&mut self, mark: ReadMark, key: u32) {
+        if let Read::Instance(number) = self.run.reads[mark] {
+            self.run.reads[mark] = Read::Keyed(number, key);
         }
     }
 
-    #[inline]
-    fn is_covered(&self, mut node: NodeRef) -> bool {
-        let Some(unit) = self.covered else { return false };
-        let forest = self.forest();
-        while node != unit && !forest.is_unit(node) {
-            node = source(forest.node(node).parent);
+    /// Whether an instance is up to date without being asked for. This is no dependency.
+    pub fn is_current(&mut self, key: &Key) -> bool {
+        self.with_graph(|updater| updater.graph.find(key).map_or(Ok(false), |it| updater.is_current(it)))
+            == Ok(true)
+    }
+
+    /// Brings an instance up to date, unless it waits for the running one. This is no dependency.
+    pub fn prepare(&mut self, key: Key) -> Result<(), Fault> {
+        let (task, depth) = (self.database.question().task, self.depth);
+        self.with_graph(|updater| {
+            let number = updater.graph.intern(key);
+            if updater.graph.instances[number as usize].task != Some(task) {
+                updater.update(number, depth)?;
+                updater.graph.list_if_unread(number);
+            }
+            Ok(())
+        })
+    }
+
+    /// Says that the result will not depend on what has been read so far.
+    pub fn forget_reads(&mut self) {
+        for read in std::mem::take(&mut self.run.reads) {
+            if let Read::Instance(number) | Read::Keyed(number, _) = read {
+                self.world.graph.lock().list_if_unread(number);
+            }
         }
-        node == unit
+        self.covered = None;
+    }
+
+    /// Depends on something outside the trees, which [`crate::Change::fire`] names too.
+    pub fn read_named(&mut self, name: &str) {
+        if self.running.is_none() {
+            return;
+        }
+        if self.run.names.last().is_none_or(|last| last != name) {
+            self.run.names.push(name.into());
+        }
+        self.note(Read::Name(self.run.names.len() as u32 - 1));
     }
 
     #[inline]
-    fn read(&mut self, node: NodeRef, aspect: Aspect) {
-        if node.space() == Space::Source && self.in_query && !self.is_covered(node) {
-            self.read_signal(node, aspect);
+    fn note(&mut self, read: Read) {
+        if self.run.reads.last() != Some(&read) {
+            self.run.reads.push(read);
         }
     }
 
-    fn read_signal(&mut self, node: NodeRef, aspect: Aspect) {
-        // Salsa gives up the cut-off for a result whose durability falls. A large subtree changes with
-        // any edit in it, so its signal starts as low as it would soon be.
-        let is_busy = aspect == Aspect::DEEP && self.forest().shape(node).is_large;
-        let durability = if is_busy { Durability::LOW } else { Durability::MEDIUM };
-        let create = || SignalInput::create(self.db, durability);
-        let signal = self.graph().lock().node_signal(node.index() as u32, aspect, create);
-        self.note(signal);
+    /// Takes what the running instance kept at its last run. That of a large shape takes what was kept for
+    /// the shape that its node had before. A result must be the same with any state or none.
+    pub fn take_state<T: Any>(&mut self) -> Option<Box<T>> {
+        const SKIPPED_EDITS: usize = 16;
+        let (number, graph) = (self.running?, &mut *self.world.graph.lock());
+        let mut key = graph.instances[number as usize].key.clone();
+        let mut state = graph.states.remove(&number);
+        for _ in 0..SKIPPED_EDITS {
+            if state.is_some() || key.subject.space() != Space::Shape {
+                break;
+            }
+            key.subject = self.world.forest.shapes.predecessor(key.subject)?;
+            state = graph.find(&key).and_then(|earlier| graph.states.remove(&earlier));
+        }
+        state?.downcast().ok()
     }
 
-    fn note(&mut self, (number, input): (u32, SignalInput)) {
-        input.tick(self.db);
-        self.reads.push(Read::Signal(number));
+    pub fn keep_state<T: Any + Send>(&mut self, state: Box<T>) {
+        if let Some(number) = self.running {
+            self.world.graph.lock().states.insert(number, state);
+        }
+    }
+
+    /// The value of an instance, which [`Context::outdated`] reports from now on.
+    pub fn watch(&mut self, key: Key) -> Outcome {
+        let outcome = self.fetch(key.clone());
+        let mut graph = self.world.graph.lock();
+        let number = graph.intern(key);
+        graph.instances[number as usize].is_watched = true;
+        outcome
+    }
+
+    /// The watched instances that the changes since the last call may have altered. Every other one still
+    /// has its last value.
+    pub fn outdated(&mut self) -> Vec<Key> {
+        let taken = self.with_graph(|updater| {
+            updater.work_off_queue(u64::MAX)?;
+            Ok(updater.graph.take_disturbed())
+        });
+        taken.unwrap_or_default()
     }
 
     /// Whether an instance, as it last ran, read this with [`Context::read_named`].
     pub fn is_read(&self, name: &str) -> bool {
-        self.graph().lock().is_read(name, |key| self.forest().exists(key.subject))
+        let graph = self.world.graph.lock();
+        graph
+            .readers_of_name(name)
+            .any(|reader| self.world.exists(graph.instances[reader as usize].key.subject))
     }
 
     /// The instances that ran since the last change, while [`crate::Engine::record`] is on.
     pub fn executed(&self) -> Vec<Key> {
-        let graph = self.graph().lock();
-        graph.log.iter().flatten().map(|&number| graph.instances[number as usize].key.clone()).collect()
+        self.world.graph.lock().log.clone().unwrap_or_default()
+    }
+
+    /// The instance that a [`Fault::Cycle`] names, and the one that it waits for in its turn.
+    pub(crate) fn waited_for(&mut self, number: u32) -> (Key, Option<u32>) {
+        let key = self.world.graph.lock().instances[number as usize].key.clone();
+        let depth = self.depth;
+        let query = self.with_graph(|updater| {
+            updater.update(number, depth)?;
+            Ok(updater.graph.instances[number as usize].query)
+        });
+        match query.ok().flatten().map(|query| self.database.memo(query)) {
+            Some(Err(Fault::Cycle(next))) => (key, Some(*next)),
+            _ => (key, None),
+        }
     }
 }

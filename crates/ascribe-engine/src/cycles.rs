@@ -1,7 +1,6 @@
 //! Finds the instances on a cycle, by following what each waits for.
 
 use crate::{Context, Key};
-use ascribe_value::Fault;
 use rustc_hash::FxHashMap;
 
 /// The cycles found within one question, so that none is walked twice.
@@ -13,21 +12,18 @@ pub struct Cycles {
 }
 
 impl Cycles {
-    /// The number of the cycle that a [`Fault::Cycle`] leads to, and its members from the first one reached.
+    /// The number of the cycle that a [`Fault::Cycle`](ascribe_value::Fault::Cycle) leads to, and its members from the first one reached.
     pub fn follow(
         &mut self,
-        context: &Context<'_>,
+        context: &mut Context<'_>,
         start: u32,
     ) -> (usize, impl Iterator<Item = &Key> + Clone + use<'_>) {
         let (mut path, mut steps, mut next) = (Vec::new(), FxHashMap::default(), Some(start));
         while let Some(number) = next.filter(|it| !self.reached.contains_key(it) && !steps.contains_key(it)) {
-            let (key, input) = {
-                let instance = &context.graph().lock().instances[number as usize];
-                (instance.key.clone(), instance.input)
-            };
+            let (key, waited_for) = context.waited_for(number);
             steps.insert(number, path.len());
             path.push(key);
-            next = if let Err(Fault::Cycle(next)) = context.evaluate(input) { Some(*next) } else { None };
+            next = waited_for;
         }
         let known = next.and_then(|next| self.reached.get(&next).copied());
         let first = next.and_then(|next| steps.get(&next).copied()).unwrap_or(0);

@@ -1,19 +1,17 @@
 //! The owner that applies changes, and the views that ask questions from any thread.
 
-use crate::census::Census;
-use crate::database::{Database, Meter, NESTING, Question, SignalInput, Unwind, World};
-use crate::graph::Graph;
+use crate::context::Unwind;
+use crate::database::Database;
+use crate::graph::{Graph, Stop, TaskId};
+use crate::profile::{Profile, RuleCost};
+use crate::update::Updater;
 use crate::{Change, Context, Forest, Layout, Rules};
-use parking_lot::{Mutex, RwLock, RwLockWriteGuard};
-use salsa::{Database as _, Durability};
+use parking_lot::{Condvar, Mutex, RwLock};
 use std::any::Any;
 use std::marker::PhantomData;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-
-const FIRST_STACK: usize = 256 << 10;
-const LARGEST_STACK: usize = 1 << 30;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// Why a question has no answer.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -21,6 +19,8 @@ pub enum Halt {
     Cancelled,
     Panicked(String),
     TooDeep,
+    /// It met a runaway with this message, and then another evaluation that looks like one.
+    Runaways(String),
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -29,33 +29,48 @@ pub struct Work {
     pub validated: u64,
 }
 
+/// What questions share, and changes alter.
+pub(crate) struct World {
+    pub(crate) forest: Forest,
+    pub(crate) graph: Mutex<Graph>,
+    /// Wakes the questions that wait for an instance of another.
+    pub(crate) progress: Condvar,
+    pub(crate) rules: Box<dyn Rules>,
+    /// Whether a change waits for the questions to stop.
+    is_changing: Arc<AtomicBool>,
+}
+
+/// What one question needs beside salsa's storage.
+pub(crate) struct Question {
+    pub(crate) world: Arc<World>,
+    pub(crate) task: TaskId,
+    cancelled: Arc<AtomicBool>,
+}
+
+impl Question {
+    #[inline]
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.cancelled.load(Relaxed) || self.world.is_changing.load(Relaxed)
+    }
+}
+
 struct State {
     database: Mutex<Database>,
     world: Arc<World>,
     version: u64,
 }
 
-struct Shared {
-    state: RwLock<State>,
-    meter: Arc<Meter>,
-    stack: AtomicUsize,
-}
-
-impl Shared {
-    /// Unwinds all running questions, and takes the state when they have stopped.
-    fn interrupt(&self) -> RwLockWriteGuard<'_, State> {
-        self.meter.waiting.fetch_add(1, Relaxed);
-        let mut state = self.state.write();
-        self.meter.waiting.fetch_sub(1, Relaxed);
-        // Salsa poisons the queries that were unwound, until its next cancellation.
-        state.database.get_mut().trigger_cancellation();
-        state
+impl State {
+    fn reuse_queries(&mut self) {
+        let graph = &mut *self.world.graph.lock();
+        graph.retired.iter().for_each(|&query| self.database.get_mut().reset(query));
+        graph.spare.append(&mut graph.retired);
     }
 }
 
 pub struct Engine<R> {
-    shared: Arc<Shared>,
-    census: Census,
+    state: Arc<RwLock<State>>,
+    is_changing: Arc<AtomicBool>,
     rules: PhantomData<fn() -> R>,
 }
 
@@ -65,84 +80,82 @@ fn downcast<R: Rules>(world: &World) -> &R {
 
 impl<R: Rules> Engine<R> {
     pub fn new(layout: Layout, rules: R) -> Engine<R> {
-        let meter = Arc::new(Meter::default());
+        let is_changing = Arc::new(AtomicBool::new(false));
         let world = World {
             forest: Forest::new(layout),
             graph: Mutex::default(),
+            progress: Condvar::new(),
             rules: Box::new(rules),
-            clock: None,
+            is_changing: is_changing.clone(),
         };
-        let state =
-            State { database: Mutex::new(Database::new(meter.clone())), world: Arc::new(world), version: 0 };
-        let shared = Shared { state: RwLock::new(state), meter, stack: AtomicUsize::new(FIRST_STACK) };
-        Engine { shared: Arc::new(shared), census: Census::default(), rules: PhantomData }
+        let state = State { database: Mutex::new(Database::new()), world: Arc::new(world), version: 0 };
+        Engine { state: Arc::new(RwLock::new(state)), is_changing, rules: PhantomData }
     }
 
     /// Cancels all questions, waits for them to stop, and applies a change.
     pub fn change<T>(&mut self, apply: impl FnOnce(&mut Change<'_>, &mut R) -> T) -> T {
-        let (meter, state) = (&self.shared.meter, &mut *self.shared.interrupt());
+        self.is_changing.store(true, Relaxed);
+        let state = &mut *self.state.write();
+        self.is_changing.store(false, Relaxed);
         state.version += 1;
-        let World { forest, graph, rules, clock } = Arc::get_mut(&mut state.world).expect("no question runs");
+        let World { forest, graph, rules, .. } = Arc::get_mut(&mut state.world).expect("no question runs");
         let rules: &mut R = (&mut **rules as &mut dyn Any).downcast_mut().expect("an engine keeps its rules");
-        let (database, graph) = (state.database.get_mut(), graph.get_mut());
+        let graph = graph.get_mut();
         graph.log.iter_mut().for_each(Vec::clear);
 
-        let mut change = Change { database, forest, graph, has_effect: false, has_opened: false };
+        let mut change = Change { forest, graph, has_effect: false };
         let result = apply(&mut change, rules);
-        if !change.has_effect {
-            return result;
+        if change.has_effect {
+            graph.collect(forest, rules);
+            state.reuse_queries();
         }
-        if !change.has_opened
-            && self.census.wants_rebuild(change.forest, change.graph, |it| rules.is_watched(it))
-        {
-            rebuild(&mut change, meter);
-            rules.rebuilt();
-            self.census = Census::default();
-        }
-        *clock = Some(SignalInput::create(database, Durability::NEVER_CHANGE));
         result
     }
 
     /// Looks at the rules' own state.
     pub fn peek<T>(&self, look: impl FnOnce(&R) -> T) -> T {
-        look(downcast(&self.shared.state.read().world))
+        look(downcast(&self.state.read().world))
     }
 
     pub fn view(&self) -> View<R> {
-        let version = self.shared.state.read().version;
-        View { shared: self.shared.clone(), version, cancelled: Arc::default(), rules: PhantomData }
+        let version = self.state.read().version;
+        View { state: self.state.clone(), version, cancelled: Arc::default(), rules: PhantomData }
+    }
+
+    fn with_graph<T>(&self, look: impl FnOnce(&mut Graph) -> T) -> T {
+        look(&mut self.state.read().world.graph.lock())
     }
 
     pub fn work(&self) -> Work {
-        let meter = &self.shared.meter;
-        Work { executed: meter.executed.load(Relaxed), validated: meter.validated.load(Relaxed) }
+        self.with_graph(|graph| graph.work)
+    }
+
+    /// How many places the engine has for nodes, shapes, instances and edges. They are never given back.
+    pub fn places(&self) -> usize {
+        let world = &self.state.read().world;
+        let Forest { nodes, parts, shapes, .. } = &world.forest;
+        nodes.len() + parts.len() + shapes.places() + world.graph.lock().places()
     }
 
     /// Starts or stops keeping the list of [`Context::executed`].
     pub fn record(&mut self, on: bool) {
-        self.shared.state.read().world.graph.lock().log = on.then(Vec::new);
+        self.with_graph(|graph| graph.log = on.then(Vec::new));
     }
-}
 
-/// Starts afresh from the current trees. The old state goes first, so that the two never add up.
-fn rebuild(change: &mut Change<'_>, meter: &Arc<Meter>) {
-    let _span = tracing::debug_span!("rebuild").entered();
-    *change.database = Database::new(meter.clone());
-    let log = change.graph.log.take();
-    *change.graph = Graph::default();
-    change.graph.log = log;
-    let forest = &mut *change.forest;
-    let trees: Vec<_> =
-        forest.roots.iter().map(|(&id, &root)| (id, forest.nodes[root as usize].green.clone())).collect();
-    *forest = Forest::new(forest.layout.clone());
-    for (document, green) in trees {
-        green.inspect(|green| change.plant(document, green));
+    /// Starts afresh, or stops, counting what each rule costs.
+    pub fn profile(&mut self, on: bool) {
+        self.with_graph(|graph| graph.profile = on.then(Profile::new));
+    }
+
+    /// What each rule has cost since [`Engine::profile`].
+    pub fn costs(&self) -> Vec<(u32, RuleCost)> {
+        self.with_graph(|graph| graph.profile.iter().flat_map(|it| it.costs.clone()).collect())
     }
 }
 
 /// Answers questions until the next change.
 pub struct View<R> {
-    shared: Arc<Shared>,
+    state: Arc<RwLock<State>>,
     version: u64,
     cancelled: Arc<AtomicBool>,
     rules: PhantomData<fn() -> R>,
@@ -150,12 +163,8 @@ pub struct View<R> {
 
 impl<R> Clone for View<R> {
     fn clone(&self) -> View<R> {
-        View {
-            shared: self.shared.clone(),
-            version: self.version,
-            cancelled: self.cancelled.clone(),
-            rules: PhantomData,
-        }
+        let (state, cancelled) = (self.state.clone(), self.cancelled.clone());
+        View { state, version: self.version, cancelled, rules: PhantomData }
     }
 }
 
@@ -164,47 +173,54 @@ impl<R: Rules> View<R> {
         self.cancelled.store(true, Relaxed);
     }
 
-    /// Runs a question, again if it ran out of stack or was unwound for another thread's sake.
+    /// Runs a question, again if it had to make way for that of another thread.
     pub fn ask<T>(&self, mut question: impl FnMut(&mut Context<'_>, &R) -> T) -> Result<T, Halt> {
+        let mut contested = None;
         loop {
-            let state = self.shared.state.read();
-            if state.version != self.version || self.cancelled.load(Relaxed) {
-                return Err(Halt::Cancelled);
-            }
-            let stack = self.shared.stack.load(Relaxed);
-            let mut database = state.database.lock().clone();
-            database.question =
-                Some(Question { world: state.world.clone(), cancelled: self.cancelled.clone(), stack });
-            let nesting = NESTING.get();
-            let result = catch_unwind(AssertUnwindSafe(|| {
-                let mut context = Context::new(&database, false);
-                stacker::maybe_grow(2 * stack, 4 * stack, || question(&mut context, downcast(&state.world)))
-            }));
-            NESTING.set(nesting);
-            drop(database);
-            drop(state);
-            let payload = match result {
+            match self.attempt(contested, &mut question) {
                 Ok(answer) => return Ok(answer),
-                Err(payload) => payload,
-            };
-            // Whoever interrupted clears what this thread left poisoned. Otherwise that is still to do.
-            if !matches!(payload.downcast_ref(), Some(Unwind::Interrupted)) {
-                drop(self.shared.interrupt());
-            }
-            match payload.downcast_ref() {
-                Some(Unwind::Interrupted | Unwind::Retry) => {}
-                Some(Unwind::Cancelled) => return Err(Halt::Cancelled),
-                Some(Unwind::LowStack) if stack < LARGEST_STACK => {
-                    _ = self.shared.stack.fetch_max(stack * 8, Relaxed)
+                Err(Stop::Deadlock(instance)) => contested = Some(instance),
+                Err(Stop::Halt(halt)) => {
+                    // No change may follow, and a question that fails may be asked again and again.
+                    if let Some(mut state) = self.state.try_write() {
+                        state.reuse_queries();
+                    }
+                    return Err(halt);
                 }
-                Some(Unwind::LowStack | Unwind::TooDeep) => return Err(Halt::TooDeep),
-                None if payload.is::<salsa::Cancelled>() => {}
-                None => {
-                    let message = payload.downcast_ref::<String>().map(String::as_str);
-                    let message = message.or(payload.downcast_ref::<&str>().copied());
-                    return Err(Halt::Panicked(message.unwrap_or("no message").to_owned()));
-                }
+                Err(stop) => unreachable!("{stop:?} is dealt with where it starts"),
             }
         }
+    }
+
+    /// Runs a question once, after another thread has done with an instance.
+    fn attempt<T>(
+        &self,
+        contested: Option<u32>,
+        question: &mut impl FnMut(&mut Context<'_>, &R) -> T,
+    ) -> Result<T, Stop> {
+        let state = self.state.read();
+        if state.version != self.version || self.cancelled.load(Relaxed) {
+            return Err(Stop::Halt(Halt::Cancelled));
+        }
+        let task = state.world.graph.lock().start_task();
+        let own = Question { world: state.world.clone(), task, cancelled: self.cancelled.clone() };
+        let database = state.database.lock().handle(Some(Arc::new(own)));
+        let result = catch_unwind(AssertUnwindSafe(|| {
+            if contested.is_some_and(|instance| Updater::new(&database).wait_for(instance).is_err()) {
+                std::panic::resume_unwind(Box::new(Unwind));
+            }
+            let ask = || question(&mut Context::new(&database), downcast(&state.world));
+            stacker::maybe_grow(512 << 10, 8 << 20, || database.attach(ask))
+        }));
+        drop(database);
+        let stop = state.world.graph.lock().end_task(task);
+        result.map_err(|payload| match stop {
+            Some(stop) if payload.is::<Unwind>() => stop,
+            _ => {
+                let message = payload.downcast_ref::<String>().map(String::as_str);
+                let message = message.or(payload.downcast_ref::<&str>().copied());
+                Stop::Halt(Halt::Panicked(message.unwrap_or("no message").to_owned()))
+            }
+        })
     }
 }

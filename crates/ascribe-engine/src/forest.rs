@@ -1,8 +1,9 @@
 //! The nodes of all documents. Only a change alters them, and reading them here is not tracked.
 //!
 //! A node keeps its kind and its document for life, and the nodes that survive an edit keep their
-//! order. A number is not used again until the engine is rebuilt.
+//! order. The number of a dead node is used again, with the next generation.
 
+use crate::pool::Pool;
 use crate::shapes::{Shapes, TOKEN};
 use crate::{Layout, Part, Shape};
 use ascribe_value::{NodeRef, Space};
@@ -13,7 +14,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 pub(crate) const NONE: u32 = u32::MAX;
 
-/// Unique among all engines of the process.
+/// An open document. The handle is valid until the document is closed.
+// It is unique among all engines of the process, and `ascribe` exports it, so it has no public items.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct DocumentId(u64);
 
@@ -24,6 +26,7 @@ impl DocumentId {
     }
 }
 
+#[derive(Default)]
 pub(crate) struct Node {
     /// `None` once the node is dead. As every node holds its own, rowan never drops recursively if
     /// parents let go first.
@@ -41,23 +44,34 @@ pub(crate) struct Node {
     pub(crate) tokens: (u32, u32),
     /// The last edit that changed a shape or replaced a node in its subtree.
     pub(crate) changed: u32,
+    pub(crate) generation: u32,
 }
 
 pub struct Forest {
     pub(crate) layout: Layout,
     pub(crate) nodes: Vec<Node>,
     /// For each part of each node, the child node, or [`NONE`] for a token.
-    pub(crate) parts: Vec<u32>,
+    pub(crate) parts: Pool,
     pub(crate) shapes: Shapes,
     pub(crate) roots: BTreeMap<DocumentId, u32>,
     pub(crate) documents: FxHashMap<u32, DocumentId>,
-    pub(crate) live_nodes: usize,
+    /// Dead nodes that may still have instances.
+    pub(crate) dead: Vec<u32>,
+    /// Dead nodes whose numbers can be used again.
+    pub(crate) vacant: Vec<u32>,
     pub(crate) edits: u32,
 }
 
+/// Stores a new node, and gives its number.
 #[inline]
-pub(crate) fn source(node: u32) -> NodeRef {
-    NodeRef::new(Space::Source, node as usize)
+pub(crate) fn add_node(nodes: &mut Vec<Node>, vacant: &mut Vec<u32>, node: Node) -> u32 {
+    let Some(number) = vacant.pop() else {
+        nodes.push(node);
+        return nodes.len() as u32 - 1;
+    };
+    let slot = &mut nodes[number as usize];
+    *slot = Node { generation: slot.generation.wrapping_add(1), ..node };
+    number
 }
 
 impl Forest {
@@ -65,13 +79,27 @@ impl Forest {
         Forest {
             layout,
             nodes: Vec::new(),
-            parts: Vec::new(),
+            parts: Pool::default(),
             shapes: Shapes::default(),
             roots: BTreeMap::new(),
             documents: FxHashMap::default(),
-            live_nodes: 0,
+            dead: Vec::new(),
+            vacant: Vec::new(),
             edits: 0,
         }
+    }
+
+    #[inline]
+    pub(crate) fn source(&self, node: u32) -> NodeRef {
+        NodeRef::new(Space::Source, node as usize).with_generation(self.nodes[node as usize].generation)
+    }
+
+    pub fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    pub(crate) fn live_nodes(&self) -> usize {
+        self.nodes.len() - self.dead.len() - self.vacant.len()
     }
 
     #[inline]
@@ -93,12 +121,12 @@ impl Forest {
 
     #[inline]
     pub fn shape_ref(&self, node: NodeRef) -> NodeRef {
-        NodeRef::new(Space::Shape, self.shape_number(node) as usize)
+        self.shapes.handle(self.shape_number(node))
     }
 
-    /// The root of an open document. It is the same node until the engine is rebuilt.
+    /// The root of an open document.
     pub fn root(&self, document: DocumentId) -> Option<NodeRef> {
-        self.roots.get(&document).copied().map(source)
+        self.roots.get(&document).map(|&root| self.source(root))
     }
 
     /// The tree of an open document.
@@ -107,21 +135,23 @@ impl Forest {
     }
 
     pub fn root_of(&self, node: NodeRef) -> NodeRef {
-        source(self.node(node).root)
+        self.source(self.node(node).root)
     }
 
-    /// `None` once the document is closed.
+    /// `None` for a dead node.
     pub fn document_of(&self, node: NodeRef) -> Option<DocumentId> {
-        self.documents.get(&self.node(node).root).copied()
+        self.documents.get(&self.node(node).root).copied().filter(|_| self.is_live(node))
     }
 
+    /// Whether a node of a document, or a shape, still exists.
+    #[inline]
     pub fn is_live(&self, node: NodeRef) -> bool {
-        self.nodes.get(node.index()).is_some_and(|node| node.green.is_some())
-    }
-
-    /// False for a dead node of a document, and true for any other subject.
-    pub(crate) fn exists(&self, subject: NodeRef) -> bool {
-        subject.space() != Space::Source || self.is_live(subject)
+        if node.space() == Space::Shape {
+            return self.shapes.exists(node);
+        }
+        self.nodes
+            .get(node.index())
+            .is_some_and(|it| it.green.is_some() && it.generation == node.generation())
     }
 
     /// Whether a region starts at the node, as one does at every root.
@@ -130,11 +160,24 @@ impl Forest {
         self.shape(node).is_unit || self.node(node).parent == NONE
     }
 
+    /// The number of the unit whose region a node is in.
+    #[inline]
+    pub(crate) fn unit_of(&self, node: NodeRef) -> u32 {
+        let mut number = node.index() as u32;
+        loop {
+            let node = &self.nodes[number as usize];
+            if node.parent == NONE || self.shapes.get(node.shape).is_unit {
+                return number;
+            }
+            number = node.parent;
+        }
+    }
+
     /// The parent, and the node's number among its parts.
     #[inline]
     pub fn place(&self, node: NodeRef) -> Option<(NodeRef, usize)> {
         let node = self.node(node);
-        (node.parent != NONE).then(|| (source(node.parent), node.index as usize))
+        (node.parent != NONE).then(|| (self.source(node.parent), node.index as usize))
     }
 
     /// A child that is not trivia.
@@ -145,9 +188,9 @@ impl Forest {
             let (kind, text) = self.shapes.token(piece);
             Part::Token(*kind, text)
         } else if node.space() == Space::Shape {
-            Part::Node(NodeRef::new(Space::Shape, piece as usize))
+            Part::Node(self.shapes.handle(piece))
         } else {
-            Part::Node(source(self.parts[self.node(node).parts as usize + index]))
+            Part::Node(self.source(self.parts_of(node.index() as u32)[index]))
         })
     }
 
@@ -159,13 +202,15 @@ impl Forest {
             Space::Shape => self.shapes.pieces(node.index() as u32),
             _ => self.parts_of(node.index() as u32),
         };
-        numbers.iter().filter(|&number| number & TOKEN == 0).map(move |&it| NodeRef::new(space, it as usize))
+        let handle =
+            move |&it: &u32| if space == Space::Shape { self.shapes.handle(it) } else { self.source(it) };
+        numbers.iter().filter(|&number| number & TOKEN == 0).map(handle)
     }
 
     #[inline]
     pub(crate) fn parts_of(&self, node: u32) -> &[u32] {
         let node = &self.nodes[node as usize];
-        &self.parts[node.parts as usize..][..self.shapes.get(node.shape).len as usize]
+        self.parts.get(node.parts, self.shapes.get(node.shape).len)
     }
 
     /// The last edit that changed a shape or replaced a node in the subtree.
@@ -199,16 +244,25 @@ impl Forest {
         let mut pending = vec![root];
         while let Some(node) = pending.pop() {
             pending.extend(self.parts_of(node).iter().filter(|&&part| part != NONE));
-            self.nodes[node as usize].green = None;
-            self.live_nodes -= 1;
+            self.kill(node);
         }
+    }
+
+    pub(crate) fn kill(&mut self, number: u32) {
+        let node = &mut self.nodes[number as usize];
+        node.green = None;
+        self.parts.release(node.parts, self.shapes.get(node.shape).len);
+        self.shapes.release(node.shape);
+        self.dead.push(number);
     }
 }
 
 impl Drop for Forest {
     fn drop(&mut self) {
-        for root in std::mem::take(&mut self.roots).into_values() {
-            self.release(root);
+        let mut pending = Vec::from_iter(self.roots.values().copied());
+        while let Some(node) = pending.pop() {
+            pending.extend(self.parts_of(node).iter().filter(|&&part| part != NONE));
+            self.nodes[node as usize].green = None;
         }
     }
 }

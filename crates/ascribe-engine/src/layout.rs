@@ -20,18 +20,23 @@ pub struct KindInfo {
     pub interest: u32,
 }
 
-/// The kinds by number. Those past the end are plain.
+/// The kinds by number. Those past the end are plain. No result depends on the other fields, which tests make small.
 #[derive(Clone, Debug)]
 pub struct Layout {
     kinds: Arc<[KindInfo]>,
-    /// A subtree becomes a unit when it has this many nodes outside the units within it. No result
-    /// depends on it.
+    /// A subtree becomes a unit when it has this many nodes outside the units within it.
     pub unit_weight: u8,
+    /// How many executions may be within one another before they are postponed.
+    pub depth: usize,
+    /// A node with this many above it is deep, which the rules may have short cuts for.
+    pub deep: usize,
+    /// Scales how long garbage is kept, in case it is wanted again.
+    pub patience: usize,
 }
 
 impl Layout {
     pub fn new(kinds: impl IntoIterator<Item = KindInfo>) -> Layout {
-        Layout { kinds: kinds.into_iter().collect(), unit_weight: 48 }
+        Layout { kinds: kinds.into_iter().collect(), unit_weight: 48, depth: 1000, deep: 100, patience: 4096 }
     }
 
     #[inline]

@@ -4,7 +4,6 @@
 //! compute an instance. `docs/architecture.md` gives the design and its reasons.
 
 mod align;
-mod census;
 mod change;
 mod context;
 mod cycles;
@@ -13,23 +12,27 @@ mod engine;
 mod forest;
 mod graph;
 mod layout;
-mod propagate;
+mod pool;
+mod profile;
 mod ranges;
 mod reconcile;
 mod shapes;
+mod update;
 mod walk;
 
-pub use change::{Change, Kept, Updated};
-pub use context::{Context, Part};
+pub use change::{Change, Kept};
+pub use context::{Context, Part, ReadMark};
 pub use cycles::Cycles;
-pub use database::NESTED_INSTANCES;
 pub use engine::{Engine, Halt, View, Work};
 pub use forest::{DocumentId, Forest};
 pub use layout::{KindInfo, Layout, Role};
+pub use profile::RuleCost;
 pub use ranges::Offsets;
 pub use shapes::Shape;
+pub use update::NESTED_INSTANCES;
 
 use ascribe_value::{NodeRef, Outcome, Value};
+use std::any::Any;
 
 /// Names an instance.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -47,15 +50,16 @@ impl Key {
 }
 
 /// The meaning of instances, with whatever state their owner keeps beside the trees.
-pub trait Rules: std::any::Any + Send + Sync {
+pub trait Rules: Any + Send + Sync {
     /// Must depend only on the key and on what it reads through the context.
     fn execute(&self, context: &mut Context<'_>, key: &Key) -> Outcome;
 
-    /// Whether [`Context::outdated`] reports the instances of a rule. Nothing else may read them.
-    fn is_watched(&self, _rule: u32) -> bool {
+    /// Whether a node that evaluation made has neither been forgotten nor lost its place in a document.
+    fn derived_exists(&self, _node: NodeRef, _forest: &Forest) -> bool {
         false
     }
 
-    /// Says that the engine has started afresh: every node has a new number, and no instance exists.
-    fn rebuilt(&mut self);
+    /// Says that an instance has been dropped as garbage, with the state that it kept. The derived nodes
+    /// that go with it are to be added to `gone`.
+    fn forget(&mut self, _key: &Key, _state: Option<Box<dyn Any + Send>>, _gone: &mut Vec<NodeRef>) {}
 }

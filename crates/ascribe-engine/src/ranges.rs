@@ -1,6 +1,6 @@
 //! Where nodes and tokens stand in the text. No instance depends on this.
 
-use crate::forest::{Forest, NONE, source};
+use crate::forest::{Forest, NONE};
 use ascribe_value::NodeRef;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -67,7 +67,7 @@ impl Forest {
                 passed.push((node, sum));
             }
             sum += self.node(node).offset;
-            node = source(self.node(node).parent);
+            node = self.source(self.node(node).parent);
         }
         offsets.extend(passed.into_iter().map(|(unit, below)| (unit, sum - below)));
         sum as usize

@@ -1,8 +1,14 @@
 //! Turns the nodes of a document into those of its new tree, and says what differs.
+//!
+//! Instances are keyed by nodes, so a node that keeps its number keeps its results. The parser makes new
+//! green nodes for the whole path from an edit to the root, and for whatever it could not reuse. If each of
+//! those were a new node, typing in `f(a, b)` would lose all that is known about the function around it.
+//! So the old nodes are paired with the new ones (see `align`), and only what then differs fires a signal.
+//! `an_edit_at_a_new_place_leaves_the_rest_alone` fails without that.
 
 use crate::align::{Item, align};
 use crate::change::Kept;
-use crate::forest::{Forest, NONE, Node, source};
+use crate::forest::{Forest, NONE, Node, add_node};
 use crate::graph::Aspect;
 use crate::shapes::TOKEN;
 use crate::walk::{Link, Sink, walk};
@@ -13,8 +19,7 @@ use rustc_hash::FxHashMap;
 #[derive(Default)]
 pub(crate) struct Differences {
     pub(crate) aspects: Vec<(u32, Aspect)>,
-    pub(crate) units: Vec<NodeRef>,
-    pub(crate) touched: Vec<u32>,
+    pub(crate) touched: Vec<NodeRef>,
 }
 
 /// A node of the new tree that the old one does not share.
@@ -81,55 +86,49 @@ impl Forest {
         let mut numbers = self.pair(&old, &tree);
 
         // The old trees go from the top down, while the nodes below still hold theirs.
-        let mut differences = Differences::default();
+        let touched = old.iter().map(|&node| self.source(node)).collect();
+        let mut differences = Differences { aspects: Vec::new(), touched };
         for &node in &old {
             self.nodes[node as usize].green = None;
         }
-        let first_new = self.nodes.len() as u32;
-        self.nodes.reserve(numbers.iter().filter(|&&number| number == NONE).count());
+        let is_new: Vec<bool> = numbers.iter().map(|&number| number == NONE).collect();
         for (number, fresh) in numbers.iter_mut().zip(&tree.fresh).filter(|it| *it.0 == NONE) {
-            *number = self.nodes.len() as u32;
-            let (shape, changed) = (fresh.shape, self.edits);
-            let (parent, index, parts, offset, tokens) = (NONE, 0, 0, 0, (0, 0));
-            self.nodes.push(Node { green: None, parent, index, root, shape, parts, offset, tokens, changed });
+            let node =
+                Node { parent: NONE, root, shape: fresh.shape, changed: self.edits, ..Node::default() };
+            *number = add_node(&mut self.nodes, &mut self.vacant, node);
         }
-        self.live_nodes = self.live_nodes + tree.fresh.len() - old.len();
 
         // A node's outline is compared with its children's old shapes, so parents go first.
         let mut regions = Vec::with_capacity(tree.fresh.len());
-        for (fresh, &number) in tree.fresh.iter().zip(&numbers) {
+        for ((fresh, &number), &is_new) in tree.fresh.iter().zip(&numbers).zip(&is_new) {
             let is_unit = fresh.parent == NONE || self.shapes.get(fresh.shape).is_unit;
             let region = if is_unit { number } else { regions[fresh.parent as usize] };
             regions.push(region);
-            let is_new = number >= first_new;
-            if !is_new && fresh.parent != NONE && is_unit != self.shape(source(number)).is_unit {
-                differences.units.push(source(number));
+            if !is_new && is_unit != self.is_unit(self.source(number)) {
+                differences.aspects.push((number, Aspect::REGION));
             }
             let links = &tree.links[fresh.links as usize..][..self.shapes.get(fresh.shape).len as usize];
-            let outline_differs =
-                is_new || self.compare(number, fresh, links, &tree, &numbers, &mut differences);
-            if outline_differs && (is_unit || !is_new) {
-                differences.units.push(source(region));
+            if !is_new && self.compare(number, fresh, links, &tree, &numbers, &mut differences) {
+                differences.aspects.push((region, Aspect::REGION));
             }
-            self.link(number, is_new, fresh, links, &numbers, first_new, &mut differences);
+            self.link(number, is_new, fresh, links, &numbers, &mut differences);
         }
-        for (fresh, &number) in tree.fresh.iter().zip(&numbers).rev() {
-            if self.nodes[number as usize].changed == self.edits {
-                differences.aspects.extend((number < first_new).then_some((number, Aspect::DEEP)));
-                if fresh.parent != NONE {
-                    self.nodes[numbers[fresh.parent as usize] as usize].changed = self.edits;
-                }
+        for ((fresh, &number), &is_new) in tree.fresh.iter().zip(&numbers).zip(&is_new).rev() {
+            if self.nodes[number as usize].changed != self.edits {
+                continue;
+            }
+            if !is_new {
+                differences.aspects.push((number, Aspect::DEEP));
+            }
+            if fresh.parent != NONE {
+                self.nodes[numbers[fresh.parent as usize] as usize].changed = self.edits;
             }
         }
-        let dead_units =
-            old.iter().copied().map(source).filter(|&it| !self.is_live(it) && self.shape(it).is_unit);
-        differences.units.extend(dead_units);
-        differences.units.sort_unstable();
-        differences.units.dedup();
-        let old_units =
-            differences.units.iter().map(|unit| unit.index() as u32).filter(|&unit| unit < first_new);
-        differences.aspects.extend(old_units.map(|unit| (unit, Aspect::REGION)));
-        differences.touched = old;
+        for node in old {
+            if self.nodes[node as usize].green.is_none() {
+                self.kill(node);
+            }
+        }
         differences
     }
 
@@ -212,7 +211,6 @@ impl Forest {
     }
 
     /// Gives a node its new tree and parts, and its children their places.
-    #[allow(clippy::too_many_arguments)]
     fn link(
         &mut self,
         number: u32,
@@ -220,25 +218,27 @@ impl Forest {
         fresh: &Fresh<'_>,
         links: &[Link],
         numbers: &[u32],
-        first_new: u32,
         differences: &mut Differences,
     ) {
         let node = &mut self.nodes[number as usize];
-        if is_new || (self.shapes.get(node.shape).len as usize) < links.len() {
-            node.parts = self.parts.len() as u32;
-            self.parts.resize(self.parts.len() + links.len(), NONE);
+        if is_new {
+            node.parts = self.parts.add(links.iter().map(|_| NONE));
+        } else {
+            node.parts = self.parts.resize(node.parts, self.shapes.get(node.shape).len, links.len() as u32);
+            self.shapes.replace(node.shape, fresh.shape);
         }
         (node.green, node.shape, node.tokens) = (Some(fresh.green.to_owned()), fresh.shape, fresh.tokens);
-        let (start, in_list) = (node.parts as usize, self.shapes.get(fresh.shape).is_chunk);
+        let (start, in_list) = (node.parts, self.shapes.get(fresh.shape).is_chunk);
         for (index, link) in links.iter().enumerate() {
             let (part, offset) = match *link {
                 Link::Token => (NONE, 0),
                 Link::Kept { node, offset } => (node, offset),
                 Link::Fresh { index, offset } => (numbers[index as usize], offset),
             };
-            self.parts[start + index] = part;
+            self.parts.set(start, index, part);
             if let Some(child) = self.nodes.get_mut(part as usize) {
-                if part < first_new && (child.parent != number || (!in_list && child.index as usize != index))
+                if child.parent != NONE
+                    && (child.parent != number || (!in_list && child.index as usize != index))
                 {
                     differences.aspects.push((part, Aspect::PLACE));
                     differences.aspects.extend((child.parent != number).then_some((part, Aspect::PARENT)));

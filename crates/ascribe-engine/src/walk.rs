@@ -1,7 +1,8 @@
 //! Reads a rowan tree without recursion, and finds the shape of each node.
 
 use crate::Layout;
-use crate::forest::{Forest, NONE, Node};
+use crate::forest::{Forest, NONE, Node, add_node};
+use crate::pool::Pool;
 use crate::shapes::Shapes;
 use rowan::{GreenNodeData, NodeOrToken};
 
@@ -13,7 +14,7 @@ pub(crate) enum Link {
     Fresh { index: u32, offset: u32 },
 }
 
-/// Takes the nodes in preorder. `tokens` is as in [`Node`].
+/// Takes the nodes in preorder. `tokens` is as in [`Node`]. The shape of each counts it as one more node.
 pub(crate) trait Sink<'a> {
     /// The number, shape and tokens of a subtree that need not be read.
     fn kept(&mut self, offset: u32, green: &GreenNodeData) -> Option<(u32, u32, (u32, u32))>;
@@ -103,7 +104,8 @@ pub(crate) fn walk<'a>(
 /// Makes the nodes of a document's first tree, where there is nothing to compare with.
 struct Planter<'f> {
     nodes: &'f mut Vec<Node>,
-    parts: &'f mut Vec<u32>,
+    vacant: &'f mut Vec<u32>,
+    parts: &'f mut Pool,
     root: u32,
     edit: u32,
 }
@@ -114,27 +116,20 @@ impl<'a> Sink<'a> for Planter<'_> {
     }
 
     fn enter(&mut self, green: &'a GreenNodeData, parent: u32, index: u32, offset: u32) -> u32 {
-        let (green, root, changed) = (Some(green.to_owned()), self.root, self.edit);
-        self.nodes.push(Node {
-            green,
-            parent,
-            index,
-            root,
-            shape: 0,
-            parts: 0,
-            offset,
-            tokens: (0, 0),
-            changed,
-        });
-        self.nodes.len() as u32 - 1
+        let (green, changed) = (Some(green.to_owned()), self.edit);
+        let node = Node { green, parent, index, offset, changed, ..Node::default() };
+        let number = add_node(self.nodes, self.vacant, node);
+        if parent == NONE {
+            self.root = number;
+        }
+        self.nodes[number as usize].root = self.root;
+        number
     }
 
     fn leave(&mut self, index: u32, shape: u32, tokens: (u32, u32), links: &[Link]) {
         let node = &mut self.nodes[index as usize];
-        (node.shape, node.tokens, node.parts) = (shape, tokens, self.parts.len() as u32);
-        self.parts.extend(
-            links.iter().map(|link| if let Link::Fresh { index, .. } = *link { index } else { NONE }),
-        );
+        let part = |link: &Link| if let Link::Fresh { index, .. } = *link { index } else { NONE };
+        (node.shape, node.tokens, node.parts) = (shape, tokens, self.parts.add(links.iter().map(part)));
     }
 }
 
@@ -147,10 +142,9 @@ impl Forest {
         self.nodes.reserve(expected);
         self.parts.reserve(2 * expected);
         self.shapes.reserve(expected);
-        let root = self.nodes.len() as u32;
-        let mut planter = Planter { nodes: &mut self.nodes, parts: &mut self.parts, root, edit: self.edits };
+        let Forest { nodes, vacant, parts, .. } = self;
+        let mut planter = Planter { nodes, vacant, parts, root: NONE, edit: self.edits };
         walk(&self.layout, &mut self.shapes, green, &mut planter);
-        self.live_nodes += self.nodes.len() - root as usize;
-        root
+        planter.root
     }
 }

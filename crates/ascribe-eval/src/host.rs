@@ -1,11 +1,15 @@
 //! What the interpreter asks of whoever holds the trees and memoises the instances.
 
+use crate::{Cell, Solved};
 use ascribe_grammar::model::{AttributeId, LocalId, NonterminalId, ProductionId, Slot};
 use ascribe_value::{Fault, NodeRef, Outcome, Value};
 use std::cmp::Ordering;
 
 /// An index into the program's list operations whose closures use nothing but their item.
 pub type SiteId = usize;
+
+/// Names a read that a host has recorded, for [`Host::narrow`].
+pub type ReadMark = usize;
 
 /// A list among the children of a node.
 #[derive(Clone, Copy, Debug)]
@@ -78,8 +82,53 @@ pub trait Host {
         None
     }
 
-    /// An attribute without parameters, a set or a map, of which the reader uses only `key`.
-    fn attribute_at_key(&mut self, node: NodeRef, attribute: AttributeId, _key: &Value) -> Outcome {
-        self.attribute(node, attribute, &[])
+    /// An attribute that is a set or a map, of which the reader may go on to use only one key.
+    fn attribute_marked(
+        &mut self,
+        node: NodeRef,
+        attribute: AttributeId,
+        arguments: &[Value],
+    ) -> (Outcome, Option<ReadMark>) {
+        (self.attribute(node, attribute, arguments), None)
     }
+
+    /// The same for a `let`.
+    fn local_marked(&mut self, node: NodeRef, local: LocalId) -> (Outcome, Option<ReadMark>) {
+        (self.local(node, local), None)
+    }
+
+    /// Says that of a value only this key was used, beside whether it is `none`.
+    fn narrow(&mut self, _mark: ReadMark, _key: &Value) {}
+
+    /// Is told what an opaque value has been compared with, or looked for in.
+    fn compared(&mut self, _opaque: &Value, _with: &Value) {}
+
+    /// Is told of steps before they are taken, and may give the evaluation up.
+    #[inline]
+    fn spend(&mut self, _steps: usize) -> Result<(), Fault> {
+        Ok(())
+    }
+
+    /// Is told when an evaluation is [well on its way](crate::limits::NEAR) to a limit, and may give it up.
+    fn approach_limit(&mut self) -> Result<(), Fault> {
+        Ok(())
+    }
+
+    /// Whether an operand of `&&`, `||`, `any` or `all` that has this fault counts as false.
+    fn forgives(&mut self, _fault: &Fault) -> bool {
+        false
+    }
+
+    /// Whether [`Host::forgives`] may say yes, so that results must not be kept.
+    fn is_forgiving(&self) -> bool {
+        false
+    }
+
+    /// The solution of a cell of a circular group, if the host has it at hand.
+    fn solved(&mut self, _group: usize, _cell: &Cell) -> Option<Solved> {
+        None
+    }
+
+    /// Is told how many equations a fixpoint evaluated by itself.
+    fn count_evaluations(&mut self, _count: usize) {}
 }

@@ -2,12 +2,14 @@
 
 mod circular;
 mod define;
+mod dependencies;
 pub mod display;
 mod host;
 mod interpreter;
 pub mod limits;
 mod messages;
 mod order;
+pub mod passing;
 mod paths;
 pub mod plain;
 mod program;
@@ -15,8 +17,9 @@ mod rules;
 mod sites;
 mod survey;
 
-pub use circular::Solution;
-pub use host::{ChildList, Host, ListQuery, Part, SiteId};
+pub use circular::{Cell, Component, Group, Locality, Member, Solution, Solved};
+pub use host::{ChildList, Host, ListQuery, Part, ReadMark, SiteId};
+pub use interpreter::operators::add_all;
 pub use messages::{cycle_message, derived_depth_message, nested_instances_message};
 pub use paths::{normalise_path, resolve_path};
 pub use program::{Extern, Program, whole_string_regex};

@@ -15,3 +15,7 @@ pub const FIXPOINT_ROUNDS: usize = 10_000;
 pub const FIXPOINT_CHANGES: usize = 500_000;
 /// See [`FIXPOINT_CHANGES`].
 pub const FIXPOINT_CHANGES_EACH: usize = 32;
+/// Steps of all evaluations of one fixpoint after their first, beyond [`STEPS`], for each of its instances.
+pub const FIXPOINT_STEPS_EACH: usize = 10_000;
+/// An evaluation is near a limit once it has used one part in so many of it.
+pub const NEAR: usize = 8;

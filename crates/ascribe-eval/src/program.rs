@@ -1,6 +1,7 @@
 //! A model, with everything that can be worked out before there is a document.
 
 use crate::circular::groups::{self, Group};
+use crate::dependencies::Graph;
 use crate::sites::{self, Site};
 use crate::survey::{self, Effects};
 use ascribe_grammar::model::{
@@ -9,7 +10,7 @@ use ascribe_grammar::model::{
 use ascribe_value::{Compound, Outcome, Value, number, recurse};
 use regex_automata::meta::Regex;
 use regex_syntax::hir::{Hir, Look};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::{Arc, OnceLock};
 
 /// The Rust side of an `extern fn`.
@@ -19,7 +20,9 @@ pub struct Program {
     /// Must not be changed: the other tables describe it.
     pub model: Model,
     pub sites: Vec<Site>,
-    pub(crate) groups: Vec<Group>,
+    pub groups: Vec<Group>,
+    /// The productions and indexes of the equations that [pass a name on](crate::passing).
+    pub passing: FxHashSet<(ProductionId, usize)>,
     pub(crate) patterns: Vec<Result<Regex, String>>,
     pub(crate) externs: Vec<Option<Extern>>,
     /// For each function that has the same result wherever it is called, that result.
@@ -49,8 +52,10 @@ impl Program {
         let constants = model.functions.iter().zip(&effects).map(|(function, effects)| {
             (function.parameters.is_empty() && *effects == Effects::default()).then(OnceLock::new)
         });
+        let graph = Graph::new(&model, &sites);
         Program {
-            groups: groups::find(&model, &sites),
+            groups: groups::find(&model, &graph),
+            passing: crate::passing::find(&model, &graph),
             sites,
             patterns: model.patterns.iter().map(|pattern| whole_string_regex(pattern)).collect(),
             externs: vec![None; model.functions.len()],

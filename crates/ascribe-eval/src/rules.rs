@@ -16,6 +16,13 @@ pub enum Finding {
     Fault { check: usize, fault: Fault },
 }
 
+impl Finding {
+    /// The built trees under a node with such a finding are not checked, because they may have no end.
+    pub fn is_runaway(&self) -> bool {
+        matches!(self, Finding::Fault { fault: Fault::Failed(failure), .. } if failure.is_runaway)
+    }
+}
+
 impl Program {
     /// What the production itself adds to a collection over the subtree.
     pub fn own_contributions<H: Host>(

@@ -11,13 +11,15 @@ use std::sync::{Arc, LazyLock, Weak};
 pub struct Compound {
     tag: u32,
     parts: u32,
-    hash: u64,
+    hash: u32,
+    /// False if no node is within it for certain, so that a search for nodes skips a shared value.
+    holds_nodes: bool,
     fields: Box<[Value]>,
 }
 
 #[derive(Default)]
 struct SharedTable {
-    by_hash: FxHashMap<u64, Vec<Weak<Compound>>>,
+    by_hash: FxHashMap<u32, Vec<Weak<Compound>>>,
     sweep_at: usize,
 }
 
@@ -33,7 +35,8 @@ impl Compound {
             }
         }
         let parts = fields.iter().map(parts).fold(1, u32::saturating_add);
-        Compound { tag: tag as u32, parts, hash: FxBuildHasher.hash_one((tag, &fields)), fields }
+        let hash = FxBuildHasher.hash_one((tag, &fields)) as u32;
+        Compound { tag: tag as u32, parts, hash, holds_nodes: fields.iter().any(may_hold_nodes), fields }
     }
 
     /// The one value in memory with this tag and these fields.
@@ -68,8 +71,12 @@ impl Compound {
         self.parts as usize
     }
 
-    pub(crate) fn hash_code(&self) -> u64 {
+    pub(crate) fn hash_code(&self) -> u32 {
         self.hash
+    }
+
+    pub(crate) fn holds_nodes(&self) -> bool {
+        self.holds_nodes
     }
 
     pub(crate) fn compare(a: &Arc<Compound>, b: &Arc<Compound>) -> Ordering {
@@ -77,6 +84,15 @@ impl Compound {
             return Ordering::Equal;
         }
         a.tag.cmp(&b.tag).then_with(|| recurse(|| a.fields.cmp(&b.fields)))
+    }
+}
+
+fn may_hold_nodes(value: &Value) -> bool {
+    match value {
+        Value::Compound(inner) => inner.holds_nodes,
+        Value::List(list) => list.len() > 8 || list.iter().any(may_hold_nodes),
+        Value::Node(_) | Value::Token(..) | Value::Index(..) | Value::Set(_) | Value::Map(_) => true,
+        _ => false,
     }
 }
 

@@ -15,6 +15,8 @@ pub enum Fault {
     /// No equation can catch this, so each instance waits for exactly one other, whichever was
     /// asked first, and following the numbers always finds the same cycle.
     Cycle(u32),
+    /// The host has given the evaluation up, and will not look at its result. No equation can catch this.
+    Abandoned,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -24,13 +26,26 @@ pub struct Failure {
     pub node: Option<NodeRef>,
     /// The file, start and end of the expression that failed.
     pub source: Option<[u32; 3]>,
+    /// Whether the evaluation ran until a limit on its time or depth stopped it.
+    pub is_runaway: bool,
 }
 
 impl Fault {
     /// A failure that its catcher has yet to [`locate`](Self::locate).
     #[cold]
     pub fn failed(message: impl Into<String>) -> Fault {
-        Fault::Failed(Arc::new(Failure { message: message.into(), node: None, source: None }))
+        Fault::Failed(Arc::new(Failure {
+            message: message.into(),
+            node: None,
+            source: None,
+            is_runaway: false,
+        }))
+    }
+
+    /// The same, for an evaluation that a limit on its time or depth has stopped.
+    #[cold]
+    pub fn runaway(message: String) -> Fault {
+        Fault::Failed(Arc::new(Failure { message, node: None, source: None, is_runaway: true }))
     }
 
     /// Fills in the parts of a failure's place that are still open.

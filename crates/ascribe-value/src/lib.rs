@@ -1,5 +1,6 @@
 //! Internal to Ascribe: the values of attributes, and the faults that stand in their place.
 
+mod arithmetic;
 mod compound;
 mod fault;
 pub mod limits;

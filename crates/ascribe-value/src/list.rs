@@ -76,6 +76,34 @@ impl List {
         List(Repr::Tree(Arc::new(self.to_tree().slice(range))))
     }
 
+    /// With other items in place of a range, which must lie within the list.
+    pub fn splice(&self, range: Range<usize>, items: &List) -> List {
+        if self.len() <= COPIED || range.len() + items.len() > COPIED {
+            return self.slice(0..range.start).concat(items).concat(&self.slice(range.end..self.len()));
+        }
+        let (mut tree, mut items) = (self.to_tree(), items.iter().cloned());
+        let mut at = range.start;
+        for _ in range {
+            if let Some(item) = items.next() {
+                tree.set(at, item);
+                at += 1;
+            } else {
+                tree.remove(at);
+            }
+        }
+        (at..).zip(items).for_each(|(at, item)| tree.insert(at, item));
+        List(Repr::Tree(Arc::new(tree)))
+    }
+
+    /// Whether both are one in memory.
+    pub fn is_same(&self, other: &List) -> bool {
+        match (&self.0, &other.0) {
+            (Repr::Flat(a), Repr::Flat(b)) => Arc::ptr_eq(a, b),
+            (Repr::Tree(a), Repr::Tree(b)) => Arc::ptr_eq(a, b),
+            _ => false,
+        }
+    }
+
     fn to_tree(&self) -> imbl::Vector<Value> {
         match &self.0 {
             Repr::Flat(items) => items.iter().cloned().collect(),
@@ -100,8 +128,27 @@ impl PartialEq for List {
     fn eq(&self, other: &List) -> bool {
         match (&self.0, &other.0) {
             (Repr::Flat(a), Repr::Flat(b)) => Arc::ptr_eq(a, b) || a == b,
-            (Repr::Tree(a), Repr::Tree(b)) if Arc::ptr_eq(a, b) => true,
+            (Repr::Tree(a), Repr::Tree(b)) => Arc::ptr_eq(a, b) || (a.len() == b.len() && leaves_equal(a, b)),
             _ => self.len() == other.len() && self.iter().eq(other.iter()),
         }
     }
+}
+
+/// Compares two equally long trees, skipping the leaves that they share.
+fn leaves_equal(a: &imbl::Vector<Value>, b: &imbl::Vector<Value>) -> bool {
+    let (mut others, mut other): (_, &[Value]) = (b.leaves(), &[]);
+    for mut leaf in a.leaves() {
+        while !leaf.is_empty() {
+            if other.is_empty() {
+                let Some(next) = others.next() else { return false };
+                other = next;
+            }
+            let common = leaf.len().min(other.len());
+            if !std::ptr::eq(leaf.as_ptr(), other.as_ptr()) && leaf[..common] != other[..common] {
+                return false;
+            }
+            (leaf, other) = (&leaf[common..], &other[common..]);
+        }
+    }
+    true
 }

@@ -1,5 +1,7 @@
 //! Exact arithmetic, quick on small integers.
 
+use crate::arithmetic::Arithmetic;
+pub use crate::arithmetic::Meter;
 use crate::limits::NUMBER_BITS;
 use crate::{Fault, Outcome, Value};
 pub use num_bigint::BigInt;
@@ -57,54 +59,88 @@ fn nonzero(divisor: &Value) -> Result<(), Fault> {
     if *divisor == Value::Int(0) { Err(Fault::failed("division by zero")) } else { Ok(()) }
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operation {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    /// The quotient, rounded down.
+    Quotient,
+    /// The remainder, with the sign of the divisor.
+    Remainder,
+}
+
 /// Applies an operation in the narrowest arithmetic that holds its operands and result.
 #[inline]
-fn apply(
-    (a, b): (&Value, &Value),
-    small: impl FnOnce(i64, i64) -> Option<i64>,
-    big: impl FnOnce(BigInt, BigInt) -> BigInt,
-    exact: impl FnOnce(BigRational, BigRational) -> BigRational,
+pub fn operate(operation: Operation, a: &Value, b: &Value, meter: &mut Meter<'_>) -> Outcome {
+    let small = match (operation, a, b) {
+        (Operation::Add, Value::Int(a), Value::Int(b)) => a.checked_add(*b),
+        (Operation::Subtract, Value::Int(a), Value::Int(b)) => a.checked_sub(*b),
+        (Operation::Multiply, Value::Int(a), Value::Int(b)) => a.checked_mul(*b),
+        (_, _, Value::Int(0 | -1)) => None,
+        (Operation::Quotient, Value::Int(a), Value::Int(b)) => Some(Integer::div_floor(a, b)),
+        (Operation::Remainder, Value::Int(a), Value::Int(b)) => Some(a.mod_floor(b)),
+        _ => None,
+    };
+    small.map_or_else(|| operate_on_large(operation, a, b, Arithmetic(meter)), |small| Ok(Value::Int(small)))
+}
+
+fn operate_on_large(
+    operation: Operation,
+    a: &Value,
+    b: &Value,
+    mut arithmetic: Arithmetic<'_, '_>,
 ) -> Outcome {
-    if let (Value::Int(a), Value::Int(b)) = (a, b)
-        && let Some(result) = small(*a, *b)
-    {
-        return Ok(Value::Int(result));
+    if matches!(operation, Operation::Divide | Operation::Quotient | Operation::Remainder) {
+        nonzero(b)?;
     }
-    match (to_integer(a), to_integer(b)) {
-        (Some(a), Some(b)) => bounded(BigRational::from_integer(big(a, b))),
-        _ => bounded(exact(rational(a)?, rational(b)?)),
+    if let Some((a, b)) = to_integer(a).zip(to_integer(b)).filter(|_| operation != Operation::Divide) {
+        return bounded(BigRational::from_integer(match operation {
+            Operation::Add => a + b,
+            Operation::Subtract => a - b,
+            Operation::Multiply => arithmetic.times(&a, &b)?,
+            Operation::Remainder => arithmetic.over(&a, &b)?.1,
+            Operation::Quotient | Operation::Divide => arithmetic.over(&a, &b)?.0,
+        }));
     }
+    let (a, b) = (rational(a)?, rational(b)?);
+    bounded(match operation {
+        Operation::Add => arithmetic.sum(&a, &b)?,
+        Operation::Subtract => arithmetic.sum(&a, &-b)?,
+        Operation::Multiply => arithmetic.product(&a, &b)?,
+        Operation::Divide => arithmetic.product(&a, &b.recip())?,
+        Operation::Quotient => arithmetic.product(&a, &b.recip())?.floor(),
+        Operation::Remainder => {
+            let whole = arithmetic.product(&a, &b.recip())?.floor();
+            let taken = arithmetic.product(&whole, &b)?;
+            arithmetic.sum(&a, &-taken)?
+        }
+    })
 }
 
 pub fn add(a: &Value, b: &Value) -> Outcome {
-    apply((a, b), i64::checked_add, |a, b| a + b, |a, b| a + b)
+    operate(Operation::Add, a, b, &mut |_| Ok(()))
 }
 
 pub fn subtract(a: &Value, b: &Value) -> Outcome {
-    apply((a, b), i64::checked_sub, |a, b| a - b, |a, b| a - b)
+    operate(Operation::Subtract, a, b, &mut |_| Ok(()))
 }
 
 pub fn multiply(a: &Value, b: &Value) -> Outcome {
-    apply((a, b), i64::checked_mul, |a, b| a * b, |a, b| a * b)
+    operate(Operation::Multiply, a, b, &mut |_| Ok(()))
 }
 
 pub fn divide(a: &Value, b: &Value) -> Outcome {
-    nonzero(b)?;
-    bounded(rational(a)? / rational(b)?)
+    operate(Operation::Divide, a, b, &mut |_| Ok(()))
 }
 
-/// The quotient, rounded down.
 pub fn quotient(a: &Value, b: &Value) -> Outcome {
-    nonzero(b)?;
-    let small = |a: i64, b| (b != -1).then(|| Integer::div_floor(&a, &b));
-    apply((a, b), small, |a, b| a.div_floor(&b), |a, b| (a / b).floor())
+    operate(Operation::Quotient, a, b, &mut |_| Ok(()))
 }
 
-/// The remainder, with the sign of the divisor.
 pub fn remainder(a: &Value, b: &Value) -> Outcome {
-    nonzero(b)?;
-    let small = |a: i64, b| (b != -1).then(|| a.mod_floor(&b));
-    apply((a, b), small, |a, b| a.mod_floor(&b), |a, b| &a - (&a / &b).floor() * b)
+    operate(Operation::Remainder, a, b, &mut |_| Ok(()))
 }
 
 pub fn floor(value: &Value) -> Outcome {

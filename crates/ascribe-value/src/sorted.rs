@@ -2,6 +2,7 @@
 
 use crate::Value;
 use either::Either;
+use imbl::ordmap::DiffItem;
 use smallvec::SmallVec;
 use std::cmp::Ordering;
 use std::sync::Arc;
@@ -129,7 +130,42 @@ impl<V: Clone + PartialEq> Sorted<V> {
         if kept.len() == self.len() { self.clone() } else { Self::flat(kept) }
     }
 
+    /// Whether both are one in memory.
+    pub fn is_same(&self, other: &Self) -> bool {
+        match (&self.0, &other.0) {
+            (Repr::Flat(a), Repr::Flat(b)) => Arc::ptr_eq(a, b),
+            (Repr::Tree(a), Repr::Tree(b)) => Arc::ptr_eq(a, b),
+            _ => false,
+        }
+    }
+
+    /// With each of these keys set to its value, or removed. No key may be given twice.
+    pub fn patched(&self, changes: impl IntoIterator<Item = (Value, Option<V>)>) -> Self {
+        let (mut set, mut removed) = (Vec::new(), Vec::new());
+        for (key, value) in changes {
+            match value {
+                Some(value) if self.get(&key) != Some(&value) => set.push((key, value)),
+                Some(_) => {}
+                None => removed.push(key),
+            }
+        }
+        let later = |_: &V, later: &V| later.clone();
+        self.without(&removed.into_iter().collect()).merge(&Self::from_entries(set, later), later)
+    }
+
     pub fn changed_keys(&self, other: &Self) -> Vec<Value> {
+        if self.is_same(other) {
+            return Vec::new();
+        }
+        // One that was made from the other by a small change shares most of its tree with it.
+        if let (Repr::Tree(ours), Repr::Tree(theirs)) = (&self.0, &other.0) {
+            let key = |difference| match difference {
+                DiffItem::Add(key, _) | DiffItem::Remove(key, _) | DiffItem::Update { new: (key, _), .. } => {
+                    Value::clone(key)
+                }
+            };
+            return ours.diff(theirs).map(key).collect();
+        }
         let mut changed = Vec::new();
         self.zip(other, |key, ours, theirs| {
             if ours != theirs {
@@ -251,7 +287,9 @@ impl<V: Clone + PartialEq> PartialEq for Sorted<V> {
     fn eq(&self, other: &Self) -> bool {
         match (&self.0, &other.0) {
             (Repr::Flat(a), Repr::Flat(b)) => Arc::ptr_eq(a, b) || a == b,
-            (Repr::Tree(a), Repr::Tree(b)) if Arc::ptr_eq(a, b) => true,
+            (Repr::Tree(a), Repr::Tree(b)) => {
+                Arc::ptr_eq(a, b) || (a.len() == b.len() && a.diff(b).next().is_none())
+            }
             _ => self.len() == other.len() && self.iter().eq(other.iter()),
         }
     }

@@ -47,8 +47,11 @@ impl<T: Any + Debug + PartialEq + Send + Sync> Opaque for T {
 }
 
 /// Something that has attributes: a number within a [`Space`].
+///
+/// The number of a dead node is used again, with the next generation. So a node that an old value
+/// still holds never equals a new one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct NodeRef(u32);
+pub struct NodeRef(u32, u32);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Space {
@@ -66,7 +69,17 @@ impl NodeRef {
     #[inline]
     pub const fn new(space: Space, index: usize) -> NodeRef {
         assert!(index < 1 << Self::BITS, "more than 2^30 nodes");
-        NodeRef((space as u32) << Self::BITS | index as u32)
+        NodeRef((space as u32) << Self::BITS | index as u32, 0)
+    }
+
+    #[inline]
+    pub const fn with_generation(self, generation: u32) -> NodeRef {
+        NodeRef(self.0, generation)
+    }
+
+    #[inline]
+    pub fn generation(self) -> u32 {
+        self.1
     }
 
     #[inline]
@@ -131,16 +144,37 @@ impl Value {
         std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, self)
     }
 
-    /// The keys under which two sets, two maps, or two equally long lists of them differ.
+    /// The keys under which two sets or two maps differ.
     pub fn changed_keys(&self, other: &Value) -> Option<Vec<Value>> {
         match (self, other) {
             (Value::Set(old), Value::Set(new)) => Some(old.changed_keys(new)),
             (Value::Map(old), Value::Map(new)) => Some(old.changed_keys(new)),
-            (Value::List(old), Value::List(new)) if old.len() == new.len() => {
-                let differing = old.iter().zip(new.iter()).filter(|(old, new)| old != new);
-                Some(differing.map(|(old, new)| old.changed_keys(new)).collect::<Option<Vec<_>>>()?.concat())
-            }
             _ => None,
+        }
+    }
+
+    /// Equality, except that two collections must be one in memory, which takes constant time to tell.
+    pub fn is_same(&self, other: &Value) -> bool {
+        match (self, other) {
+            (Value::List(a), Value::List(b)) => a.is_same(b),
+            (Value::Set(a), Value::Set(b)) => a.is_same(b),
+            (Value::Map(a), Value::Map(b)) => a.is_same(b),
+            _ => self == other,
+        }
+    }
+
+    /// Whether every node, token and index within the value belongs to a node that passes the test.
+    pub fn all_nodes(&self, test: &mut dyn FnMut(NodeRef) -> bool) -> bool {
+        if let Value::Node(node) | Value::Token(node, _) | Value::Index(node, _) = self {
+            return test(*node);
+        }
+        let mut passes = |part: &Value| crate::recurse(|| part.all_nodes(test));
+        match self {
+            Value::List(list) => list.iter().all(passes),
+            Value::Set(set) => set.keys().all(passes),
+            Value::Map(map) => map.iter().all(|(key, value)| passes(key) && passes(value)),
+            Value::Compound(compound) if compound.holds_nodes() => compound.fields().iter().all(passes),
+            _ => true,
         }
     }
 
@@ -245,7 +279,7 @@ impl Hash for Value {
             Value::Str(value) => state.write(value.as_bytes()),
             Value::Node(node) => node.hash(state),
             Value::Token(node, number) | Value::Index(node, number) => (node, number).hash(state),
-            Value::Compound(compound) => state.write_u64(compound.hash_code()),
+            Value::Compound(compound) => state.write_u32(compound.hash_code()),
             Value::List(list) => sample(list.len(), list.iter(), state),
             Value::Set(set) => sample(set.len(), set.keys(), state),
             Value::Map(map) => sample(map.len(), map.iter(), state),

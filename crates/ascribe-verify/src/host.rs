@@ -117,7 +117,7 @@ impl<'a> Isolated<'a> {
         outcome.map_err(|fault| match fault {
             Fault::Failed(failure) => Stop::Failed(failure.message.clone()),
             Fault::Unknown => Stop::Failed("the value is unknown".into()),
-            Fault::Cycle(_) => stop.unwrap_or(Stop::OutOfPass),
+            Fault::Cycle(_) | Fault::Abandoned => stop.unwrap_or(Stop::OutOfPass),
         })
     }
 

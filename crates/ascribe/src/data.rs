@@ -13,7 +13,7 @@ pub(crate) use sealed::{Convert, ConvertEach, Epoch, Fit};
 mod sealed {
     use super::{HashMap, Model, Raw, Type, TypeId, Variable};
 
-    /// Tells the nodes of one workspace, between two of its rebuilds, from all others.
+    /// Tells the nodes of one workspace from all others.
     #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
     pub struct Epoch(pub(crate) u64);
 

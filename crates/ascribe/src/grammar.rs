@@ -1,27 +1,18 @@
 //! Loading a grammar.
 
 use crate::data::HostFunction;
-use crate::runtime::Plan;
 use crate::{Arguments, Attribute, Data, Error, GrammarError, Problem, Severity, Source};
 use ascribe_eval::Program;
 use ascribe_grammar::model::{self, Model};
-use ascribe_syntax::{Parse, Syntax};
+use ascribe_runtime::{GuidedParser, Language, Plan};
+use ascribe_syntax::Syntax;
 use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
 /// A loaded grammar: a parser and compiled equations. Clones share them.
 #[derive(Clone)]
-pub struct Grammar(pub(crate) Arc<Compiled>);
-
-pub(crate) struct Compiled {
-    pub(crate) program: Program,
-    pub(crate) syntax: Syntax,
-    pub(crate) plan: Plan,
-    /// Whether checks settle the parser's conflicts, so that every edit needs a whole parse.
-    pub(crate) is_guided: bool,
-    warnings: Vec<Problem>,
-}
+pub struct Grammar(pub(crate) Arc<Language>, Arc<[Problem]>);
 
 /// A grammar whose names and types are right, with its warnings.
 pub(crate) struct Checked {
@@ -58,7 +49,7 @@ impl Grammar {
 
     /// What is suspect in the grammar.
     pub fn warnings(&self) -> &[Problem] {
-        &self.0.warnings
+        &self.1
     }
 
     /// Whether the equations of one document can read another.
@@ -91,11 +82,6 @@ impl Grammar {
 
     pub(crate) fn model(&self) -> &Model {
         &self.0.program.model
-    }
-
-    pub(crate) fn parse(&self, text: &str) -> Parse {
-        let Compiled { program, syntax, is_guided, .. } = &*self.0;
-        if *is_guided { ascribe_early::parse_guided(program, syntax, text) } else { syntax.parse(text) }
     }
 
     pub(crate) fn is(&self, other: &Grammar) -> bool {
@@ -220,12 +206,13 @@ impl Loader {
             ascribe_verify::add_contract_checks(&mut model);
         }
         let is_guided = self.guided && model.syntax.allow_conflicts;
+        let guided = is_guided.then_some(ascribe_early::parse_guided as GuidedParser);
         let mut program = Program::new(model);
         for (id, function) in functions {
             program.set_extern(id, function);
         }
         let plan = Plan::new(&program, &syntax);
-        Ok(Grammar(Arc::new(Compiled { program, syntax, plan, is_guided, warnings })))
+        Ok(Grammar(Arc::new(Language { program, syntax, plan, guided }), warnings.into()))
     }
 
     pub(crate) fn read(&self, path: &str) -> Result<String, String> {

@@ -50,7 +50,7 @@ impl Problem {
     pub(crate) fn of(model: &Model, problem: model::Problem) -> Problem {
         let related = problem.related.into_iter().map(|(span, message)| (Source::of(model, span), message));
         Problem {
-            severity: Severity::of(problem.severity),
+            severity: ascribe_runtime::severity_of(problem.severity),
             code: problem.code,
             message: problem.message,
             source: Source::of(model, problem.span),

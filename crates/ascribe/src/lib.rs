@@ -30,17 +30,15 @@
 #![warn(missing_docs)]
 
 mod attribute;
+mod cost;
 mod data;
-mod diagnostic;
-mod error;
 mod grammar;
 mod grammar_error;
+mod handles;
 mod navigation;
 #[cfg(test)]
 mod oracle;
-mod runtime;
 mod snapshot;
-mod text;
 mod tools;
 pub mod trees;
 mod value;
@@ -48,15 +46,17 @@ mod workspace;
 
 #[doc(inline)]
 pub use ascribe_codegen::runtime as compiled;
+#[doc(inline)]
+pub use ascribe_engine::DocumentId as Document;
+#[doc(inline)]
+pub use ascribe_runtime::{Diagnostic, Diagnostics, Error, Position, Related, Severity, Text};
 pub use attribute::{Attribute, Typed};
+pub use cost::Cost;
 pub use data::{Arguments, Data, Opaque};
-pub use diagnostic::{Diagnostic, Diagnostics, Related, Severity};
-pub use error::Error;
 pub use grammar::{Grammar, Loader};
 pub use grammar_error::{GrammarError, Problem, Source};
 pub use navigation::{Child, Node, NodeInfo};
 pub use snapshot::{Counters, Execution, Snapshot};
-pub use text::{Position, Text};
 pub use tools::compile;
 pub use tools::decode;
 pub use tools::early::{EarlyChecks, Step};
@@ -66,7 +66,7 @@ pub use tools::inspect;
 pub use tools::tokens::Lexeme;
 pub use tools::verify;
 pub use value::{Value, View};
-pub use workspace::{Document, Workspace};
+pub use workspace::Workspace;
 
 /// Runs the manual's Rust examples as doc tests.
 #[cfg(doctest)]

@@ -1,6 +1,7 @@
 //! Finding nodes, and moving between them.
 
 use crate::data::Epoch;
+use crate::handles::{Handles, resolve};
 use crate::{Attribute, Document, Error, Snapshot};
 use ascribe_eval::Host;
 use ascribe_value::{NodeRef, Value as Raw};
@@ -48,8 +49,8 @@ impl Snapshot {
     /// The node of the start nonterminal.
     pub fn root(&self, document: Document) -> Result<Node, Error> {
         self.ask(|evaluator| {
-            evaluator.runtime.documents.get(document.0)?;
-            Ok(evaluator.runtime.handle(evaluator.start_node(document.0)))
+            evaluator.runtime.documents.get(document)?;
+            Ok(evaluator.runtime.handle(evaluator.start_node(document)))
         })
     }
 
@@ -57,9 +58,9 @@ impl Snapshot {
     /// there wins, and failing that the one that ends there.
     pub fn nodes_at(&self, document: Document, offset: usize) -> Result<Vec<Node>, Error> {
         self.ask(|evaluator| {
-            evaluator.runtime.documents.get(document.0)?;
+            evaluator.runtime.documents.get(document)?;
             Ok(evaluator
-                .nodes_at(document.0, offset)
+                .nodes_at(document, offset)
                 .into_iter()
                 .map(|node| evaluator.runtime.handle(node))
                 .collect())
@@ -69,12 +70,12 @@ impl Snapshot {
     /// What a node is, and where.
     pub fn info(&self, node: Node) -> Result<NodeInfo, Error> {
         self.ask(|evaluator| {
-            let node = evaluator.resolve(node)?;
+            let node = resolve(evaluator, node)?;
             let (document, range) = evaluator.locate_with(&Raw::Node(node), &mut self.offsets.lock()).unzip();
             Ok(NodeInfo {
                 kind: evaluator.kind_name(node).to_owned(),
                 lost: evaluator.production(node).is_err(),
-                document: document.map(Document),
+                document,
                 range: range.unwrap_or(0..0),
             })
         })
@@ -83,7 +84,7 @@ impl Snapshot {
     /// The node that this one inherits from.
     pub fn parent(&self, node: Node) -> Result<Option<Node>, Error> {
         self.ask(|evaluator| {
-            let node = evaluator.resolve(node)?;
+            let node = resolve(evaluator, node)?;
             Ok(evaluator.parent(node).map(|(parent, _)| evaluator.runtime.handle(parent)))
         })
     }
@@ -101,20 +102,20 @@ impl Snapshot {
     /// The attributes that a node has.
     pub fn attributes(&self, node: Node) -> Result<Vec<Attribute>, Error> {
         self.ask(|evaluator| {
-            let node = evaluator.resolve(node)?;
+            let node = resolve(evaluator, node)?;
             Ok(self.grammar.attributes().filter(|it| evaluator.has_attribute(node, it.id)).collect())
         })
     }
 
     fn children_where(&self, node: Node, computed: bool) -> Result<Vec<Child>, Error> {
         self.ask(|evaluator| {
-            let node = evaluator.resolve(node)?;
+            let node = resolve(evaluator, node)?;
             let Ok(production) = evaluator.production(node) else { return Ok(Vec::new()) };
             let declared = self.grammar.model().productions[production].children.iter().enumerate();
             let mut children = Vec::new();
             for (slot, declared) in declared.filter(|it| it.1.computed.is_some() == computed) {
                 for item in
-                    crate::runtime::items(&evaluator.child(node, production, slot).unwrap_or_default())
+                    ascribe_runtime::items(&evaluator.child(node, production, slot).unwrap_or_default())
                 {
                     let text = match &item {
                         Raw::Token(owner, number) => evaluator.token_text(*owner, *number).ok(),

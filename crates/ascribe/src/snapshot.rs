@@ -1,8 +1,9 @@
 //! Questions about the documents as they were at one moment.
 
 use crate::data::Epoch;
-use crate::runtime::{Evaluator, Runtime};
+use crate::handles::{Handles, conforms, resolve, show};
 use crate::{Arguments, Attribute, Data, Diagnostics, Document, Error, Grammar, Node, Text, Typed, Value};
+use ascribe_runtime::{Evaluator, Runtime};
 use ascribe_value::Value as Raw;
 
 /// A cheap view of a workspace, for any thread.
@@ -21,9 +22,9 @@ pub struct Snapshot {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Counters {
-    /// Queries that ran.
+    /// Queries that ran, and evaluations within fixpoints.
     pub executed: u64,
-    /// Queries that were found to be up to date after a change.
+    /// Queries that were looked at after a change, and did not have to run.
     pub validated: u64,
     /// Bytes that the lexer read.
     pub reparsed_bytes: u64,
@@ -66,17 +67,17 @@ impl Snapshot {
 
     /// The open documents, by path.
     pub fn documents(&self) -> Result<Vec<Document>, Error> {
-        self.ask(|evaluator| Ok(evaluator.runtime.documents.all().map(Document).collect()))
+        self.ask(|evaluator| Ok(evaluator.runtime.documents.all().collect()))
     }
 
     /// The path of a document, without `.` and `..` where they can be left out.
     pub fn path(&self, document: Document) -> Result<String, Error> {
-        self.ask(|evaluator| Ok(evaluator.runtime.documents.get(document.0)?.path.to_string()))
+        self.ask(|evaluator| Ok(evaluator.runtime.documents.get(document)?.path.to_string()))
     }
 
     /// The text of a document.
     pub fn text(&self, document: Document) -> Result<Text, Error> {
-        self.ask(|evaluator| Ok(Text(evaluator.runtime.documents.get(document.0)?.parse.text().clone())))
+        self.ask(|evaluator| Ok(evaluator.runtime.documents.get(document)?.text()))
     }
 
     /// The paths that equations have asked for and that no open document has.
@@ -87,12 +88,12 @@ impl Snapshot {
     /// The syntax errors and failed checks of a document, by position.
     pub fn diagnostics(&self, document: Document) -> Result<Diagnostics, Error> {
         let _span = tracing::debug_span!("diagnostics").entered();
-        self.ask(|evaluator| evaluator.diagnostics(document.0))
+        self.ask(|evaluator| evaluator.diagnostics(document))
     }
 
     /// The documents whose diagnostics may differ from those last given, or were never asked for.
     pub fn outdated_documents(&self) -> Result<Vec<Document>, Error> {
-        self.ask(|evaluator| Ok(evaluator.outdated_documents().into_iter().map(Document).collect()))
+        self.ask(|evaluator| Ok(evaluator.outdated_documents()))
     }
 
     /// The value of a node's attribute.
@@ -127,18 +128,23 @@ impl Snapshot {
 
     /// A value as JSON, in the form that `ascribe eval --format json` prints.
     pub fn json(&self, value: &Value) -> Result<String, Error> {
-        self.ask(|evaluator| evaluator.show(value, true))
+        self.ask(|evaluator| show(evaluator, value, true))
     }
 
     /// A value as text, much as a grammar would spell it.
     pub fn show(&self, value: &Value) -> Result<String, Error> {
-        self.ask(|evaluator| evaluator.show(value, false))
+        self.ask(|evaluator| show(evaluator, value, false))
     }
 
     /// The attribute instances that ran since the last change, while
     /// [`Workspace::record_executions`](crate::Workspace::record_executions) is on.
     pub fn executions(&self) -> Result<Vec<Execution>, Error> {
-        self.ask(|evaluator| Ok(evaluator.executions()))
+        self.ask(|evaluator| {
+            let runtime = evaluator.runtime;
+            let execution =
+                |(node, name, arguments)| Execution { node: runtime.handle(node), name, arguments };
+            Ok(evaluator.executions().into_iter().map(execution).collect())
+        })
     }
 
     /// Runs a question. It may be started more than once.
@@ -148,7 +154,7 @@ impl Snapshot {
     ) -> Result<T, Error> {
         self.view
             .ask(|context, runtime| question(&mut Evaluator::new(context, runtime)))
-            .map_err(Error::halted)?
+            .map_err(ascribe_runtime::halted)?
     }
 
     fn evaluate(
@@ -164,15 +170,15 @@ impl Snapshot {
             return Err(invalid("is from another grammar"));
         }
         self.ask(|evaluator| {
-            let node = evaluator.resolve(node)?;
+            let node = resolve(evaluator, node)?;
             if !evaluator.has_attribute(node, attribute.id) {
                 return Err(invalid(&format!("is not on `{}`", evaluator.kind_name(node))));
             }
-            let epoch = evaluator.runtime.epoch;
+            let epoch = evaluator.runtime.epoch();
             let fits = |arguments: &Vec<Raw>| {
                 arguments.len() == declared.parameters.len()
                     && std::iter::zip(arguments, &declared.parameters)
-                        .all(|(raw, it)| evaluator.conforms(raw, &it.ty))
+                        .all(|(raw, it)| conforms(evaluator, self.grammar.model(), raw, &it.ty))
             };
             let Some(arguments) = arguments(epoch).filter(fits) else {
                 let types = declared.parameters.iter().map(|it| self.grammar.model().type_name(&it.ty));

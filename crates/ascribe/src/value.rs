@@ -113,6 +113,10 @@ impl Value {
         Value { raw, ty: Some((grammar.clone(), ty.clone())), epoch }
     }
 
+    pub(crate) fn holds_nodes(&self) -> bool {
+        self.epoch.is_some()
+    }
+
     /// The value itself, unless it holds nodes of another epoch.
     pub(crate) fn raw_in(&self, epoch: Epoch) -> Option<Raw> {
         self.epoch.is_none_or(|own| own == epoch).then(|| self.raw.clone())

@@ -1,13 +1,11 @@
 //! The owner of the documents, which applies edits.
 
-use crate::runtime::{DOCUMENT_BYTES, Runtime};
-use crate::{Counters, Error, Grammar, Node, Snapshot, Text, Value};
+use crate::data::Epoch;
+use crate::handles::Handles;
+use crate::{Counters, Document, Error, Grammar, Node, Snapshot, Text, Value};
 use ascribe_engine::Engine;
+use ascribe_runtime::{DOCUMENT_BYTES, Runtime};
 use std::ops::Range;
-
-/// An open document. The handle is valid until the document is closed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Document(pub(crate) ascribe_engine::DocumentId);
 
 /// The documents of one language, and everything computed about them.
 ///
@@ -15,7 +13,7 @@ pub struct Document(pub(crate) ascribe_engine::DocumentId);
 /// evaluates nothing itself.
 pub struct Workspace {
     grammar: Grammar,
-    engine: Engine<Runtime>,
+    pub(crate) engine: Engine<Runtime>,
 }
 
 impl Workspace {
@@ -25,7 +23,10 @@ impl Workspace {
     }
 
     pub(crate) fn with_layout(grammar: &Grammar, layout: ascribe_engine::Layout) -> Workspace {
-        Workspace { grammar: grammar.clone(), engine: Engine::new(layout, Runtime::new(grammar)) }
+        Workspace {
+            grammar: grammar.clone(),
+            engine: Engine::new(layout, Runtime::new(grammar.0.clone(), Epoch::next().0)),
+        }
     }
 
     /// The grammar of the documents.
@@ -43,8 +44,8 @@ impl Workspace {
             )));
         }
         self.check_free(path)?;
-        let parse = self.grammar.parse(text);
-        Ok(Document(self.engine.change(|change, runtime| runtime.open(change, path, parse))))
+        let parse = self.grammar.0.parse(text);
+        Ok(self.engine.change(|change, runtime| runtime.open(change, path, parse)))
     }
 
     /// Replaces a range of bytes. A range outside the text or inside a character is an error, and
@@ -64,7 +65,7 @@ impl Workspace {
         }
         check_size(len - range.len() + insert.len())?;
         drop(text);
-        self.engine.change(|change, runtime| runtime.edit(change, document.0, range, insert));
+        self.engine.change(|change, runtime| runtime.edit(change, document, range, insert));
         Ok(())
     }
 
@@ -84,7 +85,7 @@ impl Workspace {
         self.text(document)?;
         if self.document(path) != Some(document) {
             self.check_free(path)?;
-            self.engine.change(|change, runtime| runtime.rename(change, document.0, path));
+            self.engine.change(|change, runtime| runtime.rename(change, document, path));
         }
         Ok(())
     }
@@ -92,24 +93,24 @@ impl Workspace {
     /// Forgets a document.
     pub fn close(&mut self, document: Document) -> Result<(), Error> {
         self.text(document)?;
-        self.engine.change(|change, runtime| runtime.close(change, document.0));
+        self.engine.change(|change, runtime| runtime.close(change, document));
         Ok(())
     }
 
     /// The open document with that path.
     pub fn document(&self, path: &str) -> Option<Document> {
-        self.engine.peek(|runtime| runtime.documents.find(&ascribe_eval::normalise_path(path))).map(Document)
+        self.engine.peek(|runtime| runtime.documents.find(&ascribe_eval::normalise_path(path)))
     }
 
     /// The current text of a document.
     pub fn text(&self, document: Document) -> Result<Text, Error> {
-        self.engine.peek(|runtime| Ok(Text(runtime.documents.get(document.0)?.parse.text().clone())))
+        self.engine.peek(|runtime| Ok(runtime.documents.get(document)?.text()))
     }
 
     /// Sets all inputs of a module, by name, and gives the node that has its outputs. What did not
     /// depend on a changed input is kept from the run before.
     pub fn run(&mut self, module: &str, inputs: &[(&str, Value)]) -> Result<Node, Error> {
-        let (module, inputs) = crate::runtime::check_inputs(self.grammar.model(), module, inputs)?;
+        let (module, inputs) = crate::handles::check_inputs(self.grammar.model(), module, inputs)?;
         self.engine.change(|change, runtime| runtime.set_inputs(change, module, inputs));
         Ok(self.engine.peek(|runtime| runtime.handle(runtime.module_root(module))))
     }

@@ -1,108 +1,53 @@
-//! Which circular attributes are solved together, and what lies on the ways between them.
+//! Which circular attributes are solved together, what lies on the ways between them, and how to solve them.
 
-use crate::{Site, SiteId};
-use ascribe_grammar::model::{
-    AttributeId, Builtin, Expr, ExprKind, FunctionId, LocalId, Model, NonterminalId, ProductionId, Type,
-};
-use rustc_hash::{FxHashMap, FxHashSet};
+use super::monotone::is_monotone;
+use crate::dependencies::{Graph, Vertex, reached};
+use ascribe_grammar::model::{AttributeId, Model, NonterminalId};
+use rustc_hash::FxHashSet;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Vertex {
-    Attribute(AttributeId),
-    Local(ProductionId, LocalId),
-    Site(SiteId),
-    Function(FunctionId),
-    /// Any index of items of a nonterminal: an index is a value, and can come from anywhere.
-    Index(NonterminalId),
+/// What can be solved without the rest of its scope.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Locality {
+    /// Every strongly connected component, because the equations are monotone.
+    Components,
+    /// The instances that reach no cycle.
+    Acyclic,
+    /// Nothing, because a built tree or a module depends on the group.
+    Nothing,
 }
 
 /// Circular attributes that all depend on one another.
-pub(crate) struct Group {
-    pub(super) attributes: Vec<AttributeId>,
+pub struct Group {
+    pub attributes: Vec<AttributeId>,
     /// What all the attributes name after `within`, if they agree.
-    pub(super) within: Option<NonterminalId>,
-    /// Everything that can read an attribute of the group, and these themselves.
-    pub(super) leads_back: FxHashSet<Vertex>,
+    pub within: Option<NonterminalId>,
+    pub locality: Locality,
+    /// The attributes, and all that both reads them and is read by them.
+    pub(super) between: FxHashSet<Vertex>,
 }
 
-pub(crate) fn find(model: &Model, sites: &[Site]) -> Vec<Group> {
-    let circular =
-        model.attributes.iter().enumerate().filter_map(|(id, it)| Some((id, it.circular.as_ref()?)));
-    let mut readers = None;
-    let mut groups: Vec<Group> = Vec::new();
-    for (id, circular) in circular {
-        let leads_back = readers.get_or_insert_with(|| Readers::new(model, sites)).of(Vertex::Attribute(id));
-        // Two attributes have the same readers exactly if each reads the other.
-        match groups.iter_mut().find(|group| group.leads_back == leads_back) {
-            Some(group) => {
-                group.attributes.push(id);
-                group.within = group.within.filter(|_| group.within == circular.within);
-            }
-            None => groups.push(Group { attributes: vec![id], within: circular.within, leads_back }),
-        }
+pub(crate) fn find(model: &Model, graph: &Graph<'_>) -> Vec<Group> {
+    let circular = |id: &AttributeId| model.attributes[*id].circular.as_ref();
+    let mut left: Vec<AttributeId> =
+        (0..model.attributes.len()).filter(|id| circular(id).is_some()).collect();
+    let mut groups = Vec::new();
+    while let Some(&first) = left.first() {
+        let readers = reached(&graph.readers, Vertex::Attribute(first));
+        let between = &readers & &reached(&graph.reads, Vertex::Attribute(first));
+        let attributes: Vec<_> =
+            left.extract_if(.., |id| between.contains(&Vertex::Attribute(*id))).collect();
+        let scope = |id: &AttributeId| circular(id).and_then(|it| it.within);
+        let within = scope(&first).filter(|_| attributes.iter().all(|id| scope(id) == scope(&first)));
+        let bodies = graph.bodies.iter().filter(|it| between.contains(&it.0));
+        let bodies: Vec<_> = bodies.map(|&(_, production, body)| (production, body)).collect();
+        let locality = if readers.contains(&Vertex::Trees) {
+            Locality::Nothing
+        } else if is_monotone(model, &attributes, &between, &bodies) {
+            Locality::Components
+        } else {
+            Locality::Acyclic
+        };
+        groups.push(Group { attributes, within, locality, between });
     }
     groups
-}
-
-#[derive(Default)]
-struct Readers(FxHashMap<Vertex, Vec<Vertex>>);
-
-impl Readers {
-    fn new(model: &Model, sites: &[Site]) -> Readers {
-        let mut readers = Readers::default();
-        for (id, attribute) in model.attributes.iter().enumerate() {
-            for body in attribute.at_root.iter().chain(attribute.circular.iter().map(|it| &it.bottom)) {
-                readers.add(Vertex::Attribute(id), None, &body.expr);
-            }
-        }
-        for (id, function) in model.functions.iter().enumerate() {
-            function.body.iter().for_each(|body| readers.add(Vertex::Function(id), None, &body.expr));
-        }
-        for (id, site) in sites.iter().enumerate() {
-            site.closures.iter().for_each(|closure| readers.add(Vertex::Site(id), None, &closure.body));
-            if matches!(site.op, Builtin::IndexBy | Builtin::IndexByEach) {
-                let items = model.productions[site.production].children[site.slot].nonterminal;
-                readers.0.entry(Vertex::Site(id)).or_default().extend(items.map(Vertex::Index));
-            }
-        }
-        for (id, production) in model.productions.iter().enumerate() {
-            for (local, it) in production.locals.iter().enumerate() {
-                readers.add(Vertex::Local(id, local), Some(id), &it.body.expr);
-            }
-            for it in &production.equations {
-                readers.add(Vertex::Attribute(it.attribute), Some(id), &it.body.expr);
-            }
-            for it in &production.contributions {
-                it.exprs().for_each(|expr| readers.add(Vertex::Attribute(it.attribute), Some(id), expr));
-            }
-        }
-        readers
-    }
-
-    fn add(&mut self, reader: Vertex, production: Option<ProductionId>, expr: &Expr) {
-        expr.walk(&mut |expr| {
-            let read = match &expr.kind {
-                ExprKind::Attribute { attribute, .. } => Some(Vertex::Attribute(*attribute)),
-                ExprKind::Local(local) => production.map(|production| Vertex::Local(production, *local)),
-                ExprKind::Call(function, _) => Some(Vertex::Function(*function)),
-                ExprKind::Builtin { arguments, .. } => match arguments.first().map(|it| &it.ty) {
-                    Some(Type::Index(_, items)) => Some(Vertex::Index(*items)),
-                    _ => None,
-                },
-                _ => None,
-            };
-            read.into_iter().for_each(|read| self.0.entry(read).or_default().push(reader));
-        });
-    }
-
-    /// The vertex and all that read it, directly or not.
-    fn of(&self, vertex: Vertex) -> FxHashSet<Vertex> {
-        let (mut found, mut pending) = (FxHashSet::default(), vec![vertex]);
-        while let Some(vertex) = pending.pop() {
-            if found.insert(vertex) {
-                pending.extend(self.0.get(&vertex).into_iter().flatten());
-            }
-        }
-        found
-    }
 }

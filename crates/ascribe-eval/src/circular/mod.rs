@@ -1,18 +1,43 @@
 //! Circular attributes.
 //!
-//! A host answers an instance of one from the [`Solution`] of its scope and group, and failing that from
-//! [`Program::circular`]. Solving never asks the host for an instance of the group, so the host sees no
-//! cycle, and the result does not depend on what was asked first.
+//! A host first tries [`Program::solve_from`], which looks only at what the instance reaches. If that says
+//! [`Solved::NeedsScope`], it answers from the [`Solution`] of the instance's scope and group, and failing
+//! that from [`Program::circular`]. Solving never asks the host for an instance of the group, so the host sees
+//! no cycle, and the result does not depend on what was asked first.
 
+mod components;
 pub(crate) mod groups;
+mod monotone;
 mod solver;
 
+pub use components::{Component, Solved};
+pub use groups::{Group, Locality};
+
 use crate::{Host, Program};
-use ascribe_grammar::model::{AttributeId, AttributeKind};
+use ascribe_grammar::model::{AttributeId, AttributeKind, LocalId, NonterminalId, ProductionId};
 use ascribe_value::{Fault, NodeRef, Outcome, Value};
-use groups::Group;
 use rustc_hash::FxHashMap;
-use solver::Solver;
+use solver::{Mode, Solver};
+
+/// An instance of a circular attribute, or of something on the way from one to another.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Cell {
+    pub node: NodeRef,
+    pub member: Member,
+    pub arguments: Box<[Value]>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Member {
+    Attribute(AttributeId),
+    Local(ProductionId, LocalId),
+}
+
+impl Cell {
+    pub fn new(node: NodeRef, attribute: AttributeId, arguments: &[Value]) -> Cell {
+        Cell { node, member: Member::Attribute(attribute), arguments: arguments.into() }
+    }
+}
 
 /// The values of a group of circular attributes within one scope.
 #[derive(Clone, Debug, PartialEq)]
@@ -57,12 +82,19 @@ impl Program {
         node
     }
 
-    pub fn solve<H: Host>(&self, host: &mut H, scope: NodeRef, group: usize) -> Solution {
-        let group = &self.groups[group];
-        Solution(self.instances(host, scope, group).and_then(|instances| {
-            let values = Solver::new(self, host, group, false).solve(&instances, &[])?;
-            Ok(instances.into_iter().zip(values).collect())
-        }))
+    /// Solves the instances of a scope, as [`Program::instances`] lists them.
+    pub fn solve<H: Host>(
+        &self,
+        host: &mut H,
+        group: usize,
+        instances: Vec<(NodeRef, AttributeId)>,
+    ) -> Solution {
+        let cells: Vec<_> =
+            instances.iter().map(|&(node, attribute)| Cell::new(node, attribute, &[])).collect();
+        let mut solver = Solver::new(self, host, group, Mode::Scope);
+        let values = solver.solve(&cells);
+        solver.base.count_evaluations(solver.evaluations);
+        Solution(values.map(|values| instances.into_iter().zip(values).collect()))
     }
 
     /// Solves one instance that [`Solution::get`] lacks. It asks the host for those that it has.
@@ -76,35 +108,47 @@ impl Program {
         let Some(group) = self.circular_group(attribute) else {
             return self.define(host, node, attribute, arguments);
         };
-        Solver::new(self, host, &self.groups[group], true).solve(&[(node, attribute)], arguments)?.remove(0)
+        let mut solver = Solver::new(self, host, group, Mode::BesideScope);
+        let values = solver.solve(&[Cell::new(node, attribute, arguments)]);
+        solver.base.count_evaluations(solver.evaluations);
+        values?.remove(0)
+    }
+
+    /// The attributes without parameters of a group that a node has. A lost node has no production.
+    pub fn attributes_of_group(
+        &self,
+        group: usize,
+        nonterminal: NonterminalId,
+        production: Option<ProductionId>,
+    ) -> impl Iterator<Item = AttributeId> {
+        self.groups[group].attributes.iter().copied().filter(move |&attribute| {
+            let declared = &self.model.attributes[attribute];
+            declared.parameters.is_empty()
+                && match production.filter(|_| declared.kind == AttributeKind::Synthesized) {
+                    Some(production) => self.equation(production, None, attribute).is_some(),
+                    None => self.model.has_attribute(nonterminal, attribute),
+                }
+        })
     }
 
     /// The instances without parameters of a scope, in the order of the text.
-    fn instances<H: Host>(
+    pub fn instances<H: Host>(
         &self,
         host: &mut H,
         scope: NodeRef,
-        group: &Group,
+        group: usize,
     ) -> Result<Vec<(NodeRef, AttributeId)>, Fault> {
         let (mut instances, mut pending) = (Vec::new(), vec![scope]);
         while let Some(node) = pending.pop() {
             let nonterminal = host.nonterminal(node);
-            if node != scope && Some(nonterminal) == group.within {
+            if node != scope && Some(nonterminal) == self.groups[group].within {
                 continue;
             }
             let production = match host.production(node) {
-                Err(cycle @ Fault::Cycle(_)) => return Err(cycle),
+                Err(fault @ (Fault::Cycle(_) | Fault::Abandoned)) => return Err(fault),
                 production => production.ok(),
             };
-            let has = |&attribute: &AttributeId| {
-                let declared = &self.model.attributes[attribute];
-                declared.parameters.is_empty()
-                    && match production.filter(|_| declared.kind == AttributeKind::Synthesized) {
-                        Some(production) => self.equation(production, None, attribute).is_some(),
-                        None => self.model.has_attribute(nonterminal, attribute),
-                    }
-            };
-            instances.extend(group.attributes.iter().copied().filter(has).map(|attribute| (node, attribute)));
+            instances.extend(self.attributes_of_group(group, nonterminal, production).map(|it| (node, it)));
             let Some(production) = production else { continue };
             for (slot, child) in self.model.productions[production].children.iter().enumerate().rev() {
                 if child.nonterminal.is_some() && !self.is_computed(child) {

@@ -4,32 +4,47 @@
 //! once. Those whose inputs change afterwards are evaluated again in sweeps, inputs first. The other
 //! instances between them are kept until something that they read changes.
 
-use super::groups::{Group, Vertex};
+use super::Group;
+use super::{Cell, Member, Solved};
+use crate::dependencies::Vertex;
 use crate::interpreter::locate;
-use crate::limits::{FIXPOINT_CHANGES, FIXPOINT_CHANGES_EACH, FIXPOINT_ROUNDS, NESTED_INSTANCES};
-use crate::{ChildList, Host, ListQuery, Program, cycle_message, nested_instances_message};
+use crate::limits::{
+    FIXPOINT_CHANGES, FIXPOINT_CHANGES_EACH, FIXPOINT_ROUNDS, FIXPOINT_STEPS_EACH, NEAR, NESTED_INSTANCES,
+    STEPS,
+};
+use crate::{ChildList, Host, ListQuery, Program, ReadMark, cycle_message, nested_instances_message};
 use ascribe_grammar::model::{AttributeId, LocalId, NonterminalId, ProductionId, Slot};
 use ascribe_value::{Fault, NodeRef, Outcome, SmolStr, Space, Value, recurse};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
-#[derive(Clone, PartialEq, Eq, Hash)]
-struct Key {
-    node: NodeRef,
-    /// An attribute or a local.
-    what: Vertex,
-    arguments: Box<[Value]>,
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Mode {
+    /// All instances of a scope, in the order of the text.
+    Scope,
+    /// One that is in no scope. The base host supplies those that are.
+    BesideScope,
+    /// What one cell reaches, until that meets a cycle.
+    Acyclic,
+    /// What one cell of a monotone group reaches, with faults forgiven; see [`super::components`].
+    Optimistic,
+    /// One more look at each cell after that, in which no value changes.
+    Review,
 }
 
-struct Cell {
-    key: Key,
+pub(super) struct Entry {
+    pub(super) cell: Cell,
     is_circular: bool,
+    /// Whether the base host had its solution.
+    pub(super) is_supplied: bool,
     /// `None` until it is evaluated, and for one that is not circular when it is out of date.
-    value: Option<Outcome>,
+    pub(super) value: Option<Outcome>,
+    /// The fault that takes the place of an optimistic value, and where it arose.
+    pub(super) spoiled: Option<Box<(Cell, Fault)>>,
     /// Those that read the present value.
     readers: Vec<usize>,
-    /// When the first evaluation of a circular cell ended.
+    /// When the first evaluation of a circular cell ended, or 0.
     rank: usize,
     changes: usize,
     /// While a cell that is not circular is evaluated, how many circular ones were under way at its start.
@@ -38,101 +53,165 @@ struct Cell {
 
 pub(super) struct Solver<'a> {
     program: &'a Program,
-    base: &'a mut dyn Host,
-    group: &'a Group,
-    /// Whether the base host supplies the instances that are in a solution.
-    uses_solutions: bool,
-    numbers: FxHashMap<Key, usize>,
-    cells: Vec<Cell>,
+    pub(super) base: &'a mut dyn Host,
+    group: usize,
+    declared: &'a Group,
+    pub(super) mode: Mode,
+    numbers: FxHashMap<Cell, usize>,
+    pub(super) cells: Vec<Entry>,
     stack: Vec<usize>,
     circular_on_stack: usize,
     /// Circular cells that read a value which has changed since.
     outdated: Vec<usize>,
-    ranked: usize,
+    /// The cells in the order in which their first evaluations ended.
+    pub(super) ended: Vec<usize>,
     changes: usize,
-    cycle: Option<Fault>,
+    pub(super) evaluations: usize,
+    /// The steps since the sweeps began, and the fault of every cell that changes once they are too many.
+    steps: Option<usize>,
+    exhausted: Option<Fault>,
+    /// The fault that has ended the solving.
+    pub(super) stop: Option<Fault>,
+    /// The cells that were under way when it was seen that only their scope can solve them.
+    pub(super) needs_scope: Option<Vec<usize>>,
+    pub(super) has_met_fault: bool,
+    /// Which cell has read which, while solving optimistically.
+    pub(super) edges: FxHashSet<(usize, usize)>,
+    /// What the cell under review has read, in order.
+    pub(super) reviewed: Vec<usize>,
 }
 
 impl<'a> Solver<'a> {
-    pub(super) fn new(
-        program: &'a Program,
-        base: &'a mut dyn Host,
-        group: &'a Group,
-        uses_solutions: bool,
-    ) -> Self {
+    pub(super) fn new(program: &'a Program, base: &'a mut dyn Host, group: usize, mode: Mode) -> Self {
         Solver {
             program,
             base,
             group,
-            uses_solutions,
+            declared: &program.groups[group],
+            mode,
             numbers: FxHashMap::default(),
             cells: Vec::new(),
             stack: Vec::new(),
             circular_on_stack: 0,
             outdated: Vec::new(),
-            ranked: 0,
+            ended: Vec::new(),
             changes: 0,
-            cycle: None,
+            evaluations: 0,
+            steps: None,
+            exhausted: None,
+            stop: None,
+            needs_scope: None,
+            has_met_fault: false,
+            edges: FxHashSet::default(),
+            reviewed: Vec::new(),
         }
     }
 
-    /// The outcomes of the instances, or the cycle that the base host reported.
-    pub(super) fn solve(
-        mut self,
-        instances: &[(NodeRef, AttributeId)],
-        arguments: &[Value],
-    ) -> Result<Vec<Outcome>, Fault> {
-        let key = |&(node, attribute): &(NodeRef, AttributeId)| Key {
-            node,
-            what: Vertex::Attribute(attribute),
-            arguments: arguments.into(),
-        };
-        instances.iter().for_each(|instance| drop(self.read(key(instance))));
+    /// The outcomes of the cells, or the fault that ended the solving.
+    pub(super) fn solve(&mut self, cells: &[Cell]) -> Result<Vec<Outcome>, Fault> {
+        cells.iter().for_each(|cell| drop(self.read(cell.clone())));
+        self.steps = Some(0).filter(|_| !self.is_local());
         let (mut queue, mut rank) = (BTreeMap::new(), 0);
-        while self.cycle.is_none() {
+        loop {
+            if let Some(fault) = &self.stop {
+                return Err(fault.clone());
+            }
             queue.extend(self.outdated.drain(..).map(|cell| (self.cells[cell].rank, cell)));
-            let Some((&next, &cell)) = queue.range(rank..).next().or(queue.first_key_value()) else {
-                return Ok(instances.iter().map(|instance| self.read(key(instance))).collect());
-            };
-            queue.remove(&next);
-            rank = next + 1;
-            self.improve(cell);
+            if let Some((&next, &cell)) = queue.range(rank..).next().or(queue.first_key_value()) {
+                queue.remove(&next);
+                rank = next + 1;
+                self.improve(cell);
+                continue;
+            }
+            // A cell that is not circular may be out of date, and reading it may meet new ones.
+            let outcomes = cells.iter().map(|cell| self.read(cell.clone())).collect();
+            if self.outdated.is_empty() && self.stop.is_none() {
+                return Ok(outcomes);
+            }
         }
-        Err(self.cycle.unwrap_or(Fault::Unknown))
     }
 
-    fn read(&mut self, key: Key) -> Outcome {
-        if let Some(cycle) = &self.cycle {
-            return Err(cycle.clone());
+    fn is_local(&self) -> bool {
+        !matches!(self.mode, Mode::Scope | Mode::BesideScope)
+    }
+
+    fn read(&mut self, cell: Cell) -> Outcome {
+        if let Some(fault) = &self.stop {
+            return Err(fault.clone());
         }
-        let number = self.number(key);
-        if self.cells[number].value.is_none() {
+        let number = self.number(cell);
+        let entry = &self.cells[number];
+        let is_under_way = entry.entered_under.is_some() || (entry.value.is_some() && entry.rank == 0);
+        if self.needs_scope.is_some() || (self.mode == Mode::Acyclic && is_under_way) {
+            return Err(self.leave_to_scope());
+        }
+        match (self.mode, self.stack.last()) {
+            (Mode::Optimistic, Some(&reader)) => _ = self.edges.insert((reader, number)),
+            (Mode::Review, _) => self.reviewed.push(number),
+            _ => {}
+        }
+        if self.cells[number].value.is_none() && self.mode != Mode::Review {
             if self.stack.len() >= NESTED_INSTANCES {
-                return Err(Fault::failed(nested_instances_message()));
+                return Err(Fault::runaway(nested_instances_message()));
             }
             if self.cells[number].entered_under == Some(self.circular_on_stack) {
-                return Err(self.undeclared_cycle(number));
+                return Err(if self.is_local() {
+                    self.leave_to_scope()
+                } else {
+                    self.undeclared_cycle(number)
+                });
             }
             recurse(|| if self.cells[number].is_circular { self.start(number) } else { self.inline(number) });
+            if let Some(fault) = self.stop.clone().filter(|_| self.is_local()) {
+                return Err(fault);
+            }
+            self.ended.push(number);
+            self.cells[number].rank = self.ended.len();
         }
         let cell = &mut self.cells[number];
         cell.readers.extend(self.stack.last().filter(|reader| cell.readers.last() != Some(reader)));
         cell.value.clone().unwrap_or(Err(Fault::Unknown))
     }
 
-    fn number(&mut self, key: Key) -> usize {
-        *self.numbers.entry(key).or_insert_with_key(|key| {
-            self.cells.push(Cell {
-                key: key.clone(),
-                is_circular: matches!(key.what, Vertex::Attribute(id) if self.group.attributes.contains(&id)),
-                value: None,
-                readers: Vec::new(),
-                rank: 0,
-                changes: 0,
-                entered_under: None,
-            });
-            self.cells.len() - 1
-        })
+    #[cold]
+    fn leave_to_scope(&mut self) -> Fault {
+        // The first cell reaches all others, also those that are evaluated again in a sweep.
+        let waiting = self.stack.iter().copied().filter(|&number| number != 0);
+        self.needs_scope = Some([0].into_iter().chain(waiting).collect());
+        self.stop.insert(Fault::Abandoned).clone()
+    }
+
+    fn number(&mut self, cell: Cell) -> usize {
+        if let Some(&number) = self.numbers.get(&cell) {
+            return number;
+        }
+        let supplied = if self.is_local() && !self.cells.is_empty() {
+            self.base.solved(self.group, &cell)
+        } else {
+            None
+        };
+        let (is_supplied, (value, spoiled)) = (
+            supplied.is_some(),
+            match supplied {
+                Some(Solved::Alone(value, spoiled)) => (Some(value), spoiled),
+                Some(Solved::NeedsScope) => (Some(Err(self.leave_to_scope())), None),
+                None => (None, None),
+            },
+        );
+        self.has_met_fault |= spoiled.is_some();
+        self.numbers.insert(cell.clone(), self.cells.len());
+        self.cells.push(Entry {
+            is_circular: matches!(cell.member, Member::Attribute(id) if self.declared.attributes.contains(&id)),
+            cell,
+            is_supplied,
+            value,
+            spoiled,
+            readers: Vec::new(),
+            rank: usize::from(is_supplied),
+            changes: 0,
+            entered_under: None,
+        });
+        self.cells.len() - 1
     }
 
     /// A cell can be entered again by way of a circular one, which breaks that cycle.
@@ -143,18 +222,15 @@ impl<'a> Solver<'a> {
     }
 
     fn start(&mut self, number: usize) {
-        let (program, Key { node, what, .. }) = (self.program, &self.cells[number].key);
-        if let Vertex::Attribute(attribute) = *what
+        let (program, Cell { node, member, arguments }) = (self.program, self.cells[number].cell.clone());
+        if let Member::Attribute(attribute) = member
             && let Some(circular) = &program.model.attributes[attribute].circular
         {
-            let (node, arguments) = (*node, self.cells[number].key.arguments.clone());
             self.cells[number].value = Some(Err(Fault::Unknown));
             let bottom = program.body(self, node, &circular.bottom, &arguments);
-            self.cells[number].value = Some(self.noting_cycle(bottom));
+            self.cells[number].value = Some(self.noting_stop(bottom));
         }
         self.improve(number);
-        self.ranked += 1;
-        self.cells[number].rank = self.ranked;
     }
 
     /// Evaluates a circular cell. A fault is final, so that two faults cannot chase each other.
@@ -165,16 +241,15 @@ impl<'a> Solver<'a> {
         self.circular_on_stack += 1;
         let mut outcome = self.evaluate(number);
         self.circular_on_stack -= 1;
-        if self.cells[number].value.as_ref() == Some(&outcome) {
+        if self.cells[number].value.as_ref() == Some(&outcome)
+            || (self.mode == Mode::Optimistic && outcome.is_err())
+        {
             return;
         }
-        self.changes += 1;
-        self.cells[number].changes += 1;
-        let changes = FIXPOINT_CHANGES + FIXPOINT_CHANGES_EACH * self.cells.len();
-        if outcome.is_ok() && self.cells[number].changes > FIXPOINT_ROUNDS {
-            outcome = Err(self.unsettled(number, FIXPOINT_ROUNDS, "rounds"));
-        } else if outcome.is_ok() && self.changes > changes {
-            outcome = Err(self.unsettled(number, changes, "changes"));
+        if !self.is_local()
+            && let Err(fault) = self.count_change(number)
+        {
+            outcome = outcome.and(Err(fault));
         }
         self.cells[number].value = Some(outcome);
         let mut pending = std::mem::take(&mut self.cells[number].readers);
@@ -189,33 +264,56 @@ impl<'a> Solver<'a> {
         }
     }
 
-    fn evaluate(&mut self, number: usize) -> Outcome {
-        let (program, Key { node, what, arguments }) = (self.program, self.cells[number].key.clone());
-        self.stack.push(number);
-        let outcome = match what {
-            Vertex::Attribute(attribute) => program.define(self, node, attribute, &arguments),
-            Vertex::Local(production, local) => {
-                program.body(self, node, &program.model.productions[production].locals[local].body, &[])
-            }
-            _ => Err(Fault::Unknown),
-        };
-        self.stack.pop();
-        self.noting_cycle(outcome)
+    /// Fails if a fixpoint that may have no end has gone on for too long.
+    fn count_change(&mut self, number: usize) -> Result<(), Fault> {
+        self.changes += 1;
+        self.cells[number].changes += 1;
+        let changes = FIXPOINT_CHANGES + FIXPOINT_CHANGES_EACH * self.cells.len();
+        let steps = STEPS + FIXPOINT_STEPS_EACH * self.cells.len();
+        if self.exhausted.is_none() && self.steps > Some(steps) {
+            self.exhausted = Some(self.unsettled(number, steps, "steps", Fault::runaway));
+        }
+        if self.cells[number].changes > FIXPOINT_ROUNDS {
+            return Err(self.unsettled(number, FIXPOINT_ROUNDS, "rounds", Fault::failed));
+        }
+        if self.changes > changes {
+            return Err(self.unsettled(number, changes, "changes", Fault::failed));
+        }
+        self.exhausted.clone().map_or(Ok(()), Err)
     }
 
-    fn noting_cycle(&mut self, outcome: Outcome) -> Outcome {
-        if let Err(cycle @ Fault::Cycle(_)) = &outcome {
-            self.cycle.get_or_insert_with(|| cycle.clone());
+    pub(super) fn evaluate(&mut self, number: usize) -> Outcome {
+        let (program, Cell { node, member, arguments }) = (self.program, self.cells[number].cell.clone());
+        self.evaluations += 1;
+        self.stack.push(number);
+        let outcome = self.spend(1).and_then(|()| match member {
+            Member::Attribute(attribute) => program.define(self, node, attribute, &arguments),
+            Member::Local(production, local) => {
+                program.body(self, node, &program.model.productions[production].locals[local].body, &[])
+            }
+        });
+        self.stack.pop();
+        self.has_met_fault |= outcome.is_err();
+        self.noting_stop(outcome)
+    }
+
+    /// A cycle of the base host may lead through this very solving, unless the group can be solved locally.
+    fn noting_stop(&mut self, outcome: Outcome) -> Outcome {
+        match &outcome {
+            Err(Fault::Cycle(_)) if self.is_local() => {}
+            Err(fault @ (Fault::Cycle(_) | Fault::Abandoned)) => {
+                _ = self.stop.get_or_insert_with(|| fault.clone())
+            }
+            _ => {}
         }
         outcome
     }
 
     fn name(&self, number: usize) -> &'a str {
         let model = &self.program.model;
-        match self.cells[number].key.what {
-            Vertex::Attribute(attribute) => &model.attributes[attribute].name,
-            Vertex::Local(production, local) => &model.productions[production].locals[local].name,
-            _ => "",
+        match self.cells[number].cell.member {
+            Member::Attribute(attribute) => &model.attributes[attribute].name,
+            Member::Local(production, local) => &model.productions[production].locals[local].name,
         }
     }
 
@@ -226,19 +324,20 @@ impl<'a> Solver<'a> {
     }
 
     #[cold]
-    fn unsettled(&self, number: usize, limit: usize, unit: &str) -> Fault {
-        let Key { node, what, .. } = self.cells[number].key;
-        let name = self.name(number);
-        let fault = Fault::failed(format!("`{name}` does not settle within the limit of {limit} {unit}"));
-        let Vertex::Attribute(attribute) = what else { return fault };
+    fn unsettled(&self, number: usize, limit: usize, unit: &str, fault: fn(String) -> Fault) -> Fault {
+        let Cell { node, member, .. } = self.cells[number].cell;
+        let fault =
+            fault(format!("`{}` does not settle within the limit of {limit} {unit}", self.name(number)));
+        let Member::Attribute(attribute) = member else { return fault };
         locate(fault, node, self.program.model.attributes[attribute].span)
     }
 
     fn is_inlined(&self, node: NodeRef, attribute: AttributeId, arguments: &[Value]) -> bool {
-        let in_solution = arguments.is_empty()
+        let in_scope = arguments.is_empty()
             && node.space() == Space::Source
-            && self.group.attributes.contains(&attribute);
-        self.group.leads_back.contains(&Vertex::Attribute(attribute)) && !(self.uses_solutions && in_solution)
+            && self.declared.attributes.contains(&attribute);
+        self.declared.between.contains(&Vertex::Attribute(attribute))
+            && !(self.mode == Mode::BesideScope && in_scope)
     }
 }
 
@@ -247,22 +346,54 @@ impl Host for Solver<'_> {
         if !self.is_inlined(node, attribute, arguments) {
             return self.base.attribute(node, attribute, arguments);
         }
-        self.read(Key { node, what: Vertex::Attribute(attribute), arguments: arguments.into() })
+        self.read(Cell::new(node, attribute, arguments))
     }
 
-    fn attribute_at_key(&mut self, node: NodeRef, attribute: AttributeId, key: &Value) -> Outcome {
-        if !self.is_inlined(node, attribute, &[]) {
-            return self.base.attribute_at_key(node, attribute, key);
+    fn attribute_marked(
+        &mut self,
+        node: NodeRef,
+        attribute: AttributeId,
+        arguments: &[Value],
+    ) -> (Outcome, Option<ReadMark>) {
+        if !self.is_inlined(node, attribute, arguments) {
+            return self.base.attribute_marked(node, attribute, arguments);
         }
-        self.attribute(node, attribute, &[])
+        (self.attribute(node, attribute, arguments), None)
+    }
+
+    fn narrow(&mut self, mark: ReadMark, key: &Value) {
+        self.base.narrow(mark, key);
     }
 
     fn local(&mut self, node: NodeRef, local: LocalId) -> Outcome {
-        let what = Vertex::Local(self.base.production(node)?, local);
-        if !self.group.leads_back.contains(&what) {
+        let production = self.base.production(node)?;
+        if !self.declared.between.contains(&Vertex::Local(production, local)) {
             return self.base.local(node, local);
         }
-        self.read(Key { node, what, arguments: Box::default() })
+        self.read(Cell { node, member: Member::Local(production, local), arguments: Box::default() })
+    }
+
+    fn spend(&mut self, steps: usize) -> Result<(), Fault> {
+        if let Some(before) = self.steps {
+            self.steps = Some(before + steps);
+            if (before..before + steps).contains(&(STEPS / NEAR)) {
+                self.base.approach_limit()?;
+            }
+        }
+        self.base.spend(steps)
+    }
+
+    fn approach_limit(&mut self) -> Result<(), Fault> {
+        self.base.approach_limit()
+    }
+
+    fn forgives(&mut self, fault: &Fault) -> bool {
+        self.has_met_fault = true;
+        self.is_forgiving() && *fault != Fault::Abandoned
+    }
+
+    fn is_forgiving(&self) -> bool {
+        self.mode == Mode::Optimistic
     }
 
     fn list(&mut self, list: ChildList, query: ListQuery<'_>) -> Option<Outcome> {
@@ -271,7 +402,7 @@ impl Host for Solver<'_> {
             | ListQuery::FirstKeyed(site, ..)
             | ListQuery::LastKeyed(site, ..)
             | ListQuery::AllKeyed(site, _)
-                if self.group.leads_back.contains(&Vertex::Site(site)) =>
+                if self.declared.between.contains(&Vertex::Site(site)) =>
             {
                 None
             }

@@ -1,9 +1,10 @@
 //! The choice among the built-in operations, and those on numbers, nodes and options.
 
-use super::operators::keyed_attribute;
+use super::keyed::has_keys;
 use super::{Evaluation, compound, mistyped, within_elements};
 use crate::{COPY_TAG, Host, resolve_path};
 use ascribe_grammar::model::{Builtin, Closure, Expr};
+use ascribe_value::number::Operation;
 use ascribe_value::{Fault, Outcome, Value, number};
 use smallvec::SmallVec;
 
@@ -45,12 +46,8 @@ impl<H: Host> Evaluation<'_, H> {
     #[inline(never)]
     fn on_arguments(&mut self, op: Builtin, arguments: &[Expr]) -> Outcome {
         let mut values = SmallVec::<[Value; 3]>::new();
-        if matches!(op, Builtin::Get | Builtin::At)
-            && let Some((node, attribute)) = keyed_attribute(&arguments[0])
-        {
-            let node = self.node(node)?;
-            let key = self.eval(&arguments[1])?;
-            values.extend([self.host.attribute_at_key(node, attribute, &key)?, key]);
+        if matches!(op, Builtin::Get | Builtin::At) && has_keys(&arguments[0].ty) {
+            values.extend(self.collection_and_key(&arguments[0], &arguments[1])?);
         } else {
             self.eval_into(arguments, &mut values)?;
         }
@@ -66,10 +63,12 @@ impl<H: Host> Evaluation<'_, H> {
     fn on_values(&mut self, op: Builtin, values: &[Value], arguments: &[Expr]) -> Outcome {
         let number = match (op, values) {
             (Builtin::Pow, [base, exponent]) => number::power(base, exponent)?,
-            (Builtin::Div, [dividend, divisor]) => number::quotient(dividend, divisor)?,
+            (Builtin::Div, [dividend, divisor]) => {
+                return self.calculate(Operation::Quotient, dividend, divisor);
+            }
             (Builtin::Abs, [value]) if *value < Value::Int(0) => number::subtract(&Value::Int(0), value)?,
             (Builtin::Floor, [value]) => number::floor(value)?,
-            (Builtin::Range, [from, to]) => range(from, to)?,
+            (Builtin::Range, [from, to]) => return self.range(from, to),
             _ => return self.on_other_values(op, values, arguments),
         };
         self.charge_for(&number).map(|()| number)
@@ -90,7 +89,7 @@ impl<H: Host> Evaluation<'_, H> {
             (Builtin::Path, [Value::Node(node) | Value::Token(node, _)]) => {
                 Ok(Value::Str(self.host.path(*node)))
             }
-            (Builtin::Unwrap, [Value::None]) => Err(Fault::failed("`unwrap` found `none`")),
+            (Builtin::Unwrap, [Value::None]) => Err(found_none()),
             (Builtin::Unwrap | Builtin::Abs, [value]) => Ok(value.clone()),
             (Builtin::Subvalues, [value]) => self.subvalues(value, &arguments[0].ty),
             (_, [Value::Str(text), rest @ ..]) => self.on_string(op, text, rest),
@@ -98,15 +97,26 @@ impl<H: Host> Evaluation<'_, H> {
             _ => Err(mistyped("an argument")),
         }
     }
+
+    fn range(&mut self, from: &Value, to: &Value) -> Outcome {
+        const AT_ONCE: usize = 4096;
+        let count = clamp(&number::subtract(to, from)?, usize::MAX);
+        within_elements(count)?;
+        self.charge(count / 2)?;
+        let mut items = Vec::with_capacity(count);
+        for offset in 0..count {
+            if offset % AT_ONCE == AT_ONCE - 1 {
+                self.host.spend(AT_ONCE / 4)?;
+            }
+            items.push(self.calculate(Operation::Add, from, &Value::count(offset))?);
+        }
+        Ok(Value::list(items))
+    }
 }
 
-fn range(from: &Value, to: &Value) -> Outcome {
-    let count = clamp(&number::subtract(to, from)?, usize::MAX);
-    within_elements(count)?;
-    (0..count)
-        .map(|offset| number::add(from, &Value::count(offset)))
-        .collect::<Result<_, _>>()
-        .map(Value::List)
+#[cold]
+pub(super) fn found_none() -> Fault {
+    Fault::failed("`unwrap` found `none`")
 }
 
 /// The number nearest to `value` from 0 to `most`.

@@ -4,6 +4,7 @@ use super::operators::add_all;
 use super::{Evaluation, mistyped, within_elements};
 use crate::{Host, ListQuery, order};
 use ascribe_grammar::model::{Builtin, Closure, Expr};
+use ascribe_value::number::Operation;
 use ascribe_value::{Fault, List, Outcome, Set, Value, number};
 use std::ops::Range;
 
@@ -15,6 +16,7 @@ impl<H: Host> Evaluation<'_, H> {
             self.charge(1)?;
             return self.eval(&closure.body);
         };
+        self.host.spend(1)?;
         let outer = (self.this, self.steps);
         (self.this, self.steps) = (*node, 0);
         let outcome = self.eval(&closure.body);
@@ -68,7 +70,10 @@ impl<H: Host> Evaluation<'_, H> {
     fn search(&mut self, op: Builtin, items: &List, range: Range<usize>, closure: &Closure) -> Outcome {
         let (mut items, mut found) = (within(items, range), None);
         while let Some(item) = if op == Builtin::FindLast { items.next_back() } else { items.next() } {
-            if self.apply(closure, item)?.is_true() != (op == Builtin::All) {
+            let outcome = self.apply(closure, item);
+            let is_operand = matches!(op, Builtin::Any | Builtin::All);
+            let holds = if is_operand { self.operand(outcome)? } else { outcome?.is_true() };
+            if holds != (op == Builtin::All) {
                 found = Some(item);
                 break;
             }
@@ -107,7 +112,11 @@ impl<H: Host> Evaluation<'_, H> {
         for item in within(items, range) {
             result = match (op, self.apply(closure, item)?) {
                 (Builtin::Count, value) => number::add(&result, &Value::Int(value.is_true().into()))?,
-                (Builtin::Sum, value) => number::add(&result, &value)?,
+                // The sum of a site takes no steps, so that the limit falls at the same place with every host.
+                (Builtin::Sum, value) if closure.site.is_some() => {
+                    number::operate(Operation::Add, &result, &value, &mut |steps| self.host.spend(steps))?
+                }
+                (Builtin::Sum, value) => self.calculate(Operation::Add, &result, &value)?,
                 (_, Value::None) => result,
                 (_, value) if result.is_none() => value,
                 (Builtin::Min, value) => result.min(value),

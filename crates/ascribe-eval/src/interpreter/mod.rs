@@ -7,15 +7,17 @@ mod builtins;
 mod child_lists;
 mod closures;
 mod collections;
+mod keyed;
 pub(crate) mod operators;
 mod patterns;
 pub(crate) mod strings;
 
-use crate::limits::{CALL_DEPTH, STEPS};
+use crate::limits::{CALL_DEPTH, NEAR, STEPS};
 use crate::survey::has_range;
-use crate::{Host, Program};
-use ascribe_grammar::model::{AttributeId, Body, Expr, ExprKind, FunctionId, Span};
+use crate::{Host, Program, ReadMark};
+use ascribe_grammar::model::{AttributeId, Body, Expr, ExprKind, FunctionId, Span, VariableId};
 use ascribe_value::limits::ELEMENTS;
+use ascribe_value::number::Operation;
 use ascribe_value::{Compound, Fault, NodeRef, Outcome, Value, number, recurse};
 use num_traits::ToPrimitive;
 use smallvec::SmallVec;
@@ -42,6 +44,8 @@ pub(crate) struct Evaluation<'a, H> {
     pub(crate) frame: &'a mut [Value],
     steps: usize,
     pub(crate) depth: usize,
+    /// A variable whose only use is one read by key, and the read that its value came from.
+    marked: Option<(VariableId, ReadMark)>,
 }
 
 impl Program {
@@ -69,7 +73,7 @@ impl Program {
 impl<'a, H: Host> Evaluation<'a, H> {
     #[inline]
     pub(crate) fn new(program: &'a Program, host: &'a mut H, this: NodeRef, frame: &'a mut [Value]) -> Self {
-        Evaluation { program, host, this, frame, steps: 0, depth: 0 }
+        Evaluation { program, host, this, frame, steps: 0, depth: 0, marked: None }
     }
 
     #[inline]
@@ -117,7 +121,10 @@ impl<'a, H: Host> Evaluation<'a, H> {
                 self.eval(inner)?.fields().get(*index).cloned().ok_or_else(|| mistyped("a tuple or record"))
             }
             ExprKind::Not(inner) => Ok(Value::Bool(!self.test(inner)?)),
-            ExprKind::Negate(inner) => number::subtract(&Value::Int(0), &self.eval(inner)?),
+            ExprKind::Negate(inner) => {
+                let value = self.eval(inner)?;
+                self.calculate(Operation::Subtract, &Value::Int(0), &value)
+            }
             ExprKind::Binary(op, left, right) => self.binary(*op, left, right, &expr.ty),
             ExprKind::If(condition, then, otherwise) => {
                 let branch = if self.test(condition)? { then } else { otherwise };
@@ -149,6 +156,15 @@ impl<'a, H: Host> Evaluation<'a, H> {
     #[inline]
     pub(crate) fn test(&mut self, condition: &Expr) -> Result<bool, Fault> {
         Ok(self.eval(condition)?.is_true())
+    }
+
+    /// An operand of `&&`, `||`, `any` or `all`.
+    #[inline]
+    fn operand(&mut self, outcome: Outcome) -> Result<bool, Fault> {
+        match outcome {
+            Err(fault) if self.host.forgives(&fault) => Ok(false),
+            outcome => Ok(outcome?.is_true()),
+        }
     }
 
     #[inline]
@@ -234,6 +250,9 @@ impl<'a, H: Host> Evaluation<'a, H> {
         if self.depth >= CALL_DEPTH {
             return Err(too_deep(&declared.name));
         }
+        if self.depth == CALL_DEPTH / NEAR {
+            self.host.approach_limit()?;
+        }
         frame.resize_with(body.variables.len().max(frame.len()), Value::default);
         // A constant has steps of its own, so that it costs the same whoever asks for it first.
         let steps = if constant.is_some() { 0 } else { self.steps };
@@ -244,12 +263,14 @@ impl<'a, H: Host> Evaluation<'a, H> {
             frame,
             steps,
             depth: self.depth + 1,
+            marked: None,
         };
         inner.charge(1)?;
         let outcome = inner.eval(&body.expr);
         match (constant, &outcome) {
             (None, _) => self.steps = inner.steps,
-            (Some(_), Err(Fault::Failed(_))) => {}
+            (Some(_), Err(Fault::Failed(_) | Fault::Abandoned)) => {}
+            (Some(_), _) if self.host.is_forgiving() => {}
             (Some(constant), _) => drop(constant.set(outcome.clone())),
         }
         outcome
@@ -258,7 +279,25 @@ impl<'a, H: Host> Evaluation<'a, H> {
     #[inline]
     fn charge(&mut self, steps: usize) -> Result<(), Fault> {
         self.steps += steps;
-        if self.steps > STEPS { Err(too_many_steps()) } else { Ok(()) }
+        if self.steps > STEPS / NEAR {
+            if self.steps > STEPS {
+                return Err(too_many_steps());
+            }
+            if self.steps - steps <= STEPS / NEAR {
+                self.host.approach_limit()?;
+            }
+        }
+        self.host.spend(steps)
+    }
+
+    /// An operation on numbers, which costs steps by their size.
+    #[inline]
+    fn calculate(&mut self, operation: Operation, left: &Value, right: &Value) -> Outcome {
+        let value = number::operate(operation, left, right, &mut |steps| self.charge(steps))?;
+        if !matches!(value, Value::Int(_)) {
+            self.charge_for(&value)?;
+        }
+        Ok(value)
     }
 
     /// Charges for work in proportion to the size of a value.
@@ -304,10 +343,10 @@ fn not_supplied(name: &str) -> Fault {
 
 #[cold]
 fn too_deep(name: &str) -> Fault {
-    Fault::failed(format!("calls of `{name}` nest deeper than the limit of {CALL_DEPTH} calls"))
+    Fault::runaway(format!("calls of `{name}` nest deeper than the limit of {CALL_DEPTH} calls"))
 }
 
 #[cold]
 fn too_many_steps() -> Fault {
-    Fault::failed(format!("the evaluation takes more than the limit of {STEPS} steps"))
+    Fault::runaway(format!("the evaluation takes more than the limit of {STEPS} steps"))
 }

@@ -4,23 +4,37 @@ use super::collections::len;
 use super::strings::within_bytes;
 use super::{Evaluation, mistyped, within_elements};
 use crate::Host;
-use crate::survey::has_range;
-use ascribe_grammar::model::{AttributeId, BinaryOp, Expr, ExprKind, Type};
+use ascribe_grammar::model::{BinaryOp, Expr, Type};
+use ascribe_value::number::Operation;
 use ascribe_value::{Fault, Outcome, Value, number};
 
 impl<H: Host> Evaluation<'_, H> {
     #[inline(never)]
     pub(super) fn binary(&mut self, op: BinaryOp, left: &Expr, right: &Expr, ty: &Type) -> Outcome {
-        let left = self.eval(left)?;
+        let left = self.eval(left);
+        if matches!(op, BinaryOp::And | BinaryOp::Or) {
+            let left = self.operand(left)?;
+            if left == (op == BinaryOp::Or) {
+                return Ok(Value::Bool(left));
+            }
+            let right = self.eval(right);
+            return self.operand(right).map(Value::Bool);
+        }
+        let left = left?;
         match op {
-            BinaryOp::And if !left.is_true() => Ok(left),
-            BinaryOp::Or if left.is_true() => Ok(left),
             BinaryOp::Implies if !left.is_true() => Ok(Value::Bool(true)),
             BinaryOp::Coalesce if !left.is_none() => Ok(left),
-            BinaryOp::And | BinaryOp::Or | BinaryOp::Implies | BinaryOp::Coalesce => self.eval(right),
+            BinaryOp::Implies | BinaryOp::Coalesce => self.eval(right),
             BinaryOp::In => self.is_in(&left, right).map(Value::Bool),
-            BinaryOp::Equal => Ok(Value::Bool(left == self.eval(right)?)),
-            BinaryOp::NotEqual => Ok(Value::Bool(left != self.eval(right)?)),
+            BinaryOp::Equal | BinaryOp::NotEqual => {
+                let right = self.eval(right)?;
+                if let (opaque @ Value::Opaque(_), other) | (other, opaque @ Value::Opaque(_)) =
+                    (&left, &right)
+                {
+                    self.host.compared(opaque, other);
+                }
+                Ok(Value::Bool((left == right) == (op == BinaryOp::Equal)))
+            }
             _ => {
                 let right = self.eval(right)?;
                 self.operate(op, &left, &right, ty)
@@ -31,6 +45,9 @@ impl<H: Host> Evaluation<'_, H> {
     #[inline(never)]
     fn operate(&mut self, op: BinaryOp, left: &Value, right: &Value, ty: &Type) -> Outcome {
         let value = match (op, left, right) {
+            (BinaryOp::Add, Value::Int(_) | Value::Big(_) | Value::Rat(_), _) => {
+                return self.calculate(Operation::Add, left, right);
+            }
             (BinaryOp::Less, ..) => Value::Bool(left < right),
             (BinaryOp::LessEqual, ..) => Value::Bool(left <= right),
             (BinaryOp::Greater, ..) => Value::Bool(left > right),
@@ -38,10 +55,10 @@ impl<H: Host> Evaluation<'_, H> {
             (BinaryOp::Add, ..) => add(left, right)?,
             (BinaryOp::Subtract, Value::Set(left), Value::Set(right)) => Value::Set(left.without(right)),
             (BinaryOp::Subtract, Value::Map(left), Value::Set(right)) => Value::Map(left.without(right)),
-            (BinaryOp::Subtract, ..) => number::subtract(left, right)?,
-            (BinaryOp::Multiply, ..) => number::multiply(left, right)?,
-            (BinaryOp::Divide, ..) => number::divide(left, right)?,
-            (BinaryOp::Remainder, ..) => number::remainder(left, right)?,
+            (BinaryOp::Subtract, ..) => return self.calculate(Operation::Subtract, left, right),
+            (BinaryOp::Multiply, ..) => return self.calculate(Operation::Multiply, left, right),
+            (BinaryOp::Divide, ..) => return self.calculate(Operation::Divide, left, right),
+            (BinaryOp::Remainder, ..) => return self.calculate(Operation::Remainder, left, right),
             (BinaryOp::Power, ..) => match number::power(left, right)? {
                 Value::Rat(_) if *ty != Type::Rat => {
                     return Err(Fault::failed("a negative power is no integer; `pow` gives a `Rat`"));
@@ -54,6 +71,7 @@ impl<H: Host> Evaluation<'_, H> {
             _ => return Err(mistyped("a set")),
         };
         match value {
+            Value::Bool(_) if matches!(left, Value::Rat(_)) => self.charge_for(left)?,
             Value::Bool(_) | Value::Int(_) | Value::List(_) => {}
             // Collections share their parts, so the smaller one decides the cost.
             Value::Set(_) | Value::Map(_) => self.charge(len(left).min(len(right)) / 2)?,
@@ -64,15 +82,12 @@ impl<H: Host> Evaluation<'_, H> {
 
     #[inline(never)]
     fn is_in(&mut self, element: &Value, collection: &Expr) -> Result<bool, Fault> {
-        let collection = if let Some((node, attribute)) = keyed_attribute(collection) {
-            let node = self.node(node)?;
-            self.host.attribute_at_key(node, attribute, element)?
-        } else if let Some(list) = self.list_expr(collection).filter(|list| list.side.is_none()) {
+        if let Some(list) = self.list_expr(collection).filter(|list| list.side.is_none()) {
             let (list, _) = self.child_list(&list)?;
             return Ok(!self.position_among(list, element)?.is_none());
-        } else {
-            self.eval(collection)?
-        };
+        }
+        let (collection, mark) = self.eval_marked(collection)?;
+        self.narrow(mark, &collection, element);
         match (&collection, element) {
             (Value::Set(set), _) => Ok(set.contains(element)),
             (Value::Map(map), _) => Ok(map.contains(element)),
@@ -84,20 +99,6 @@ impl<H: Host> Evaluation<'_, H> {
             }
             _ => Err(mistyped("a collection or a string")),
         }
-    }
-}
-
-/// The node and the attribute, if `expr` reads a set or map attribute that has no parameters.
-#[inline]
-pub(super) fn keyed_attribute(expr: &Expr) -> Option<(&Expr, AttributeId)> {
-    match &expr.kind {
-        ExprKind::Convert(inner) if !has_range(&expr.ty) => keyed_attribute(inner),
-        ExprKind::Attribute { node, attribute, arguments }
-            if arguments.is_empty() && matches!(expr.ty, Type::Set(_) | Type::Map(..)) =>
-        {
-            Some((node, *attribute))
-        }
-        _ => None,
     }
 }
 
@@ -118,7 +119,7 @@ pub(crate) fn add(left: &Value, right: &Value) -> Outcome {
 
 /// The sum of `parts` in their order, or `None` if there are none. Adding neighbours in pairs keeps
 /// many small collections from being copied once for each.
-pub(crate) fn add_all(parts: &[Value]) -> Result<Option<Value>, Fault> {
+pub fn add_all(parts: &[Value]) -> Result<Option<Value>, Fault> {
     match parts {
         [] | [_] => Ok(parts.first().cloned()),
         [Value::Set(_), _, _, ..] if let Some(set) = union_of_small(parts) => Ok(Some(Value::Set(set))),

@@ -1,5 +1,6 @@
 //! Matching values against patterns.
 
+use super::keyed::{has_keys, keyed_variable};
 use super::{Evaluation, mistyped};
 use crate::Host;
 use ascribe_grammar::model::{Arm, Expr, NodeType, Pattern};
@@ -10,7 +11,14 @@ impl<H: Host> Evaluation<'_, H> {
     /// Binds the variables of the first arm that fits, and gives its body.
     #[inline(never)]
     pub(super) fn choose_arm<'e>(&mut self, scrutinee: &Expr, arms: &'e [Arm]) -> Result<&'e Expr, Fault> {
-        let value = self.eval(scrutinee)?;
+        let value = match has_keys(&scrutinee.ty).then(|| keyed_variable(arms)).flatten() {
+            Some(variable) => {
+                let (value, mark) = self.eval_marked(scrutinee)?;
+                self.marked = mark.filter(|_| !value.is_none()).map(|mark| (variable, mark));
+                value
+            }
+            None => self.eval(scrutinee)?,
+        };
         if let Some(Arm { pattern: Pattern::Bind(variable), guard: None, body }) = arms.first() {
             self.frame[*variable] = value;
             return Ok(body);

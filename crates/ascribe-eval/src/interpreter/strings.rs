@@ -58,9 +58,9 @@ impl<H: Host> Evaluation<'_, H> {
             }
             (Builtin::Replace, [Value::Str(part), Value::Str(by)]) => {
                 let count = text.matches(part.as_str()).count();
-                within_bytes(
-                    (text.len() - count * part.len()).saturating_add(count.saturating_mul(by.len())),
-                )?;
+                let bytes = (text.len() - count * part.len()).saturating_add(count.saturating_mul(by.len()));
+                within_bytes(bytes)?;
+                self.host.spend(bytes / 16)?;
                 Value::Str(text.replace(part.as_str(), by).into())
             }
             (Builtin::ToInt, []) => number::parse(text)?,

@@ -4,7 +4,7 @@ use super::Plain;
 use super::forest::{Content, Link, Node, Token};
 use crate::display::Places;
 use crate::limits::{DERIVED_DEPTH, NESTED_INSTANCES};
-use crate::{COPY_TAG, Host, cycle_message, derived_depth_message, nested_instances_message};
+use crate::{COPY_TAG, Cell, Host, Locality, cycle_message, derived_depth_message, nested_instances_message};
 use ascribe_grammar::model::{AttributeId, AttributeKind, LocalId, NonterminalId, ProductionId, Slot};
 use ascribe_value::{Compound, Fault, NodeRef, Outcome, SmolStr, Value, recurse};
 use std::cmp::Ordering;
@@ -82,6 +82,16 @@ impl Plain<'_> {
         group: usize,
     ) -> Outcome {
         let program = self.program;
+        if program.groups[group].locality != Locality::Nothing {
+            let cell = Cell::new(node, attribute, arguments);
+            if !self.solved.contains_key(&cell) {
+                let components = program.solve_from(self, group, &cell)?;
+                self.solved.extend(components.into_iter().flatten());
+            }
+            if let Some(outcome) = self.solved[&cell].outcome() {
+                return outcome;
+            }
+        }
         if arguments.is_empty() {
             let scope = program.circular_scope(self, node, attribute);
             self.demand(Key::Solution(scope, group))?;
@@ -94,7 +104,8 @@ impl Plain<'_> {
 
     #[inline(never)]
     fn solve(&mut self, scope: NodeRef, group: usize) -> Outcome {
-        let solution = { self.program }.solve(self, scope, group);
+        let instances = { self.program }.instances(self, scope, group)?;
+        let solution = { self.program }.solve(self, group, instances);
         let outcome = solution.cycle().cloned().map_or(Ok(Value::None), Err);
         self.solutions.insert((scope, group), solution);
         outcome
@@ -180,7 +191,7 @@ impl Plain<'_> {
     ) -> Outcome {
         let Node { root, depth, .. } = *self.forest.node(link.parent);
         if depth >= DERIVED_DEPTH {
-            return Err(Fault::failed(derived_depth_message()));
+            return Err(Fault::runaway(derived_depth_message()));
         }
         let (link, depth, extent) = (Some(link), depth + 1, self.forest.node(reports_at).extent.clone());
         let node = Node { nonterminal, production, content, link, root, extent, depth, tokens: Vec::new() };

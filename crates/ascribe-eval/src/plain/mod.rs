@@ -7,7 +7,7 @@ mod instances;
 
 use crate::display::{self, Place, Places};
 use crate::limits::DERIVED_DEPTH;
-use crate::{Finding, Host, Program, Solution, if_known, normalise_path};
+use crate::{Cell, Finding, Host, Program, Solution, Solved, if_known, normalise_path};
 use ascribe_grammar::model::{AttributeId, AttributeKind, NonterminalId, Severity, Type};
 use ascribe_syntax::Syntax;
 use ascribe_value::{Fault, NodeRef, Outcome, Space, Value};
@@ -24,6 +24,7 @@ pub struct Plain<'a> {
     numbers: FxHashMap<Key, usize>,
     instances: Vec<Instance>,
     solutions: FxHashMap<(NodeRef, usize), Solution>,
+    solved: FxHashMap<Cell, Solved>,
     nested: usize,
 }
 
@@ -77,6 +78,7 @@ impl<'a> Plain<'a> {
             numbers: FxHashMap::default(),
             instances: Vec::new(),
             solutions: FxHashMap::default(),
+            solved: FxHashMap::default(),
             nested: 0,
         }
     }
@@ -132,7 +134,7 @@ impl<'a> Plain<'a> {
 
     pub fn fault_message(&self, fault: &Fault) -> String {
         match fault {
-            Fault::Unknown => "unknown".to_owned(),
+            Fault::Unknown | Fault::Abandoned => "unknown".to_owned(),
             Fault::Failed(failure) => self.program.failure_message(failure),
             Fault::Cycle(start) => self.describe_cycle(*start),
         }
@@ -188,7 +190,8 @@ impl<'a> Plain<'a> {
             });
             let Some(production) = production else { continue };
             program.checks(self, node, production, &mut findings);
-            let declared = &program.model.productions[production];
+            let (declared, ran_away) =
+                (&program.model.productions[production], findings.iter().any(Finding::is_runaway));
             diagnostics.extend(findings.drain(..).map(|finding| match finding {
                 Finding::Fault { fault, .. } => self.evaluation_error(node, &fault),
                 Finding::Failed { check, place, message, related } => Diagnostic {
@@ -201,7 +204,9 @@ impl<'a> Plain<'a> {
             }));
             let first = pending.len();
             for (slot, child) in declared.children.iter().enumerate() {
-                if child.nonterminal.is_some_and(|it| program.can_have_checks(it)) {
+                let is_built = node.space() == Space::Derived || program.is_computed(child);
+                if child.nonterminal.is_some_and(|it| program.can_have_checks(it)) && !(is_built && ran_away)
+                {
                     match program.own_children(self, node, production, slot) {
                         Ok(children) => pending.extend(children),
                         Err(fault) => diagnostics.push(self.evaluation_error(node, &fault)),

@@ -66,9 +66,17 @@ impl Host for Summarising<'_> {
         Some(self.summary(site, &items.into_iter().filter_map(Value::as_node).collect::<Vec<_>>()))
     }
 
-    fn attribute_at_key(&mut self, node: NodeRef, attribute: usize, key: &Value) -> Outcome {
+    fn attribute_marked(
+        &mut self,
+        node: NodeRef,
+        attribute: usize,
+        arguments: &[Value],
+    ) -> (Outcome, Option<usize>) {
+        (self.attribute(node, attribute, arguments), Some(0))
+    }
+
+    fn narrow(&mut self, _: usize, key: &Value) {
         self.keys_asked.push(key.clone());
-        self.attribute(node, attribute, &[])
     }
 }
 

@@ -51,5 +51,6 @@ fn the_work_is_linear_in_the_tree() {
         session.workspace.counters().executed
     };
     let (small, large) = (executed(500), executed(10_000));
-    assert!(small > 1000 && large <= 21 * small, "{small}, {large}");
+    // What is deep enough to be postponed runs twice, and in the small tree nothing is.
+    assert!(small > 1000 && large <= 25 * small, "{small}, {large}");
 }

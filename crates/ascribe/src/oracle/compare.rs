@@ -1,7 +1,9 @@
 //! One comparison of a snapshot with the plain evaluator on a fresh parse.
 
-use crate::{Attribute, Document, Error, Node, Severity, Snapshot};
+use crate::{Attribute, Document, Error, Node, Snapshot};
+use ascribe_eval::Host;
 use ascribe_eval::plain::Plain;
+use ascribe_grammar::model::{Type, Variable};
 use ascribe_value::Value;
 use fastrand::Rng;
 
@@ -26,9 +28,12 @@ pub(super) fn with_plain(
                 (snapshot.info(node).unwrap(), plain.places().describe(&Value::Node(expected)));
             assert_eq!((&info.kind, &info.range), (&place.kind, &place.range), "{context}");
             if rng.f64() < share {
-                let attributes =
-                    snapshot.attributes(node).unwrap().into_iter().filter(|it| it.parameters().is_empty());
-                demands.extend(attributes.map(|attribute| (node, expected, attribute)));
+                for attribute in snapshot.attributes(node).unwrap() {
+                    let parameters = attribute.declared().parameters.iter();
+                    let arguments: Option<Vec<_>> =
+                        parameters.map(|it| argument(&it.ty, text, rng)).collect();
+                    demands.extend(arguments.map(|arguments| (node, expected, attribute, arguments)));
+                }
             }
         }
         rng.shuffle(&mut demands);
@@ -37,10 +42,26 @@ pub(super) fn with_plain(
             if diagnostics_at == Some(index) {
                 diagnostics(snapshot, document, &mut plain, path, context);
             }
-            if let Some((node, expected, attribute)) = demands.get(index) {
-                value(snapshot, *node, attribute, plain.json(*expected, attribute.id), context);
+            if let Some((node, expected, attribute, arguments)) = demands.get(index) {
+                let outcome = plain.attribute(*expected, attribute.id, arguments);
+                let expected = plain.show(outcome, &attribute.declared().ty);
+                value(snapshot, *node, attribute, arguments, expected, context);
             }
         }
+    }
+}
+
+/// A word of the text, a small number or a truth value.
+fn argument(ty: &Type, text: &str, rng: &mut Rng) -> Option<Value> {
+    match ty {
+        Type::Str => {
+            let words: Vec<_> =
+                text.split(|it: char| !it.is_alphanumeric()).filter(|it| !it.is_empty()).collect();
+            rng.choice(words).map(Value::str)
+        }
+        Type::Int => Some(Value::Int(rng.i64(0..4))),
+        Type::Bool => Some(Value::Bool(rng.bool())),
+        _ => None,
     }
 }
 
@@ -57,10 +78,15 @@ fn value(
     snapshot: &Snapshot,
     node: Node,
     attribute: &Attribute,
+    arguments: &[Value],
     expected: Result<String, String>,
     context: &str,
 ) {
-    let found = snapshot.value(node, attribute, &[]).and_then(|value| snapshot.json(&value));
+    let typed = |(raw, it): (&Value, &Variable)| {
+        crate::Value::typed(&snapshot.grammar, &it.ty, raw.clone(), node.epoch)
+    };
+    let given: Vec<_> = arguments.iter().zip(&attribute.declared().parameters).map(typed).collect();
+    let found = snapshot.value(node, attribute, &given).and_then(|value| snapshot.json(&value));
     let agrees = match (&found, &expected) {
         (Ok(found), Ok(expected)) => found == expected,
         (Err(Error::Unknown), Err(expected)) => expected == "unknown",
@@ -70,7 +96,7 @@ fn value(
     };
     assert!(
         agrees,
-        "`{}` of {:?} is {found:?}, not {expected:?}; {context}",
+        "`{}`{arguments:?} of {:?} is {found:?}, not {expected:?}; {context}",
         attribute.name(),
         snapshot.info(node)
     );
@@ -78,21 +104,19 @@ fn value(
 
 fn diagnostics(snapshot: &Snapshot, document: Document, plain: &mut Plain<'_>, path: &str, context: &str) {
     let found = snapshot.diagnostics(document).unwrap();
-    assert!(found.is_sorted_by_key(|it| it.range.start), "{context}");
-    assert!(
-        !snapshot.outdated_documents().unwrap().contains(&document)
-            || snapshot.diagnostics(document).unwrap() == found
-    );
-    let found = found.into_iter().map(|it| {
-        let related = it.related.into_iter().filter(|_| it.code != "evaluation");
-        let related =
-            related.map(|it| (snapshot.path(it.document).unwrap(), it.range.start, it.range.end, it.message));
+    assert!(found.is_sorted_by_key(|it| it.range().start), "{context}");
+    let found = found.iter().map(|it| {
+        let related = it.related().iter().filter(|_| it.code() != "evaluation");
+        let related = related.map(|it| {
+            (snapshot.path(it.document).unwrap(), it.range.start, it.range.end, it.message.clone())
+        });
+        let range = it.range();
         (
-            it.range.start,
-            it.range.end,
-            it.severity,
-            it.code.to_string(),
-            it.message.to_string(),
+            range.start,
+            range.end,
+            it.severity(),
+            it.code().to_owned(),
+            it.message().to_owned(),
             related.collect(),
         )
     });
@@ -100,7 +124,14 @@ fn diagnostics(snapshot: &Snapshot, document: Document, plain: &mut Plain<'_>, p
         let related =
             it.related.into_iter().map(|(at, message)| (at.path, at.range.start, at.range.end, message));
         let range = it.location.range;
-        (range.start, range.end, Severity::of(it.severity), it.code, it.message, related.collect::<Vec<_>>())
+        (
+            range.start,
+            range.end,
+            ascribe_runtime::severity_of(it.severity),
+            it.code,
+            it.message,
+            related.collect::<Vec<_>>(),
+        )
     });
     let (mut found, mut expected): (Vec<_>, Vec<_>) = (found.collect(), expected.collect());
     found.sort();

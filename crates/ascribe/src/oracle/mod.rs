@@ -1,16 +1,22 @@
-//! Compares the engine with the plain evaluator on every fixture, after every edit of seeded streams.
+//! Compares the engine with the plain evaluator on every fixture and on random grammars, after every edit of seeded streams.
 //!
 //! `ASCRIBE_SEEDS=500` makes the streams more numerous.
 
 mod compare;
 mod edits;
+mod garbage;
+mod grammars;
 
-use crate::{Document, Grammar, Workspace};
+use crate::{Diagnostics, Document, Grammar, Workspace};
 use edits::Editor;
 use fastrand::Rng;
 use std::path::{Path, PathBuf};
 
 const STEPS: usize = 30;
+
+fn seeds() -> u64 {
+    std::env::var("ASCRIBE_SEEDS").map_or(6, |seeds| seeds.parse().unwrap())
+}
 
 fn files_under(folder: &Path, found: &mut Vec<PathBuf>) {
     for path in std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
@@ -23,7 +29,6 @@ fn files_under(folder: &Path, found: &mut Vec<PathBuf>) {
 fn check_folder(folder: &Path) {
     let mut files = Vec::new();
     files_under(folder, &mut files);
-    let seeds = std::env::var("ASCRIBE_SEEDS").map_or(6, |seeds| seeds.parse().unwrap());
     let has_extension = |path: &Path, wanted: &str| path.extension().is_some_and(|it| it == wanted);
     for path in files.iter().filter(|path| has_extension(path, "ag")) {
         let grammar = Grammar::load(path).unwrap();
@@ -35,7 +40,7 @@ fn check_folder(folder: &Path) {
             .map(|file| (file.file_name().unwrap().to_str().unwrap(), std::fs::read_to_string(file).unwrap()))
             .collect();
         assert!(!samples.is_empty(), "{} has no samples", path.display());
-        (0..seeds).for_each(|seed| stream(&grammar, &samples, seed));
+        (0..seeds()).for_each(|seed| stream(&grammar, &samples, seed));
     }
 }
 
@@ -43,6 +48,8 @@ struct Open {
     path: String,
     document: Document,
     editor: Editor,
+    /// What a client that follows `outdated_documents` shows.
+    published: Option<Diagnostics>,
 }
 
 fn stream(grammar: &Grammar, samples: &[(&str, String)], seed: u64) {
@@ -50,10 +57,19 @@ fn stream(grammar: &Grammar, samples: &[(&str, String)], seed: u64) {
     // Small units put every short cut for large trees to work on small ones.
     let mut layout = grammar.0.plan.layout.clone();
     layout.unit_weight = [3, 8, layout.unit_weight][seed as usize % 3];
+    // Garbage is dropped at once, and executions are postponed all the time.
+    (layout.patience, layout.depth) =
+        [(0, 3), (0, layout.depth), (16, 6), (layout.patience, layout.depth)][seed as usize % 4];
+    layout.deep = [0, 0, 6, layout.deep, 0][seed as usize % 5];
     let mut workspace = Workspace::with_layout(grammar, layout);
     let open_one = |workspace: &mut Workspace, (path, text): &(&str, String), rng: &mut Rng| {
         let editor = Editor::grown(grammar, text, if seed.is_multiple_of(2) { 2 } else { 40 }, rng);
-        Some(Open { path: path.to_string(), document: workspace.open(path, &editor.text).ok()?, editor })
+        Some(Open {
+            path: path.to_string(),
+            document: workspace.open(path, &editor.text).ok()?,
+            editor,
+            published: None,
+        })
     };
     let chosen =
         if grammar.spans_documents() { samples } else { &samples[rng.usize(..samples.len())..][..1] };
@@ -72,11 +88,40 @@ fn stream(grammar: &Grammar, samples: &[(&str, String)], seed: u64) {
         }
         // Demanding only a part, or nothing, leaves old results for later edits to trip over.
         let share = [0.0, 0.1, 0.1, 1.0][rng.usize(..4)];
-        let texts: Vec<_> = open.iter().map(|it| (it.path.as_str(), it.editor.text.as_str())).collect();
+        let texts: Vec<_> = open.iter().map(|it| (it.path.clone(), it.editor.text.clone())).collect();
         let context =
             format!("grammar {}, seed {seed}, step {step}, texts {texts:?}", grammar.files().next().unwrap());
+        let texts: Vec<_> = texts.iter().map(|it| (it.0.as_str(), it.1.as_str())).collect();
+        if grammar.spans_documents() && seed % 7 < 4 {
+            publish(&workspace, &mut open, &context);
+        }
         let documents: Vec<_> = open.iter().map(|it| it.document).collect();
-        compare::with_plain(&workspace.snapshot(), &documents, &texts, share, rng, &context);
+        if !seed.is_multiple_of(5) {
+            compare::with_plain(&workspace.snapshot(), &documents, &texts, share, rng, &context);
+            continue;
+        }
+        // Several threads ask at once, each in its own order.
+        let (snapshot, mut rngs) = (workspace.snapshot(), [rng.fork(), rng.fork()]);
+        std::thread::scope(|scope| {
+            for rng in &mut rngs {
+                scope.spawn(|| compare::with_plain(&snapshot, &documents, &texts, share, rng, &context));
+            }
+        });
+    }
+}
+
+/// Whatever differs from what was last published must be called outdated.
+fn publish(workspace: &Workspace, open: &mut [Open], context: &str) {
+    let snapshot = workspace.snapshot();
+    let outdated = snapshot.outdated_documents().unwrap();
+    for open in open {
+        let diagnostics = Some(snapshot.diagnostics(open.document).unwrap());
+        assert!(
+            outdated.contains(&open.document) || open.published == diagnostics,
+            "{}; {context}",
+            open.path
+        );
+        open.published = diagnostics;
     }
 }
 
@@ -87,4 +132,26 @@ fn every_fixture_agrees_with_the_plain_evaluator_after_every_edit() {
     let folders: Vec<_> = folders.filter(|path| path.is_dir()).chain([root.join("tests/grammars")]).collect();
     assert!(folders.len() > 10);
     std::thread::scope(|scope| folders.iter().for_each(|folder| _ = scope.spawn(|| check_folder(folder))));
+}
+
+#[test]
+fn random_grammars_agree_with_the_plain_evaluator_after_every_edit() {
+    let first = std::env::var("ASCRIBE_FIRST_SEED").map_or(0, |seed| seed.parse().unwrap());
+    let (count, mut loaded) = (10 * seeds(), 0);
+    for seed in first..first + count {
+        let rng = &mut Rng::with_seed(seed);
+        let source = grammars::grammar(rng);
+        let grammar = match Grammar::loader().load_source(&format!("random{seed}.ag"), &source) {
+            Ok(grammar) => grammar,
+            Err(error) if error.to_string().contains("circular") => continue,
+            Err(error) => panic!("{error}\n{source}"),
+        };
+        let items = [4, 9, 20][rng.usize(..3)];
+        let samples = ["a", "b", "c"].map(|path| (path, grammars::text(rng, items)));
+        let result =
+            std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| stream(&grammar, &samples, seed)));
+        assert!(result.is_ok(), "seed {seed}:\n{source}");
+        loaded += 1;
+    }
+    assert!(2 * loaded > count, "only {loaded} of {count} grammars load");
 }

@@ -25,10 +25,11 @@
 mod equations;
 mod recorder;
 
-use crate::runtime::Evaluator;
+use crate::handles::{Handles, excerpt, resolve};
 use crate::{Attribute, Document, Error, Execution, Grammar, Node, Snapshot, Source, Value};
 use ascribe_eval::Host;
 use ascribe_grammar::model::{AttributeId, AttributeKind, LocalId, ProductionId, Type, Variable};
+use ascribe_runtime::Evaluator;
 use ascribe_value::{NodeRef, Value as Raw};
 use recorder::Recorder;
 use std::hash::{Hash, Hasher};
@@ -154,14 +155,14 @@ impl Instance {
     }
 
     fn resolve(&self, evaluator: &mut Evaluator<'_, '_>) -> Result<NodeRef, Error> {
-        let node = evaluator.resolve(self.node)?;
+        let node = resolve(evaluator, self.node)?;
         let fits = match self.member {
             Member::Let(production, _) => evaluator.production(node) == Ok(production),
             Member::Attribute(id) => {
                 // An argument may point at a node that an edit has removed.
                 let model = self.grammar.model();
                 let is_current = |(raw, parameter): (&Raw, &Variable)| {
-                    !model.holds_nodes(&parameter.ty) || evaluator.holds_live_nodes(raw)
+                    !model.holds_nodes(&parameter.ty) || raw.all_nodes(&mut |node| evaluator.exists(node))
                 };
                 std::iter::zip(&self.arguments, &model.attributes[id].parameters).all(is_current)
                     && evaluator.has_attribute(node, id)
@@ -230,7 +231,7 @@ impl Snapshot {
     /// The `let`s of a node's production.
     pub fn lets(&self, node: Node) -> Result<Vec<Instance>, Error> {
         self.ask(|evaluator| {
-            let raw = evaluator.resolve(node)?;
+            let raw = resolve(evaluator, node)?;
             let Ok(production) = evaluator.production(raw) else { return Ok(Vec::new()) };
             let lets = (0..self.grammar.model().productions[production].locals.len()).map(|id| Instance {
                 grammar: self.grammar.clone(),
@@ -286,6 +287,6 @@ impl Snapshot {
 
     /// The start of what [`show`](Snapshot::show) gives: at most so many bytes, and `…` if there is more.
     pub fn excerpt(&self, value: &Value, bytes: usize) -> Result<String, Error> {
-        self.ask(|evaluator| evaluator.excerpt(value, bytes))
+        self.ask(|evaluator| excerpt(evaluator, value, bytes))
     }
 }

@@ -36,16 +36,6 @@ impl Grammar {
 impl Snapshot {
     /// The syntax errors among a document's [diagnostics](Snapshot::diagnostics). This evaluates nothing.
     pub fn syntax_errors(&self, document: Document) -> Result<Vec<Diagnostic>, Error> {
-        self.ask(|evaluator| {
-            Ok(evaluator
-                .runtime
-                .documents
-                .get(document.0)?
-                .parse
-                .errors()
-                .iter()
-                .map(Diagnostic::syntax)
-                .collect())
-        })
+        self.ask(|evaluator| evaluator.syntax_errors(document))
     }
 }

@@ -34,6 +34,9 @@ impl Stop {
     }
 }
 
+/// Unwinds an equation that the engine has given up. As a [`Stop`], the equation could take it for an answer.
+pub(super) struct Abandoned;
+
 /// The tree and the attributes, for one run of an equation. It notes all that is read.
 pub struct Context<'a, 'c> {
     pub(super) inner: &'a mut ascribe_engine::Context<'c>,
@@ -60,6 +63,9 @@ impl<'c> Context<'_, 'c> {
         }
         let node = self.raw(node).ok_or_else(|| Stop::new("the node is not from this snapshot"))?;
         let outcome = self.inner.fetch(self.equations.key(node, attribute, argument)?);
+        if matches!(outcome, Err(Fault::Abandoned)) {
+            std::panic::resume_unwind(Box::new(Abandoned));
+        }
         self.cycle = outcome.as_ref().err().filter(|fault| matches!(fault, Fault::Cycle(_))).cloned();
         outcome.and_then(|value| value.downcast().cloned().ok_or(Fault::Unknown)).map_err(Stop)
     }
@@ -93,7 +99,6 @@ impl<'c> Context<'_, 'c> {
     }
 
     pub(super) fn raw(&self, node: Node) -> Option<NodeRef> {
-        let exists = || node.raw.space() == Space::Shape || self.inner.forest().is_live(node.raw);
-        (node.epoch == self.equations.epoch && exists()).then_some(node.raw)
+        (node.epoch == self.equations.epoch && self.inner.forest().is_live(node.raw)).then_some(node.raw)
     }
 }

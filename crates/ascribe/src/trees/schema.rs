@@ -1,5 +1,6 @@
 //! Attributes, and the closures that define them.
 
+use super::context::Abandoned;
 use super::{Context, Node, Stop};
 use crate::Error;
 use crate::data::Epoch;
@@ -9,6 +10,7 @@ use rowan::SyntaxKind;
 use std::fmt::Debug;
 use std::hash::{BuildHasher, Hash};
 use std::marker::PhantomData;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 /// What an attribute's value or argument must be. A reader runs again only if a value is not equal to the last.
 pub trait Output: Clone + Debug + PartialEq + Send + Sync + 'static {}
@@ -167,11 +169,11 @@ impl Rules for Equations {
         }
         let mut context = Context { inner: context, equations: self, cycle: None };
         let node = context.handle(key.subject);
-        let outcome = declared.equation.as_ref().ok_or(Fault::Unknown)?(&mut context, node, &key.arguments);
-        context.cycle.map_or(outcome, Err)
-    }
-
-    fn rebuilt(&mut self) {
-        self.epoch = Epoch::next();
+        let equation = declared.equation.as_ref().ok_or(Fault::Unknown)?;
+        match catch_unwind(AssertUnwindSafe(|| equation(&mut context, node, &key.arguments))) {
+            Ok(outcome) => context.cycle.map_or(outcome, Err),
+            Err(payload) if payload.is::<Abandoned>() => Err(Fault::Abandoned),
+            Err(payload) => resume_unwind(payload),
+        }
     }
 }

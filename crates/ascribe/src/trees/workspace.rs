@@ -27,15 +27,15 @@ impl Workspace {
 
     /// Takes the first tree of a document.
     pub fn open(&mut self, tree: &GreenNode) -> Document {
-        Document(self.engine.change(|change, _| change.open(tree)))
+        self.engine.change(|change, _| change.open(tree))
     }
 
     /// Takes a document's next tree, and cancels running questions. The subtrees that it shares with
     /// the last one before and after the change are not visited; all others are compared.
     pub fn update(&mut self, document: Document, tree: &GreenNode) -> Result<(), Error> {
         self.engine.change(|change, _| {
-            let kept = shared_subtrees(change.forest().tree(document.0).ok_or_else(not_open)?, tree);
-            change.update(document.0, tree, &kept);
+            let kept = shared_subtrees(change.forest().tree(document).ok_or_else(not_open)?, tree);
+            change.update(document, tree, &kept);
             Ok(())
         })
     }
@@ -43,7 +43,7 @@ impl Workspace {
     /// Forgets a document.
     pub fn close(&mut self, document: Document) -> Result<(), Error> {
         self.engine.change(|change, _| {
-            change.forest().root(document.0).map(|_| change.close(document.0)).ok_or_else(not_open)
+            change.forest().root(document).map(|_| change.close(document)).ok_or_else(not_open)
         })
     }
 
@@ -98,14 +98,14 @@ pub struct Snapshot {
 impl Snapshot {
     /// The root of a document.
     pub fn root(&self, document: Document) -> Result<Node, Error> {
-        self.ask(|context| Ok(context.handle(context.inner.forest().root(document.0).ok_or_else(not_open)?)))
+        self.ask(|context| Ok(context.handle(context.inner.forest().root(document).ok_or_else(not_open)?)))
     }
 
     /// The nodes around a byte, from the innermost to the root.
     pub fn nodes_at(&self, document: Document, offset: usize) -> Result<Vec<Node>, Error> {
         self.ask(|context| {
             let forest = context.inner.forest();
-            let nodes = forest.nodes_at(forest.root(document.0).ok_or_else(not_open)?, offset);
+            let nodes = forest.nodes_at(forest.root(document).ok_or_else(not_open)?, offset);
             Ok(nodes.into_iter().rev().map(|node| context.handle(node)).collect())
         })
     }
@@ -135,7 +135,7 @@ impl Snapshot {
         self.ask(|context| {
             placed(context, node)?;
             context.get_with(node, attribute, argument.clone()).map_err(|Stop(fault)| match fault {
-                Fault::Unknown => Error::Unknown,
+                Fault::Unknown | Fault::Abandoned => Error::Unknown,
                 Fault::Failed(failure) => Error::Evaluation(failure.message.clone()),
                 Fault::Cycle(start) => {
                     let mut cycles = ascribe_engine::Cycles::default();
@@ -154,7 +154,7 @@ impl Snapshot {
     fn ask<T>(&self, question: impl Fn(&mut Context<'_, '_>) -> Result<T, Error>) -> Result<T, Error> {
         self.view
             .ask(|inner, equations| question(&mut Context { inner, equations, cycle: None }))
-            .map_err(Error::halted)?
+            .map_err(ascribe_runtime::halted)?
     }
 }
 

@@ -167,28 +167,3 @@ fn an_edit_that_leaves_exports_alone_executes_nothing_in_other_files() {
     let (small, large) = (cost(10), cost(1000));
     assert!(large <= 3 * small, "{small} with 10 files, {large} with 1,000");
 }
-
-#[test]
-fn results_stay_right_across_rebuilds() {
-    let mut session = checked_calc(50);
-    let first = session.workspace.snapshot().root(session.document).unwrap();
-    let mut old = "(b, 30)".to_owned();
-    for step in 0..3000 {
-        let new = format!("(b, fresh{step})");
-        session.replace(&old, &new);
-        assert_eq!(session.diagnostics(), [format!("undefined fresh{step}")]);
-        old = new;
-    }
-    assert!(
-        matches!(session.workspace.snapshot().info(first), Err(ascribe::Error::Invalid(_))),
-        "nothing was rebuilt"
-    );
-}
-
-#[test]
-fn old_copies_of_a_long_token_count_as_garbage() {
-    let mut session = Session::new(&fixture("calc/calc.ag"), &format!("def f() = {};", "x".repeat(100_000)));
-    let first = session.workspace.snapshot().root(session.document).unwrap();
-    (0..50).for_each(|_| session.workspace.edit(session.document, 20..20, "y").unwrap());
-    assert!(session.workspace.snapshot().info(first).is_err(), "nothing was rebuilt");
-}

@@ -44,7 +44,7 @@ impl Tree<'_, '_> {
             // In a comment, a string or a number.
             Some(_) => return None,
         };
-        let parse = &self.evaluator.runtime.documents.get(document.0).ok()?.parse;
+        let parse = &self.evaluator.runtime.documents.get(document).ok()?.parse;
         let expected = self.syntax.expected_at(parse, gap + 1);
 
         let is_name = |leaf: &Leaf<'_>| leaf.is_parsed() && leaf.token.is_some_and(|it| !self.is_literal(it));
@@ -117,7 +117,7 @@ impl Tree<'_, '_> {
         match (starting, previous) {
             (Some(node), _) => Anchor::at(node),
             (None, Some(Leaf { owner, part: Some(part), .. })) => self.anchor_after(owner, part as usize),
-            (None, _) => Anchor::at(self.evaluator.start_node(document.0)),
+            (None, _) => Anchor::at(self.evaluator.start_node(document)),
         }
     }
 

@@ -199,6 +199,6 @@ impl Tree<'_, '_> {
 
     fn place_of_name(&mut self, node: NodeRef) -> Option<Place> {
         let name = self.name(node).unwrap_or(Value::Node(node));
-        self.evaluator.locate(&name).map(|(document, range)| Place { document: Document(document), range })
+        self.evaluator.locate(&name).map(|(document, range)| Place { document, range })
     }
 }

@@ -72,7 +72,7 @@ impl Editor<'_> {
             leaves.retain(|leaf| !leaf.text.trim().is_empty());
             let leaf = leaves.iter().min_by_key(|leaf| !leaf.text.contains(char::is_alphanumeric));
             let inner = leaf.map_or(offset..offset, |leaf| leaf.range.clone());
-            let nodes = tree.evaluator.nodes_at(document.0, offset.min(inner.start));
+            let nodes = tree.evaluator.nodes_at(document, offset.min(inner.start));
             let mut ranges = Vec::from_iter(leaf.map(|_| inner.clone()));
             ranges.extend(nodes.into_iter().map(|node| tree.range(node)));
             ranges.retain(|range| range.start <= inner.start && inner.end <= range.end);

@@ -1,12 +1,12 @@
 //! A document's nodes and tokens by place, and the names of nodes.
 
 use super::Editor;
-use crate::grammar::Compiled;
-use crate::runtime::Evaluator;
 use crate::{Document, Error};
 use ascribe_engine::{Forest, Offsets, Part};
 use ascribe_eval::{Host, Program};
 use ascribe_grammar::model::{AttributeId, Model, NodeType, Slot, TokenId};
+use ascribe_runtime::Evaluator;
+use ascribe_runtime::Language;
 use ascribe_syntax::spec::Pattern;
 use ascribe_syntax::{Kind, Syntax};
 use ascribe_value::{NodeRef, Space, Value};
@@ -61,9 +61,9 @@ impl Editor<'_> {
         document: Document,
         mut question: impl FnMut(&mut Tree<'_, '_>) -> T,
     ) -> Result<T, Error> {
-        let Compiled { program, syntax, .. } = &*self.0.grammar.0;
+        let Language { program, syntax, .. } = &*self.0.grammar.0;
         let answer = self.0.view.ask(|context, runtime| {
-            runtime.documents.get(document.0)?;
+            runtime.documents.get(document)?;
             let forest = context.forest();
             let evaluator = Evaluator::new(context, runtime);
             Ok(question(&mut Tree {
@@ -75,7 +75,7 @@ impl Editor<'_> {
                 offsets: Offsets::default(),
             }))
         });
-        answer.map_err(Error::halted)?
+        answer.map_err(ascribe_runtime::halted)?
     }
 
     /// What `visit` finds in the pieces that touch a range, in preorder.
@@ -110,7 +110,7 @@ impl<'a, 'c> Tree<'a, 'c> {
         to: usize,
     ) -> impl Iterator<Item = Piece<'c>> + use<'a, 'c> {
         let (forest, kinds) = (self.forest, self.syntax.kinds());
-        let root = forest.tree(document.0).zip(forest.root(document.0));
+        let root = forest.tree(document).zip(forest.root(document));
         // The children still to come, their owner, and its next part unless they were skipped.
         let mut open = Vec::from_iter(root.map(|(green, node)| (green.children(), node, Some(0))));
         let (mut offset, mut parsed_end) = (0, 0);

@@ -1,10 +1,11 @@
 //! A host that notes what an equation reads, and leaves the answers to the live one.
 
 use super::{Instance, Member, TokenRead};
-use crate::runtime::{Evaluator, items};
-use crate::{Document, Grammar};
+use crate::Grammar;
+use crate::handles::Handles;
 use ascribe_eval::{ChildList, Host, ListQuery};
 use ascribe_grammar::model::{AttributeId, LocalId, NonterminalId, ProductionId, Slot};
+use ascribe_runtime::{Evaluator, items};
 use ascribe_value::{Fault, NodeRef, Outcome, SmolStr, Value};
 use rustc_hash::FxHashSet;
 use std::cmp::Ordering;
@@ -38,7 +39,7 @@ impl<'r, 'a, 'c> Recorder<'r, 'a, 'c> {
                 Read::Token(owner, number) => {
                     let Ok(Value::Str(text)) = evaluator.token_text(owner, number) else { continue };
                     let (document, range) = evaluator.locate(&Value::Token(owner, number)).unzip();
-                    let (document, range) = (document.map(Document), range.unwrap_or(0..0));
+                    let (document, range) = (document, range.unwrap_or(0..0));
                     tokens.push(TokenRead { text: text.into(), document, range });
                 }
             }

@@ -22,20 +22,52 @@ pub(super) enum Rule {
     Count,
     /// The summary of a chunk's items, for a site.
     Summary(usize),
-    /// Brings a site's index up to date, and gives a number that changes with it.
-    Index(usize),
-    /// For a site, the set of keys of each item of a short list.
-    Keys(usize),
     /// The production of a module.
     Decompose,
-    /// The findings in a unit's region.
-    Report,
-    /// What a unit's region sends to the attribute, with the units below in their places.
-    Sending(usize),
+    /// What a unit's region contributes, with the units below in their places.
+    Region(Aggregate),
+    /// All that is contributed under a unit or a chunk.
+    Bundle(Aggregate),
+    /// That by key, for a document's root or the owner of a list.
+    Table(Aggregate),
+    /// The fixpoint of one strongly connected component of a group of circular attributes.
+    Component(usize),
+    /// The fixpoint of such a group in a whole scope.
+    Scope(usize),
+    /// The instances of such a group under a scope or a unit.
+    Cells(usize),
+    /// The node of a document that a derived node stands for.
+    Place,
+    /// Scopes that pass a look-up on; the number is of the attribute and the level. See [`crate::skips`].
+    Skip(usize),
+}
+
+/// A whole that many nodes contribute to; see [`crate::aggregate`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Aggregate {
+    Findings,
     /// What a document sends to the attribute, by target.
     Sent(usize),
-    /// The fixpoint of a group of circular attributes in a scope.
-    Solve(usize),
+    /// The items of a site's list, by key.
+    Index(usize),
+}
+
+impl Aggregate {
+    fn number(self) -> usize {
+        match self {
+            Aggregate::Findings => 0,
+            Aggregate::Sent(attribute) => attribute << 2 | 1,
+            Aggregate::Index(site) => site << 2 | 2,
+        }
+    }
+
+    fn of(number: usize) -> Aggregate {
+        match number & 3 {
+            0 => Aggregate::Findings,
+            1 => Aggregate::Sent(number >> 2),
+            _ => Aggregate::Index(number >> 2),
+        }
+    }
 }
 
 impl Rule {
@@ -53,43 +85,47 @@ impl Rule {
             Rule::Trees(number) => (3, number),
             Rule::Definer(number) => (4, number),
             Rule::Summary(number) => (5, number),
-            Rule::Index(number) => (6, number),
-            Rule::Sending(number) => (7, number),
-            Rule::Sent(number) => (8, number),
-            Rule::Solve(number) => (9, number),
+            Rule::Region(aggregate) => (6, aggregate.number()),
+            Rule::Bundle(aggregate) => (7, aggregate.number()),
+            Rule::Table(aggregate) => (8, aggregate.number()),
+            Rule::Scope(number) => (9, number),
             Rule::Owner => (10, 0),
             Rule::Count => (11, 0),
             Rule::Decompose => (12, 0),
-            Rule::Keys(number) => (13, number),
-            Rule::Report => (14, 0),
+            Rule::Component(number) => (13, number),
+            Rule::Cells(number) => (14, number),
+            Rule::Place => (15, 0),
+            Rule::Skip(number) => (16, number),
         };
         let arguments = match arguments {
             [] => Value::None,
             [only] => only.clone(),
             _ => Value::tuple(arguments),
         };
-        Key { subject, rule: (number as u32) << 4 | kind, arguments }
+        Key { subject, rule: (number as u32) << 5 | kind, arguments }
     }
 
     #[inline]
     pub(super) fn of(rule: u32) -> Rule {
-        let number = (rule >> 4) as usize;
-        match rule & 15 {
+        let number = (rule >> 5) as usize;
+        match rule & 31 {
             0 => Rule::Attribute(number),
             1 => Rule::Inherited(number),
             2 => Rule::Local(number),
             3 => Rule::Trees(number),
             4 => Rule::Definer(number),
             5 => Rule::Summary(number),
-            6 => Rule::Index(number),
-            7 => Rule::Sending(number),
-            8 => Rule::Sent(number),
-            9 => Rule::Solve(number),
+            6 => Rule::Region(Aggregate::of(number)),
+            7 => Rule::Bundle(Aggregate::of(number)),
+            8 => Rule::Table(Aggregate::of(number)),
+            9 => Rule::Scope(number),
             10 => Rule::Owner,
             11 => Rule::Count,
             12 => Rule::Decompose,
-            13 => Rule::Keys(number),
-            _ => Rule::Report,
+            13 => Rule::Component(number),
+            14 => Rule::Cells(number),
+            15 => Rule::Place,
+            _ => Rule::Skip(number),
         }
     }
 }

@@ -4,8 +4,8 @@ use super::per_subtree::PerSubtree;
 use ascribe_engine::{KindInfo, Layout, Role};
 use ascribe_eval::Program;
 use ascribe_grammar::model::{
-    AttributeId, AttributeKind, Builtin, Equation, Expr, ExprKind, Model, Multiplicity, NonterminalId,
-    ProductionId, Slot,
+    Attribute, AttributeId, AttributeKind, Builtin, Equation, Expr, ExprKind, Model, Multiplicity,
+    NonterminalId, ProductionId, Slot,
 };
 use ascribe_syntax::{Kind, SlotPlace, Syntax};
 use rowan::SyntaxKind;
@@ -13,16 +13,19 @@ use rowan::SyntaxKind;
 /// The interest of a production that has checks.
 pub(super) const CHECKS: u32 = 1;
 
-pub(crate) struct Plan {
-    pub(crate) layout: Layout,
-    pub(crate) spans_documents: bool,
+pub struct Plan {
+    pub layout: Layout,
+    pub spans_documents: bool,
     kinds: Vec<KindPlan>,
     pub(super) productions: Vec<ProductionPlan>,
     /// A production with the index of an equation, a `let` or a slot.
     pub(super) members: Vec<(ProductionId, usize)>,
-    /// For each collection, the interest of the productions that add to it.
+    /// For a collection, the interest of the productions that add to it; for the first attribute of a
+    /// circular group, that of the nodes that have one of the group.
     pub(super) interests: Vec<u32>,
     pub(super) groups: Vec<Option<usize>>,
+    /// For each attribute, whether any of its equations passes a name on.
+    pub(super) has_skips: Vec<bool>,
     pub(super) per_subtree: PerSubtree,
 }
 
@@ -58,14 +61,15 @@ pub(super) enum Form {
 }
 
 impl Plan {
-    pub(crate) fn new(program: &Program, syntax: &Syntax) -> Plan {
+    pub fn new(program: &Program, syntax: &Syntax) -> Plan {
         let model = &program.model;
         let mut bits = (1..u32::BITS).cycle();
-        let interest = |kind| match kind {
-            AttributeKind::Collected | AttributeKind::Sent => bits.next().map_or(0, |bit| 1 << bit),
-            _ => 0,
+        let interest = |(id, attribute): (AttributeId, &Attribute)| {
+            let is_collection = matches!(attribute.kind, AttributeKind::Collected | AttributeKind::Sent);
+            let is_walked = is_collection || program.groups.iter().any(|group| group.attributes[0] == id);
+            if is_walked { bits.next().map_or(0, |bit| 1 << bit) } else { 0 }
         };
-        let interests: Vec<u32> = model.attributes.iter().map(|it| it.kind).map(interest).collect();
+        let interests: Vec<u32> = model.attributes.iter().enumerate().map(interest).collect();
         let mut members = Vec::new();
         let productions: Vec<_> = (0..model.productions.len())
             .map(|id| ProductionPlan::new(model, id, &interests, &mut members))
@@ -77,20 +81,27 @@ impl Plan {
             let checks = if declared.checks.is_empty() { 0 } else { CHECKS };
             if plan.computed.is_empty() { plan.contributes | replaces | checks } else { u32::MAX }
         };
-        let layout = Layout::new(syntax.kinds().iter().map(|kind| match kind {
-            Kind::Trivia(_) | Kind::Skipped | Kind::Unrecognised => {
-                KindInfo { role: Role::Trivia, interest: 0 }
-            }
-            Kind::Chunk => KindInfo { role: Role::Chunk, interest: 0 },
-            Kind::Production { production, .. } => {
-                KindInfo { role: Role::Plain, interest: interest_of(*production) }
-            }
-            _ => KindInfo::default(),
-        }));
         let mut kinds: Vec<_> = syntax.kinds().iter().map(|kind| KindPlan::new(model, kind)).collect();
         for nonterminal in 0..syntax.spec().nonterminals.len() {
             kinds[usize::from(syntax.missing_kind(nonterminal).0)].nonterminal = Some(nonterminal);
         }
+        let circular_interest = |kind: &KindPlan| {
+            let has_group = |&group: &usize| {
+                kind.nonterminal.is_some_and(|it| {
+                    program.attributes_of_group(group, it, kind.production).next().is_some()
+                })
+            };
+            let groups = (0..program.groups.len()).filter(has_group);
+            groups.fold(0, |bits, group| bits | interests[program.groups[group].attributes[0]])
+        };
+        let layout = Layout::new(syntax.kinds().iter().zip(&kinds).map(|(kind, plan)| {
+            let role = match kind {
+                Kind::Trivia(_) | Kind::Skipped | Kind::Unrecognised => Role::Trivia,
+                Kind::Chunk => Role::Chunk,
+                _ => Role::Plain,
+            };
+            KindInfo { role, interest: plan.production.map_or(0, interest_of) | circular_interest(plan) }
+        }));
 
         let mut spans_documents = false;
         ascribe_eval::for_each_root(model, &mut |root| {
@@ -100,8 +111,22 @@ impl Plan {
             });
         });
         let groups = (0..model.attributes.len()).map(|attribute| program.circular_group(attribute)).collect();
+        let mut has_skips = vec![false; model.attributes.len()];
+        for &(production, index) in &program.passing {
+            has_skips[model.productions[production].equations[index].attribute] = true;
+        }
         let per_subtree = PerSubtree::new(program);
-        Plan { layout, spans_documents, kinds, productions, members, interests, groups, per_subtree }
+        Plan {
+            layout,
+            spans_documents,
+            kinds,
+            productions,
+            members,
+            interests,
+            groups,
+            has_skips,
+            per_subtree,
+        }
     }
 
     #[inline]

@@ -2,9 +2,10 @@
 
 use super::Evaluator;
 use super::plan::Form;
-use super::rule::{Rule, arguments};
+use super::rule::{Aggregate, Rule, arguments};
+use super::skips::LEVELS;
 use ascribe_engine::Key;
-use ascribe_eval::{Host, Solution};
+use ascribe_eval::{Host, ReadMark};
 use ascribe_grammar::model::{AttributeId, AttributeKind, ProductionId};
 use ascribe_value::{Fault, NodeRef, Outcome, Space, Value};
 
@@ -16,20 +17,47 @@ fn holds_anywhere(outcome: &Outcome) -> bool {
     matches!(outcome, Ok(_) | Err(Fault::Unknown))
 }
 
+enum Route {
+    Value(Value),
+    Instance(NodeRef, Rule),
+}
+
 impl Evaluator<'_, '_> {
-    /// The value of an attribute. With `at`, the reader uses only that key of it.
+    /// The value of an attribute, with the read of its instance if it has one.
+    #[inline]
     pub(super) fn demand(
+        &mut self,
+        node: NodeRef,
+        attribute: AttributeId,
+        arguments: &[Value],
+    ) -> (Outcome, Option<ReadMark>) {
+        match self.route_of(node, attribute, arguments) {
+            Ok(Route::Instance(node, rule)) => self.context.fetch_marked(rule.key_with(node, arguments)),
+            Ok(Route::Value(value)) => (Ok(value), None),
+            Err(fault) => (Err(fault), None),
+        }
+    }
+
+    /// Follows copies to the instance that answers a demand, unless it needs none.
+    fn route_of(
         &mut self,
         mut node: NodeRef,
         attribute: AttributeId,
         arguments: &[Value],
-        at: Option<&Value>,
-    ) -> Outcome {
+    ) -> Result<Route, Fault> {
+        if let [name, ..] = arguments {
+            if self.trial.as_mut().is_some_and(|trial| trial.ends_at(attribute, arguments)) {
+                return Err(Fault::Abandoned);
+            }
+            if self.plan.has_skips[attribute] {
+                node = self.skip_scopes(node, attribute, name)?;
+            }
+        }
         let kind = self.program.model.attributes[attribute].kind;
         let mut rule = Rule::Attribute(attribute);
         while node.space() != Space::Derived && self.plan.groups[attribute].is_none() {
             let Some(production) = self.kind(node).production else {
-                return self.program.define(self, node, attribute, arguments);
+                return self.program.define(self, node, attribute, arguments).map(Route::Value);
             };
             if kind == AttributeKind::Inherited {
                 node = self.definer(node, attribute)?;
@@ -39,7 +67,7 @@ impl Evaluator<'_, '_> {
                     break;
                 };
                 if form == Form::Constant {
-                    return self.equation(parent, production, index, &[]);
+                    return self.equation(parent, production, index, &[]).map(Route::Value);
                 }
                 if !self.program.model.productions[production].equations[index].binds_item {
                     (node, rule) =
@@ -49,15 +77,15 @@ impl Evaluator<'_, '_> {
             }
             let equation = self.plan.equation(production, None, attribute);
             if let Some((index, Form::Constant)) = equation {
-                return self.equation(node, production, index, &[]);
+                return self.equation(node, production, index, &[]).map(Route::Value);
             }
             let nonterminal = self.program.model.productions[production].nonterminal;
             if node.space() == Space::Source && self.plan.per_subtree.attribute(nonterminal, attribute) {
                 if self.is_near(node) {
                     let shape = self.context.shape(node);
-                    let outcome = self.demand(shape, attribute, arguments, None);
+                    let outcome = self.demand(shape, attribute, arguments).0;
                     if holds_anywhere(&outcome) {
-                        return outcome;
+                        return outcome.map(Route::Value);
                     }
                 }
                 break;
@@ -71,30 +99,31 @@ impl Evaluator<'_, '_> {
                 None if kind == AttributeKind::Collected && node.space() == Space::Shape => {
                     let is_empty = shape.interest & self.plan.interests[attribute] == 0;
                     if is_empty || (!shape.is_large && shape.weight < SMALL_GATHER) {
-                        return self.gather(node, attribute);
+                        return self.gather_small(node, attribute).map(Route::Value);
                     }
                     break;
                 }
                 _ => break,
             }
         }
-        let key = rule.key_with(node, arguments);
-        match at {
-            Some(at) => self.context.fetch_at(key, at),
-            None => self.context.fetch(key),
-        }
+        Ok(Route::Instance(node, rule))
     }
 
     /// An instance without arguments that, if `is_shared`, the node's shape answers.
-    pub(super) fn fetch_shared(&mut self, node: NodeRef, rule: Rule, is_shared: bool) -> Outcome {
+    pub(super) fn fetch_shared(
+        &mut self,
+        node: NodeRef,
+        rule: Rule,
+        is_shared: bool,
+    ) -> (Outcome, Option<ReadMark>) {
         if is_shared && node.space() == Space::Source && self.is_near(node) {
             let shape = self.context.shape(node);
             let outcome = self.fetch(shape, rule);
             if holds_anywhere(&outcome) {
-                return outcome;
+                return (outcome, None);
             }
         }
-        self.fetch(node, rule)
+        self.context.fetch_marked(rule.key(node))
     }
 
     /// Whether the reader may as well depend on the node's whole subtree. Any other reader goes through
@@ -112,7 +141,7 @@ impl Evaluator<'_, '_> {
     }
 
     /// The nearest node at or above `node` whose inherited attribute is no copy of its parent's.
-    fn definer(&mut self, mut node: NodeRef, attribute: AttributeId) -> Result<NodeRef, Fault> {
+    pub(super) fn definer(&mut self, mut node: NodeRef, attribute: AttributeId) -> Result<NodeRef, Fault> {
         while let Some((parent, slot)) = self.owner(node) {
             let production = self.production(parent)?;
             if !matches!(self.plan.equation(production, Some(slot), attribute), Some((_, Form::CopyOfParent)))
@@ -144,12 +173,14 @@ impl Evaluator<'_, '_> {
         if node.space() == Space::Source && self.is_shared(node, rule) {
             let shape = self.context.shape(node);
             let outcome = match rule {
-                Rule::Attribute(attribute) if !self.forest.shape(node).is_chunk => self.demand(
-                    shape,
-                    attribute,
-                    arguments(key, model.attributes[attribute].parameters.len()),
-                    None,
-                ),
+                Rule::Attribute(attribute) if !self.forest.shape(node).is_chunk => {
+                    self.demand(
+                        shape,
+                        attribute,
+                        arguments(key, model.attributes[attribute].parameters.len()),
+                    )
+                    .0
+                }
                 _ => self.fetch(shape, rule),
             };
             if holds_anywhere(&outcome) {
@@ -176,19 +207,23 @@ impl Evaluator<'_, '_> {
             }
             Rule::Count => Ok(Value::Int(self.forest.shape(self.context.shape(node)).items.into())),
             Rule::Summary(site) => self.summarise(node, site),
-            Rule::Keys(site) => self.short_keys(node, site),
-            Rule::Index(site) => self.update_index(node, site),
             Rule::Decompose => {
                 let nonterminal = self.nonterminal(node);
                 program.decompose(self, node, nonterminal).map(Value::count)
             }
-            Rule::Report => Ok(self.report(node)),
-            Rule::Sending(attribute) => self.sending(node, attribute),
-            Rule::Sent(attribute) => self.sent(node, attribute),
-            Rule::Solve(group) => {
-                let solution = program.solve(self, node, group);
-                solution.cycle().cloned().map_or_else(|| Ok(Value::opaque(solution.clone())), Err)
+            Rule::Region(Aggregate::Sent(attribute)) => self.sending(node, attribute),
+            Rule::Region(_) => self.findings(node),
+            Rule::Bundle(Aggregate::Index(site)) => self.bundle_of_chunk(node, site),
+            Rule::Bundle(aggregate) | Rule::Table(aggregate @ Aggregate::Findings) => {
+                self.bundle_of_regions(node, aggregate)
             }
+            Rule::Table(Aggregate::Index(site)) => self.index(node, site),
+            Rule::Table(Aggregate::Sent(attribute)) => self.sent(node, attribute),
+            Rule::Component(group) => self.component(group, &key.arguments),
+            Rule::Scope(group) => self.solve_scope(group, node),
+            Rule::Place => Ok(self.place_of_derived(node)),
+            Rule::Skip(number) => self.skip(node, number / LEVELS, number % LEVELS),
+            Rule::Cells(group) => self.cells(group, node),
         }
     }
 
@@ -217,15 +252,7 @@ impl Evaluator<'_, '_> {
     fn define(&mut self, node: NodeRef, attribute: AttributeId, arguments: &[Value]) -> Outcome {
         let program = self.program;
         if let Some(group) = self.plan.groups[attribute] {
-            if arguments.is_empty() {
-                let scope = program.circular_scope(self, node, attribute);
-                let solution = self.fetch(scope, Rule::Solve(group))?;
-                if let Some(outcome) = solution.downcast::<Solution>().and_then(|it| it.get(node, attribute))
-                {
-                    return outcome;
-                }
-            }
-            return program.circular(self, node, attribute, arguments);
+            return self.circular(group, node, attribute, arguments);
         }
         let kind = program.model.attributes[attribute].kind;
         if kind == AttributeKind::Sent {

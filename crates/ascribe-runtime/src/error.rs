@@ -26,16 +26,17 @@ pub enum Error {
     Invalid(String),
 }
 
-impl Error {
-    pub(crate) fn halted(halt: Halt) -> Error {
-        match halt {
-            Halt::Cancelled => Error::Cancelled,
-            Halt::Panicked(message) => Error::Panicked(message),
-            Halt::TooDeep => Error::Limit(format!(
-                "more than {} attribute instances wait for one another, which is the limit; \
-                 look for an attribute that recurs without end",
-                ascribe_engine::NESTED_INSTANCES
-            )),
-        }
+pub fn halted(halt: Halt) -> Error {
+    match halt {
+        Halt::Cancelled => Error::Cancelled,
+        Halt::Panicked(message) => Error::Panicked(message),
+        Halt::TooDeep => Error::Limit(format!(
+            "more than {} attribute instances wait for one another, which is the limit; \
+             look for an attribute that recurs without end",
+            ascribe_engine::NESTED_INSTANCES
+        )),
+        Halt::Runaways(message) => Error::Limit(format!(
+            "{message}; another evaluation was on its way to a limit too, so the checks were given up"
+        )),
     }
 }

@@ -1,11 +1,11 @@
 //! Where nodes and tokens are, in what order, and how values that hold them are shown.
 
 use super::Evaluator;
-use crate::{Error, Text};
+use super::rule::Rule;
 use ascribe_engine::{DocumentId, Offsets};
 use ascribe_eval::Host;
-use ascribe_eval::display::{self, Place, Places};
-use ascribe_grammar::model::{NodeType, Type};
+use ascribe_eval::display::{Place, Places};
+use ascribe_grammar::model::NodeType;
 use ascribe_value::{NodeRef, Space, Value};
 use smallvec::SmallVec;
 use std::cmp::Ordering;
@@ -20,37 +20,51 @@ impl Evaluator<'_, '_> {
     }
 
     /// The document and bytes of a node or token; for a derived one, those of its source.
-    pub(crate) fn locate(&mut self, place: &Value) -> Option<(DocumentId, Range<usize>)> {
+    pub fn locate(&mut self, place: &Value) -> Option<(DocumentId, Range<usize>)> {
         self.locate_with(place, &mut Offsets::default())
     }
 
-    pub(crate) fn locate_with(
+    pub fn locate_with(
         &mut self,
         place: &Value,
         offsets: &mut Offsets,
     ) -> Option<(DocumentId, Range<usize>)> {
-        let (mut node, mut token) = match *place {
+        let (node, token) = match self.place_in_text(place) {
             Value::Node(node) => (node, None),
             Value::Token(owner, number) => (owner, Some(number as usize)),
             _ => return None,
         };
-        while node.space() == Space::Derived {
-            let derived = self.derived(node);
-            let parent = derived.link?.parent;
-            let is_tree = token.take().is_none()
-                && self.program.model.nonterminals[derived.nonterminal].module.is_none();
-            let origin = if is_tree { self.content(node).ok() } else { None };
-            node = origin.and_then(|tree| tree.fields().last()?.as_node()).unwrap_or(parent);
-        }
-        let document = self.document_of(node).filter(|_| self.forest.is_live(node))?;
+        let document = self.forest.document_of(node)?;
         Some(match token {
             Some(index) => (document, self.forest.part_range(node, index, offsets)),
             None => (document, self.forest.range(node, offsets)),
         })
     }
 
+    /// The node or token of a document that a place stands for, or `none`.
+    pub(super) fn place_in_text(&mut self, place: &Value) -> Value {
+        match *place {
+            Value::Node(node) | Value::Token(node, _) if node.space() != Space::Derived => place.clone(),
+            Value::Node(node) if self.is_known(node) => self.fetch(node, Rule::Place).unwrap_or_default(),
+            Value::Token(node, _) if self.is_known(node) => {
+                let parent = self.derived(node).link.map(|link| link.parent);
+                self.place_in_text(&parent.into())
+            }
+            _ => Value::None,
+        }
+    }
+
+    /// A copy stands for its original, a built node for the node that built it, and a module for its parent.
+    pub(super) fn place_of_derived(&mut self, node: NodeRef) -> Value {
+        let derived = self.derived(node);
+        let is_module = self.program.model.nonterminals[derived.nonterminal].module.is_some();
+        let tree = if is_module { None } else { self.content(node).ok() };
+        let origin = tree.and_then(|tree| tree.fields().last()?.as_node());
+        self.place_in_text(&origin.or(derived.link.map(|link| link.parent)).into())
+    }
+
     /// The nodes around a byte, from the innermost to the start node.
-    pub(crate) fn nodes_at(&mut self, document: DocumentId, byte: usize) -> Vec<NodeRef> {
+    pub fn nodes_at(&mut self, document: DocumentId, byte: usize) -> Vec<NodeRef> {
         let Some(root) = self.forest.root(document) else { return Vec::new() };
         let mut nodes = self.forest.nodes_at(root, byte);
         nodes.retain(|&node| self.kind(node).nonterminal.is_some());
@@ -92,52 +106,18 @@ impl Evaluator<'_, '_> {
         (Some(node), route)
     }
 
-    /// Whether a value from outside has a type, and its nodes exist.
-    pub(crate) fn conforms(&mut self, raw: &Value, ty: &Type) -> bool {
-        crate::value::conforms(&self.program.model, raw, ty, &mut |raw, ty| match (raw, ty) {
-            (&Value::Node(node), Type::Node(ty)) => {
-                self.exists(node)
-                    && match *ty {
-                        NodeType::Any => true,
-                        NodeType::Nonterminal(id) => self.nonterminal(node) == id,
-                        NodeType::Production(id) => self.production(node) == Ok(id),
-                    }
-            }
-            (Value::Token(..), Type::Token) => true,
-            _ => false,
-        })
-    }
-
-    /// Whether all the nodes that a value points at still exist.
-    pub(crate) fn holds_live_nodes(&mut self, raw: &Value) -> bool {
-        let mut holds = |part: &Value| ascribe_value::recurse(|| self.holds_live_nodes(part));
-        match raw {
-            Value::Node(node) | Value::Token(node, _) | Value::Index(node, _) => self.exists(*node),
-            Value::List(list) => list.iter().all(holds),
-            Value::Set(set) => set.keys().all(holds),
-            Value::Map(map) => map.iter().all(|(key, value)| holds(key) && holds(value)),
-            _ => raw.fields().iter().all(holds),
+    /// Whether a node that exists has a type.
+    pub fn is_of_type(&mut self, node: NodeRef, ty: NodeType) -> bool {
+        match ty {
+            NodeType::Any => true,
+            NodeType::Nonterminal(id) => self.nonterminal(node) == id,
+            NodeType::Production(id) => self.production(node) == Ok(id),
         }
     }
 
-    fn typed<'v>(&self, value: &'v crate::Value) -> Result<(Value, &'v (crate::Grammar, Type)), Error> {
-        let typed = value.raw_in(self.runtime.epoch).zip(value.ty.as_ref());
-        typed.ok_or_else(|| Error::Invalid("the value is not from this snapshot".into()))
-    }
-
-    pub(crate) fn excerpt(&mut self, value: &crate::Value, bytes: usize) -> Result<String, Error> {
-        let (raw, (grammar, ty)) = self.typed(value)?;
-        let mut places = Describer { evaluator: self, offsets: Offsets::default() };
-        let (text, is_whole) = display::start(grammar.model(), &raw, ty, &mut places, bytes);
-        Ok(if is_whole { text } else { text + "…" })
-    }
-
-    pub(crate) fn show(&mut self, value: &crate::Value, as_json: bool) -> Result<String, Error> {
-        let (raw, (grammar, ty)) = self.typed(value)?;
-        let show = if as_json { display::json } else { display::literal };
-        let shown =
-            show(grammar.model(), &raw, ty, &mut Describer { evaluator: self, offsets: Offsets::default() });
-        shown.map_err(|fault| self.error(&fault))
+    /// Describes and orders the nodes and tokens within values, for showing them.
+    pub fn places(&mut self) -> impl Places {
+        Describer { evaluator: self, offsets: Offsets::default() }
     }
 
     pub(super) fn describe(&mut self, place: &Value, offsets: &mut Offsets) -> Place {
@@ -155,7 +135,7 @@ impl Evaluator<'_, '_> {
         let Some((open, range)) = found else {
             return Place { kind, line: 1, column: 1, ..Place::default() };
         };
-        let at = Text(open.parse.text().clone()).position(range.start);
+        let at = open.text().position(range.start);
         Place { kind, path: open.path.to_string(), range, line: at.line, column: at.column }
     }
 }

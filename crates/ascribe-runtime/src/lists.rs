@@ -5,9 +5,10 @@ use super::index::Wanted;
 use super::rule::Rule;
 use ascribe_engine::Part as TreePart;
 use ascribe_eval::{ChildList, ListQuery, Part, SiteId};
+use ascribe_grammar::model::Builtin;
 use ascribe_syntax::SlotPlace;
 use ascribe_value::{Fault, NodeRef, Outcome, Space, Value};
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 /// A list of up to so many items is not worth an instance.
 const SHORT_LIST: u32 = 8;
@@ -24,9 +25,9 @@ impl Evaluator<'_, '_> {
             ListQuery::FirstKeyed(site, part, key) | ListQuery::LastKeyed(site, part, key) => {
                 let end =
                     if matches!(query, ListQuery::FirstKeyed(..)) { Wanted::First } else { Wanted::Last };
-                self.look_up(list, top, site, part, key, end)?
+                self.look_up(list, site, part, key, end)?
             }
-            ListQuery::AllKeyed(site, key) => self.look_up(list, top, site, Part::Whole, key, Wanted::All)?,
+            ListQuery::AllKeyed(site, key) => self.look_up(list, site, Part::Whole, key, Wanted::All)?,
             ListQuery::Summary(..) if is_short => return None,
             ListQuery::Summary(site, part) => {
                 let pieces = self.pieces(list, part, false);
@@ -132,10 +133,21 @@ impl Evaluator<'_, '_> {
 
     pub(super) fn summarise(&mut self, chunk: NodeRef, site: SiteId) -> Outcome {
         let pieces = self.context.children(chunk).collect();
-        self.join(site, pieces)
+        let mut summaries = self.summaries(site, pieces)?;
+        if self.program.sites[site].op != Builtin::Union {
+            return self.join_halves(site, &mut summaries);
+        }
+        let empty = self.program.empty_summary(site);
+        self.rejoin(&summaries, &|parts| Ok(ascribe_eval::add_all(parts)?.unwrap_or_else(|| empty.clone())))
     }
 
-    fn join(&mut self, site: SiteId, mut pieces: Pieces) -> Outcome {
+    fn join(&mut self, site: SiteId, pieces: Pieces) -> Outcome {
+        let mut summaries = self.summaries(site, pieces)?;
+        self.join_halves(site, &mut summaries)
+    }
+
+    /// The summary of each piece, or only the one that settles the matter.
+    fn summaries(&mut self, site: SiteId, mut pieces: Pieces) -> Result<SmallVec<[Value; 16]>, Fault> {
         let program = self.program;
         let backward = program.sites[site].backward;
         if backward {
@@ -144,19 +156,19 @@ impl Evaluator<'_, '_> {
         let mut summaries = SmallVec::<[Value; 16]>::new();
         for piece in pieces {
             let summary = if self.forest.shape(piece).is_chunk {
-                self.fetch_shared(piece, Rule::Summary(site), self.plan.per_subtree.site(site))?
+                self.fetch_shared(piece, Rule::Summary(site), self.plan.per_subtree.site(site)).0?
             } else {
                 program.item_summary(self, site, piece)?
             };
             if program.is_settled(site, &summary) {
-                return Ok(summary);
+                return Ok(smallvec![summary]);
             }
             summaries.push(summary);
         }
         if backward {
             summaries.reverse();
         }
-        self.join_halves(site, &mut summaries)
+        Ok(summaries)
     }
 
     /// Joining halves copies each element of a set or list a logarithmic number of times.

@@ -4,8 +4,9 @@ use super::Evaluator;
 use super::documents::ALL_DOCUMENTS;
 use super::plan::KindPlan;
 use super::rule::Rule;
+use super::skips::is_stranger;
 use ascribe_engine::{DocumentId, Part};
-use ascribe_eval::{ChildList, Host, ListQuery};
+use ascribe_eval::{Cell, ChildList, Host, ListQuery, ReadMark, Solved};
 use ascribe_grammar::model::{
     AttributeId, AttributeKind, LocalId, Multiplicity, NonterminalId, ProductionId, Slot,
 };
@@ -21,11 +22,11 @@ impl<'a> Evaluator<'a, '_> {
     }
 
     /// The node of the start nonterminal, under the root of an open document.
-    pub(crate) fn start_node(&mut self, document: DocumentId) -> NodeRef {
+    pub fn start_node(&mut self, document: DocumentId) -> NodeRef {
         self.under(self.forest.root(document).expect("the document is open"))
     }
 
-    pub(crate) fn missing_documents(&self) -> Vec<String> {
+    pub fn missing_documents(&self) -> Vec<String> {
         self.runtime.documents.missing().into_iter().filter(|path| self.context.is_read(path)).collect()
     }
 
@@ -70,7 +71,7 @@ impl<'a> Evaluator<'a, '_> {
         }
     }
 
-    pub(crate) fn has_attribute(&mut self, node: NodeRef, attribute: AttributeId) -> bool {
+    pub fn has_attribute(&mut self, node: NodeRef, attribute: AttributeId) -> bool {
         let model = &self.program.model;
         match (model.attributes[attribute].kind, self.production(node)) {
             (AttributeKind::Synthesized, Ok(production)) => {
@@ -81,7 +82,7 @@ impl<'a> Evaluator<'a, '_> {
     }
 
     /// The name of the production, or failing that of the nonterminal.
-    pub(crate) fn kind_name(&mut self, node: NodeRef) -> &'a str {
+    pub fn kind_name(&mut self, node: NodeRef) -> &'a str {
         match self.production(node) {
             Ok(production) => &self.program.model.productions[production].name,
             Err(_) => &self.program.model.nonterminals[self.nonterminal(node)].name,
@@ -92,21 +93,60 @@ impl<'a> Evaluator<'a, '_> {
 impl Host for Evaluator<'_, '_> {
     #[inline]
     fn attribute(&mut self, node: NodeRef, attribute: AttributeId, arguments: &[Value]) -> Outcome {
-        self.demand(node, attribute, arguments, None)
+        self.demand(node, attribute, arguments).0
     }
 
-    fn attribute_at_key(&mut self, node: NodeRef, attribute: AttributeId, key: &Value) -> Outcome {
-        self.demand(node, attribute, &[], Some(key))
+    fn attribute_marked(
+        &mut self,
+        node: NodeRef,
+        attribute: AttributeId,
+        arguments: &[Value],
+    ) -> (Outcome, Option<ReadMark>) {
+        self.demand(node, attribute, arguments)
     }
 
     fn local(&mut self, node: NodeRef, local: LocalId) -> Outcome {
-        let production = self.production(node)?;
+        self.local_marked(node, local).0
+    }
+
+    fn local_marked(&mut self, node: NodeRef, local: LocalId) -> (Outcome, Option<ReadMark>) {
+        let production = match self.production(node) {
+            Ok(production) => production,
+            Err(fault) => return (Err(fault), None),
+        };
         let body = &self.program.model.productions[production].locals[local].body;
         if super::plan::names_index(&body.expr) {
-            return { self.program }.body(self, node, body, &[]);
+            return ({ self.program }.body(self, node, body, &[]), None);
         }
         let rule = Rule::Local(self.plan.productions[production].members + local);
         self.fetch_shared(node, rule, self.plan.per_subtree.local(production, local))
+    }
+
+    fn narrow(&mut self, mark: ReadMark, key: &Value) {
+        self.context.narrow(mark, key);
+    }
+
+    fn compared(&mut self, opaque: &Value, with: &Value) {
+        if let Some(trial) = self.trial.as_mut().filter(|_| is_stranger(opaque)) {
+            trial.compared_with(with);
+        }
+    }
+
+    #[inline]
+    fn spend(&mut self, steps: usize) -> Result<(), Fault> {
+        self.context.spend(steps)
+    }
+
+    fn approach_limit(&mut self) -> Result<(), Fault> {
+        self.context.approach_limit(&|_| false)
+    }
+
+    fn solved(&mut self, group: usize, cell: &Cell) -> Option<Solved> {
+        self.solved_already(group, cell)
+    }
+
+    fn count_evaluations(&mut self, count: usize) {
+        self.context.count_executions(count as u64);
     }
 
     #[inline]
@@ -182,24 +222,27 @@ impl Host for Evaluator<'_, '_> {
     }
 
     fn document(&mut self, path: &str) -> Option<NodeRef> {
-        self.context.read_named(path, false);
+        self.context.read_named(path);
         self.runtime.documents.ask_for(path).map(|document| self.start_node(document))
     }
 
     fn documents(&mut self) -> Vec<NodeRef> {
-        self.context.read_named(ALL_DOCUMENTS, false);
+        self.context.read_named(ALL_DOCUMENTS);
         self.runtime.documents.all().map(|document| self.start_node(document)).collect()
     }
 
     fn path(&mut self, node: NodeRef) -> SmolStr {
         let open = self.document_of(node).and_then(|document| self.runtime.documents.get(document).ok());
         let path = open.map(|open| open.path.clone()).unwrap_or_default();
-        self.context.read_named(&path, false);
+        self.context.read_named(&path);
         path
     }
 
     #[inline]
     fn list(&mut self, list: ChildList, query: ListQuery<'_>) -> Option<Outcome> {
+        if let Some(trial) = self.trial.as_mut().filter(|_| list.owner.space() != Space::Source) {
+            trial.give_up();
+        }
         self.answer(list, query)
     }
 }

@@ -1,7 +1,7 @@
 //! The open documents: their paths and parses.
 
 use super::Runtime;
-use crate::Error;
+use crate::{Error, Text};
 use ascribe_engine::{Change, DocumentId, Kept};
 use ascribe_syntax::{Parse, Reparsed};
 use ascribe_value::SmolStr;
@@ -11,32 +11,40 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 /// The largest document.
-pub(crate) const DOCUMENT_BYTES: usize = 64 << 20;
+pub const DOCUMENT_BYTES: usize = 64 << 20;
 
 /// The signal of the list of documents; that of one document is its path. No path has this name.
 pub(super) const ALL_DOCUMENTS: &str = "./documents";
 
 #[derive(Default)]
-pub(crate) struct Documents {
+pub struct Documents {
     open: FxHashMap<DocumentId, Open>,
     by_path: BTreeMap<SmolStr, DocumentId>,
+    /// The paths that equations have asked for in vain, and how many of them were wanted at the last look.
     missing: Mutex<BTreeSet<SmolStr>>,
-    pub(crate) parsed_bytes: u64,
+    wanted: usize,
+    pub parsed_bytes: u64,
 }
 
-pub(crate) struct Open {
-    pub(crate) path: SmolStr,
-    pub(crate) parse: Parse,
+pub struct Open {
+    pub path: SmolStr,
+    pub parse: Parse,
+}
+
+impl Open {
+    pub fn text(&self) -> Text {
+        Text(self.parse.text().clone())
+    }
 }
 
 impl Documents {
-    pub(crate) fn get(&self, document: DocumentId) -> Result<&Open, Error> {
+    pub fn get(&self, document: DocumentId) -> Result<&Open, Error> {
         self.open
             .get(&document)
             .ok_or_else(|| Error::Invalid("the document is not open in this workspace".into()))
     }
 
-    pub(crate) fn find(&self, path: &str) -> Option<DocumentId> {
+    pub fn find(&self, path: &str) -> Option<DocumentId> {
         self.by_path.get(path).copied()
     }
 
@@ -50,16 +58,21 @@ impl Documents {
     }
 
     /// By path.
-    pub(crate) fn all(&self) -> impl Iterator<Item = DocumentId> {
+    pub fn all(&self) -> impl Iterator<Item = DocumentId> {
         self.by_path.values().copied()
     }
 
-    pub(crate) fn missing(&self) -> Vec<String> {
+    pub(super) fn missing(&self) -> Vec<String> {
         self.missing.lock().iter().map(SmolStr::to_string).collect()
     }
 
-    pub(super) fn forget_missing(&mut self) {
-        self.missing.get_mut().clear();
+    /// Forgets the paths that are no longer wanted, whenever their number has doubled.
+    fn prune_missing(&mut self, change: &Change<'_>) {
+        let missing = self.missing.get_mut();
+        if missing.len() > 2 * self.wanted + 64 {
+            missing.retain(|path| change.is_read(path));
+            self.wanted = missing.len();
+        }
     }
 
     fn insert(&mut self, change: &mut Change<'_>, document: DocumentId, path: &str, parse: Parse) {
@@ -81,46 +94,42 @@ impl Documents {
 }
 
 impl Runtime {
-    pub(crate) fn open(&mut self, change: &mut Change<'_>, path: &str, parse: Parse) -> DocumentId {
+    pub fn open(&mut self, change: &mut Change<'_>, path: &str, parse: Parse) -> DocumentId {
         let document = change.open(parse.green());
         self.documents.parsed_bytes += parse.text().len_bytes() as u64;
         self.documents.insert(change, document, path, parse);
-        self.listings.get_mut().opened(document);
+        self.listings.get_mut().changed(document);
         document
     }
 
-    pub(crate) fn edit(
-        &mut self,
-        change: &mut Change<'_>,
-        document: DocumentId,
-        range: Range<usize>,
-        insert: &str,
-    ) {
+    pub fn edit(&mut self, change: &mut Change<'_>, document: DocumentId, range: Range<usize>, insert: &str) {
         let Some(open) = self.documents.open.get_mut(&document) else { return };
-        let (parse, reparsed) = if self.grammar.0.is_guided {
+        let (parse, reparsed) = if self.language.guided.is_some() {
             let mut text = open.parse.text().to_string();
             text.replace_range(range.clone(), insert);
-            (self.grammar.parse(&text), Reparsed { reused: Vec::new(), bytes: text.len() })
+            (self.language.parse(&text), Reparsed { reused: Vec::new(), bytes: text.len() })
         } else {
-            self.grammar.0.syntax.reparse(&open.parse, range.clone(), insert)
+            self.language.syntax.reparse(&open.parse, range.clone(), insert)
         };
         // The engine still holds every old node, and lets go of them without recursion.
         drop(std::mem::replace(&mut open.parse, parse).into_green());
         let kept = reparsed.reused.into_iter();
         let kept =
             kept.map(|it| Kept { old_offset: it.old_offset, new_offset: it.new_offset, green: it.green });
-        let updated = change.update(document, open.parse.green(), &kept.collect::<Vec<_>>());
+        let touched = change.update(document, open.parse.green(), &kept.collect::<Vec<_>>());
         self.documents.parsed_bytes += reparsed.bytes as u64;
-        self.listings.get_mut().edited(document, range, insert.len(), updated);
+        self.listings.get_mut().edited(document, range, insert.len(), &touched);
+        self.documents.prune_missing(change);
     }
 
-    pub(crate) fn rename(&mut self, change: &mut Change<'_>, document: DocumentId, path: &str) {
+    pub fn rename(&mut self, change: &mut Change<'_>, document: DocumentId, path: &str) {
         if let Some(parse) = self.documents.remove(change, document) {
             self.documents.insert(change, document, path, parse);
+            self.listings.get_mut().changed(document);
         }
     }
 
-    pub(crate) fn close(&mut self, change: &mut Change<'_>, document: DocumentId) {
+    pub fn close(&mut self, change: &mut Change<'_>, document: DocumentId) {
         drop(self.documents.remove(change, document).map(Parse::into_green));
         change.close(document);
         self.listings.get_mut().closed(document);

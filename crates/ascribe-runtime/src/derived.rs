@@ -3,16 +3,16 @@
 //! Such a node is named by its place and its production, so it keeps its instances when the tree
 //! around it is built again.
 
+use super::plan::is_computed;
 use super::rule::Rule;
 use super::{Evaluator, Runtime};
-use crate::Error;
-use crate::data::Epoch;
-use ascribe_engine::Change;
-use ascribe_eval::limits::DERIVED_DEPTH;
+use ascribe_engine::{Change, Forest};
+use ascribe_eval::limits::{DERIVED_DEPTH, NEAR};
 use ascribe_eval::{COPY_TAG, Host};
-use ascribe_grammar::model::{AttributeId, Model, NonterminalId, ProductionId, Slot};
+use ascribe_grammar::model::{AttributeId, NonterminalId, ProductionId, Slot};
 use ascribe_value::{Compound, Fault, NodeRef, Outcome, Space, Value};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use std::sync::Arc;
 
 /// The signal of the modules' inputs. No path has this name.
@@ -40,54 +40,67 @@ pub(super) struct Derived {
 
 #[derive(Default)]
 pub(super) struct Table {
-    nodes: Vec<Derived>,
+    /// With the generation of each.
+    nodes: Vec<(Derived, u32)>,
+    vacant: Vec<usize>,
     numbers: FxHashMap<Derived, NodeRef>,
+    children: FxHashMap<NodeRef, SmallVec<[NodeRef; 2]>>,
 }
 
 impl Table {
-    fn intern(&mut self, node: Derived) -> NodeRef {
-        *self.numbers.entry(node).or_insert_with(|| {
-            self.nodes.push(node);
-            NodeRef::new(Space::Derived, self.nodes.len() - 1)
+    fn intern(&mut self, derived: Derived) -> NodeRef {
+        *self.numbers.entry(derived).or_insert_with(|| {
+            let index = self.vacant.pop().unwrap_or_else(|| {
+                self.nodes.push((derived, 0));
+                self.nodes.len() - 1
+            });
+            self.nodes[index].0 = derived;
+            let node = NodeRef::new(Space::Derived, index).with_generation(self.nodes[index].1);
+            if let Some(link) = derived.link {
+                self.children.entry(link.parent).or_default().push(node);
+            }
+            node
         })
     }
-}
 
-/// The module of that name, and its inputs in the order of their declaration.
-pub(crate) fn check_inputs(
-    model: &Model,
-    name: &str,
-    given: &[(&str, crate::Value)],
-) -> Result<(NonterminalId, Vec<Value>), Error> {
-    let found = model.nonterminals.iter().enumerate().find(|it| it.1.name == name);
-    let Some((id, module)) = found.and_then(|(id, it)| Some((id, it.module.as_ref()?))) else {
-        return Err(Error::Invalid(format!("the grammar has no module `{name}`")));
-    };
-    let declared = || module.inputs.iter().map(|&input| &model.attributes[input]);
-    if let Some((extra, _)) = given.iter().find(|it| declared().all(|input| input.name != it.0)) {
-        return Err(Error::Invalid(format!("the module `{name}` has no input `{extra}`")));
+    pub(super) fn exists(&self, node: NodeRef, forest: &Forest) -> bool {
+        self.nodes.get(node.index()).is_some_and(|(derived, generation)| {
+            *generation == node.generation()
+                && derived
+                    .anchor
+                    .is_none_or(|anchor| anchor.space() == Space::Derived || forest.is_live(anchor))
+        })
     }
-    let inputs = declared().map(|input| {
-        let mut values = given.iter().filter(|it| it.0 == input.name).map(|it| it.1.raw_in(Epoch::NONE));
-        match (values.next().flatten(), values.next()) {
-            (Some(raw), None) if crate::value::conforms(model, &raw, &input.ty, &mut |_, _| false) => Ok(raw),
-            _ => Err(Error::Invalid(format!(
-                "the module `{name}` needs one value of type {} for `{}`",
-                model.type_name(&input.ty),
-                input.name
-            ))),
+
+    /// Forgets the nodes in a slot and all under them. Whoever got one of them read the slot's trees, so
+    /// when that instance is garbage, no value that is still trusted holds them.
+    pub(super) fn remove(&mut self, parent: NodeRef, slot: (ProductionId, Slot), gone: &mut Vec<NodeRef>) {
+        let is_in_slot = |child: &NodeRef| {
+            self.nodes[child.index()].0.link.is_some_and(|it| (it.production, it.slot) == slot)
+        };
+        let children = self.children.remove(&parent).unwrap_or_default();
+        let (mut pending, others): (SmallVec<_>, SmallVec<_>) = children.into_iter().partition(is_in_slot);
+        if !others.is_empty() {
+            self.children.insert(parent, others);
         }
-    });
-    Ok((id, inputs.collect::<Result<_, _>>()?))
+        while let Some(node) = pending.pop() {
+            let (derived, generation) = &mut self.nodes[node.index()];
+            *generation = generation.wrapping_add(1);
+            self.numbers.remove(derived);
+            self.vacant.push(node.index());
+            pending.extend(self.children.remove(&node).into_iter().flatten());
+            gone.push(node);
+        }
+    }
 }
 
 impl Runtime {
-    pub(crate) fn set_inputs(&mut self, change: &mut Change<'_>, module: NonterminalId, inputs: Vec<Value>) {
+    pub fn set_inputs(&mut self, change: &mut Change<'_>, module: NonterminalId, inputs: Vec<Value>) {
         self.inputs.insert(module, inputs);
         change.fire(INPUTS);
     }
 
-    pub(crate) fn module_root(&self, nonterminal: NonterminalId) -> NodeRef {
+    pub fn module_root(&self, nonterminal: NonterminalId) -> NodeRef {
         self.derived.lock().intern(Derived {
             link: None,
             nonterminal,
@@ -100,7 +113,7 @@ impl Runtime {
 
 impl Evaluator<'_, '_> {
     pub(super) fn derived(&self, node: NodeRef) -> Derived {
-        self.runtime.derived.lock().nodes[node.index()]
+        self.runtime.derived.lock().nodes[node.index()].0
     }
 
     /// The node itself, the nearest node of a document above it, or the module that is run.
@@ -125,7 +138,7 @@ impl Evaluator<'_, '_> {
         let Derived { link: None, nonterminal, .. } = self.derived(node) else { return None };
         let module = self.program.model.nonterminals[nonterminal].module.as_ref()?;
         let index = module.inputs.iter().position(|&input| input == attribute)?;
-        self.context.read_named(INPUTS, true);
+        self.context.read_named(INPUTS);
         self.runtime.inputs.get(&nonterminal)?.get(index).cloned()
     }
 
@@ -142,11 +155,14 @@ impl Evaluator<'_, '_> {
         self.fetch(node, Rule::Trees(self.plan.productions[production].members + slot))
     }
 
-    /// What a computed slot, or any slot of a derived node, holds.
+    /// What a computed slot, or any slot of a derived node, holds. That of a module holds nothing.
     pub(super) fn trees(&mut self, node: NodeRef, (production, slot): (ProductionId, Slot)) -> Outcome {
         let program = self.program;
         if let Some(body) = &program.model.productions[production].children[slot].computed {
             return program.body(self, node, body, &[]);
+        }
+        if is_computed(&program.model, production, slot) {
+            return Ok(Value::None);
         }
         let Value::Compound(tree) = self.content(node)? else { return Err(Fault::Unknown) };
         let copy = |child: &Value| match child {
@@ -168,10 +184,11 @@ impl Evaluator<'_, '_> {
         let model = &self.program.model;
         let (child, link) =
             (&model.productions[production].children[slot], Link { parent, production, slot, item: 0 });
+        let trees = self.fetch_trees(parent, production, slot)?;
         if let Some(module) = child.nonterminal.filter(|&it| model.nonterminals[it].module.is_some()) {
             return self.add(link, module, None).map(Value::Node);
         }
-        match self.fetch_trees(parent, production, slot)? {
+        match trees {
             Value::List(trees) => {
                 let items =
                     trees.iter().enumerate().map(|(item, tree)| self.attach_one(Link { item, ..link }, tree));
@@ -196,13 +213,18 @@ impl Evaluator<'_, '_> {
     }
 
     fn add(
-        &self,
+        &mut self,
         link: Link,
         nonterminal: NonterminalId,
         production: Option<ProductionId>,
     ) -> Result<NodeRef, Fault> {
-        if self.depth(link.parent) >= DERIVED_DEPTH {
-            return Err(Fault::failed(ascribe_eval::derived_depth_message()));
+        let depth = self.depth(link.parent);
+        if depth >= DERIVED_DEPTH {
+            return Err(Fault::runaway(ascribe_eval::derived_depth_message()));
+        }
+        if depth == DERIVED_DEPTH / NEAR {
+            let anchor = Value::Node(self.anchor(link.parent));
+            self.context.approach_limit(&|runaway| runaway.fields().first() == Some(&anchor))?;
         }
         Ok(self.intern(link, nonterminal, production))
     }
@@ -223,11 +245,11 @@ impl Evaluator<'_, '_> {
     }
 
     /// Whether a derived node is still where it was made.
-    pub(super) fn derived_exists(&mut self, mut node: NodeRef) -> bool {
-        let anchor = self.anchor(node);
-        if anchor.space() == Space::Source && !self.forest.is_live(anchor) {
+    pub(super) fn is_still_attached(&mut self, mut node: NodeRef) -> bool {
+        if !self.is_known(node) {
             return false;
         }
+        let anchor = self.anchor(node);
         while let Some(link) = (node != anchor).then(|| self.derived(node).link).flatten() {
             let found = match self.child(link.parent, link.production, link.slot) {
                 Ok(Value::List(items)) => items.get(link.item).cloned(),

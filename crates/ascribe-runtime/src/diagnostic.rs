@@ -1,6 +1,6 @@
 //! What an analysis says about a document.
 
-use crate::Document;
+use ascribe_engine::DocumentId as Document;
 use ascribe_grammar::model;
 use ascribe_value::SmolStr;
 use std::ops::Range;
@@ -29,14 +29,14 @@ impl Severity {
             Severity::Hint => "hint",
         }
     }
+}
 
-    pub(crate) fn of(severity: model::Severity) -> Severity {
-        match severity {
-            model::Severity::Error => Severity::Error,
-            model::Severity::Warning => Severity::Warning,
-            model::Severity::Info => Severity::Info,
-            model::Severity::Hint => Severity::Hint,
-        }
+pub fn severity_of(severity: model::Severity) -> Severity {
+    match severity {
+        model::Severity::Error => Severity::Error,
+        model::Severity::Warning => Severity::Warning,
+        model::Severity::Info => Severity::Info,
+        model::Severity::Hint => Severity::Hint,
     }
 }
 

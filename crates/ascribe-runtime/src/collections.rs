@@ -1,12 +1,12 @@
 //! Collections: those gathered from a subtree, and those sent to a node.
 
 use super::Evaluator;
-use super::reports::Step;
-use super::rule::Rule;
+use super::aggregate::Region;
+use super::regions::Step;
+use super::rule::{Aggregate, Rule};
 use ascribe_eval::Host;
 use ascribe_grammar::model::AttributeId;
 use ascribe_value::{Fault, NodeRef, Outcome, Space, Value};
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 type Parts = SmallVec<[Value; 8]>;
@@ -22,11 +22,21 @@ fn add_known(parts: &mut Parts, outcome: Outcome) -> Result<(), Fault> {
 }
 
 impl Evaluator<'_, '_> {
-    /// The collection of a node, shape or chunk that has no equation for it.
-    pub(super) fn gather(&mut self, node: NodeRef, attribute: AttributeId) -> Outcome {
+    /// The collection of a small shape that has no equation for it, within whatever instance runs.
+    pub(super) fn gather_small(&mut self, shape: NodeRef, attribute: AttributeId) -> Outcome {
         let mut parts = Parts::new();
-        self.gather_into(node, attribute, &mut parts)?;
+        self.gather_into(shape, attribute, &mut parts)?;
         self.program.join_all(attribute, &parts)
+    }
+
+    /// The instance of a node, shape or chunk that has no equation for the collection.
+    pub(super) fn gather(&mut self, node: NodeRef, attribute: AttributeId) -> Outcome {
+        let (program, mut parts) = (self.program, Parts::new());
+        if node.space() == Space::Source && self.forest.is_unit(node) {
+            self.context.cover(node);
+        }
+        self.gather_into(node, attribute, &mut parts)?;
+        self.rejoin(&parts, &|parts| program.join_all(attribute, parts))
     }
 
     /// Only units and equations have instances; the walk goes through all other nodes.
@@ -70,50 +80,47 @@ impl Evaluator<'_, '_> {
             return self.program.define(self, node, attribute, &[]);
         }
         let target = Value::Node(node);
-        let sent = self.context.fetch_at(Rule::Sent(attribute).key(self.forest.root_of(anchor)), &target)?;
+        let table = Rule::Table(Aggregate::Sent(attribute)).key(self.forest.root_of(anchor));
+        let sent = self.context.fetch_at(table, &target)?;
         let received = if let Value::Map(sent) = &sent { sent.get(&target).cloned() } else { None };
         Ok(received.unwrap_or_else(|| self.program.empty_collection(attribute)))
     }
 
-    /// In the order of the text: pairs of a target and a value, and the units below.
+    /// What a unit's region sends, by target.
     pub(super) fn sending(&mut self, unit: NodeRef, attribute: AttributeId) -> Outcome {
-        let (program, mut entries) = (self.program, Vec::new());
+        let (program, mut region) = (self.program, Region::default());
         let can_send = |nonterminal| program.can_contribute(nonterminal, attribute);
         self.walk_region(unit, self.plan.interests[attribute], &can_send, |evaluator, step| {
             match step {
                 Step::Node(node, production) => {
-                    let sent = program.sent_contributions(evaluator, node, production, attribute)?;
-                    entries.extend(
-                        sent.into_iter().map(|(target, value)| Value::tuple([Value::Node(target), value])),
-                    );
+                    for (target, value) in
+                        program.sent_contributions(evaluator, node, production, attribute)?
+                    {
+                        if !matches!(&value, Value::List(items) if items.is_empty()) {
+                            region.add(
+                                evaluator.anchor(node),
+                                node.space() == Space::Derived,
+                                Value::Node(target),
+                                value,
+                            );
+                        }
+                    }
                 }
                 // What comes later must not run if that unit fails: the first fault is the result.
-                Step::Unit(below) => entries
-                    .push(evaluator.fetch(below, Rule::Sending(attribute)).map(|_| Value::Node(below))?),
+                Step::Unit(below) => {
+                    evaluator.context.fetch_status(Rule::Region(Aggregate::Sent(attribute)).key(below))?;
+                    region.add_unit(below);
+                }
                 Step::Fault(_, fault) => return Err(fault),
             }
-            Ok(())
+            Ok(true)
         })?;
-        Ok(Value::list(entries))
+        Ok(region.finish())
     }
 
+    /// The map from each target in a document to what is sent to it.
     pub(super) fn sent(&mut self, root: NodeRef, attribute: AttributeId) -> Outcome {
-        let mut by_target = FxHashMap::<Value, Vec<Value>>::default();
-        let mut pending = vec![Value::Node(root)];
-        while let Some(entry) = pending.pop() {
-            match (&entry, entry.fields()) {
-                (Value::Node(unit), _) => {
-                    pending.extend(
-                        super::items(&self.fetch(*unit, Rule::Sending(attribute))?).into_iter().rev(),
-                    );
-                }
-                (_, [target, value]) => by_target.entry(target.clone()).or_default().push(value.clone()),
-                _ => return Err(Fault::Unknown),
-            }
-        }
-        let joined = by_target
-            .into_iter()
-            .map(|(target, parts)| Ok((target, self.program.join_all(attribute, &parts)?)));
-        joined.collect::<Result<_, Fault>>().map(Value::Map)
+        let (program, bundle) = (self.program, self.bundle_of_regions(root, Aggregate::Sent(attribute))?);
+        self.tabulate(bundle, &|parts| program.join_all(attribute, parts))
     }
 }

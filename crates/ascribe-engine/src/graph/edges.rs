@@ -1,0 +1,323 @@
+//! The edges from each instance to what it read, which can be followed both ways.
+//!
+//! An instance reads other instances and *signals*. A signal stands for something that changes on its own:
+//! one side of a node, one key of an instance's set or map, or a name outside the trees. It exists only
+//! while it has readers.
+
+use super::{Graph, Status};
+use crate::forest::NONE;
+use crate::shapes::store;
+use ascribe_value::{SmolStr, Value};
+use rustc_hash::FxHashMap;
+
+/// A side of a node that changes on its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Aspect(u32);
+
+impl Aspect {
+    /// Its parent, and outside a list its number there.
+    pub(crate) const PLACE: Aspect = Aspect(0);
+    /// Its parts, with the interest of each and whether it is a unit or large.
+    pub(crate) const OUTLINE: Aspect = Aspect(1);
+    /// Its shape, and which nodes are in its subtree.
+    pub(crate) const DEEP: Aspect = Aspect(2);
+    /// The outlines of all nodes in its region.
+    pub(crate) const REGION: Aspect = Aspect(3);
+    /// Its parent alone.
+    pub(crate) const PARENT: Aspect = Aspect(4);
+
+    /// Which node or token one of its parts is.
+    pub(crate) fn part(index: usize) -> Aspect {
+        Aspect(5 + index as u32)
+    }
+}
+
+/// What an execution read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Read {
+    Node(u32, Aspect),
+    /// An index among the names that the execution read.
+    Name(u32),
+    Instance(u32),
+    /// An instance, under the key with this hash only.
+    Keyed(u32, u32),
+}
+
+/// The key of those who read only whether an instance has a value, and if not, its fault.
+pub(crate) const STATUS: u32 = 0;
+
+pub(crate) fn key_hash(key: &Value) -> u32 {
+    (key.hash_code() as u32).max(STATUS + 1)
+}
+
+/// Marks the source of an edge as a signal's number, and not an instance's.
+const SIGNAL: u32 = 1 << 31;
+
+#[derive(Clone, Copy)]
+struct Edge {
+    /// [`NONE`] once it has been dropped as garbage.
+    source: u32,
+    reader: u32,
+    /// Its neighbours among the readers of the source.
+    previous: u32,
+    next: u32,
+    /// The edge to what the reader read next.
+    next_read: u32,
+}
+
+#[derive(Clone, Copy)]
+struct Signal {
+    what: Read,
+    readers: u32,
+    /// Its neighbours among the signals of its node or instance.
+    previous: u32,
+    next: u32,
+}
+
+#[derive(Default)]
+pub(super) struct Edges {
+    edges: Vec<Edge>,
+    vacant_edges: Vec<u32>,
+    signals: Vec<Signal>,
+    vacant_signals: Vec<u32>,
+    /// By node, the first of its signals.
+    of_nodes: Vec<u32>,
+    of_keys: FxHashMap<(u32, u32), u32>,
+    of_names: FxHashMap<SmolStr, u32>,
+    names: FxHashMap<u32, SmolStr>,
+}
+
+impl Edges {
+    pub(super) fn reserve(&mut self, nodes: usize) {
+        self.signals.reserve((2 * nodes).saturating_sub(self.vacant_signals.len()));
+        self.edges.reserve((6 * nodes).saturating_sub(self.vacant_edges.len()));
+    }
+
+    pub(super) fn places(&self) -> usize {
+        self.edges.len() + self.signals.len()
+    }
+
+    fn of_node(&self, node: u32, aspect: Aspect) -> Option<u32> {
+        let mut number = *self.of_nodes.get(node as usize)?;
+        while self.signals.get(number as usize)?.what != Read::Node(node, aspect) {
+            number = self.signals[number as usize].next;
+        }
+        Some(number)
+    }
+
+    fn readers(&self, first: u32) -> impl Iterator<Item = u32> {
+        let edge = |number: u32| self.edges.get(number as usize);
+        std::iter::successors(edge(first), move |it| edge(it.next)).map(|it| it.reader)
+    }
+}
+
+impl Graph {
+    /// All readers of an instance, whether of its whole value or of a key.
+    pub(super) fn readers(&self, number: u32) -> impl Iterator<Item = u32> {
+        let (instance, edges) = (&self.instances[number as usize], &self.edges);
+        let signal = |number: u32| edges.signals.get(number as usize);
+        let keyed = std::iter::successors(signal(instance.keys), move |it| signal(it.next));
+        [instance.readers]
+            .into_iter()
+            .chain(keyed.map(|it| it.readers))
+            .flat_map(|first| edges.readers(first))
+    }
+
+    /// The instance that an edge leads to, if it is not to a node or a name, and the reader's next edge.
+    #[inline]
+    pub(crate) fn follow(&self, edge: u32) -> (Option<u32>, u32) {
+        let Edge { source, next_read, .. } = self.edges.edges[edge as usize];
+        if source & SIGNAL == 0 {
+            return (Some(source), next_read);
+        }
+        match self.edges.signals[(source ^ SIGNAL) as usize].what {
+            Read::Keyed(instance, _) => (Some(instance), next_read),
+            _ => (None, next_read),
+        }
+    }
+
+    /// The readers of a name outside the trees.
+    pub(crate) fn readers_of_name(&self, name: &str) -> impl Iterator<Item = u32> {
+        let first = self.edges.of_names.get(name).map_or(NONE, |&it| self.edges.signals[it as usize].readers);
+        self.edges.readers(first)
+    }
+
+    pub(crate) fn fire_node(&mut self, node: u32, aspect: Aspect) {
+        self.fire(self.edges.of_node(node, aspect));
+    }
+
+    pub(crate) fn fire_name(&mut self, name: &str) {
+        self.fire(self.edges.of_names.get(name).copied());
+    }
+
+    fn fire(&mut self, signal: Option<u32>) {
+        if let Some(signal) = signal {
+            self.dirty_readers(self.edges.signals[signal as usize].readers);
+        }
+    }
+
+    fn dirty_readers(&mut self, mut edge: u32) {
+        while let Some(&Edge { reader, next, .. }) = self.edges.edges.get(edge as usize) {
+            self.disturb(reader, Status::Dirty, NONE);
+            edge = next;
+        }
+    }
+
+    /// Makes the readers of an instance dirty. Of those by key it spares all but those of `keys`, if these
+    /// are known, and those of its status if it had a value and has one still.
+    pub(crate) fn announce_change(&mut self, number: u32, keeps_status: bool, keys: Option<&[Value]>) {
+        self.dirty_readers(self.instances[number as usize].readers);
+        if let Some(keys) = keys {
+            keys.iter().for_each(|key| self.fire(self.edges.of_keys.get(&(number, key_hash(key))).copied()));
+            return;
+        }
+        let mut signal = self.instances[number as usize].keys;
+        while let Some(&Signal { what, readers, next, .. }) = self.edges.signals.get(signal as usize) {
+            if !keeps_status || what != Read::Keyed(number, STATUS) {
+                self.dirty_readers(readers);
+            }
+            signal = next;
+        }
+    }
+
+    pub(crate) fn is_read_by_key(&self, number: u32) -> bool {
+        self.instances[number as usize].keys != NONE
+    }
+
+    /// Replaces an instance's edges. They are kept in the order of reading.
+    pub(crate) fn set_reads(&mut self, reader: u32, reads: &[Read], names: &[SmolStr]) {
+        self.remove_reads(reader);
+        let mut last = NONE;
+        for &read in reads {
+            let source = self.source_of(read, names);
+            let next = *self.first_reader(source);
+            // All edges of this reader are made here, so one that it has already comes first in its list.
+            if self.edges.edges.get(next as usize).is_some_and(|edge| edge.reader == reader) {
+                continue;
+            }
+            let edge = Edge { source, reader, previous: NONE, next, next_read: NONE };
+            let edge = store(&mut self.edges.edges, &mut self.edges.vacant_edges, edge);
+            *self.first_reader(source) = edge;
+            if let Some(next) = self.edges.edges.get_mut(next as usize) {
+                next.previous = edge;
+            }
+            match self.edges.edges.get_mut(last as usize) {
+                Some(last) => last.next_read = edge,
+                None => self.instances[reader as usize].reads = edge,
+            }
+            last = edge;
+        }
+    }
+
+    pub(super) fn remove_reads(&mut self, reader: u32) {
+        let mut number = std::mem::replace(&mut self.instances[reader as usize].reads, NONE);
+        while let Some(&Edge { next_read, .. }) = self.edges.edges.get(number as usize) {
+            self.detach(number);
+            self.edges.vacant_edges.push(number);
+            number = next_read;
+        }
+    }
+
+    /// Cuts the edges to an instance, whose readers must be dirty.
+    pub(super) fn remove_readers(&mut self, number: u32) {
+        while self.instances[number as usize].readers != NONE {
+            self.detach(self.instances[number as usize].readers);
+        }
+        while let Some(signal) = self.edges.signals.get(self.instances[number as usize].keys as usize) {
+            self.detach(signal.readers);
+        }
+    }
+
+    /// Takes an edge out of its source's readers.
+    fn detach(&mut self, edge: u32) {
+        let Edge { source, previous, next, .. } = self.edges.edges[edge as usize];
+        if source == NONE {
+            return;
+        }
+        self.edges.edges[edge as usize].source = NONE;
+        if let Some(next) = self.edges.edges.get_mut(next as usize) {
+            next.previous = previous;
+        }
+        match self.edges.edges.get_mut(previous as usize) {
+            Some(previous) => previous.next = next,
+            None => *self.first_reader(source) = next,
+        }
+        match (previous, next, source & SIGNAL) {
+            (NONE, NONE, 0) => self.list_if_unread(source),
+            (NONE, NONE, _) => self.remove_signal(source ^ SIGNAL),
+            _ => {}
+        }
+    }
+
+    #[inline]
+    fn first_reader(&mut self, source: u32) -> &mut u32 {
+        if source & SIGNAL == 0 {
+            &mut self.instances[source as usize].readers
+        } else {
+            &mut self.edges.signals[(source ^ SIGNAL) as usize].readers
+        }
+    }
+
+    #[inline]
+    fn source_of(&mut self, read: Read, names: &[SmolStr]) -> u32 {
+        let known = match read {
+            Read::Instance(number) => return number,
+            Read::Node(node, aspect) => self.edges.of_node(node, aspect),
+            Read::Name(index) => self.edges.of_names.get(&names[index as usize]).copied(),
+            Read::Keyed(number, key) => self.edges.of_keys.get(&(number, key)).copied(),
+        };
+        SIGNAL | known.unwrap_or_else(|| self.add_signal(read, names))
+    }
+
+    fn add_signal(&mut self, what: Read, names: &[SmolStr]) -> u32 {
+        let signal = Signal { what, readers: NONE, previous: NONE, next: NONE };
+        let number = store(&mut self.edges.signals, &mut self.edges.vacant_signals, signal);
+        match what {
+            Read::Node(node, _) => {
+                self.edges.of_nodes.resize(self.edges.of_nodes.len().max(node as usize + 1), NONE);
+            }
+            Read::Keyed(instance, key) => _ = self.edges.of_keys.insert((instance, key), number),
+            Read::Name(index) => {
+                self.edges.of_names.insert(names[index as usize].clone(), number);
+                self.edges.names.insert(number, names[index as usize].clone());
+            }
+            Read::Instance(_) => {}
+        }
+        let next = self.first_signal(what).map_or(NONE, |first| std::mem::replace(first, number));
+        self.edges.signals[number as usize].next = next;
+        if let Some(next) = self.edges.signals.get_mut(next as usize) {
+            next.previous = number;
+        }
+        number
+    }
+
+    fn remove_signal(&mut self, number: u32) {
+        let Signal { what, previous, next, .. } = self.edges.signals[number as usize];
+        self.edges.vacant_signals.push(number);
+        if let Some(next) = self.edges.signals.get_mut(next as usize) {
+            next.previous = previous;
+        }
+        if let Some(previous) = self.edges.signals.get_mut(previous as usize) {
+            previous.next = next;
+        } else if let Some(first) = self.first_signal(what) {
+            *first = next;
+        }
+        if let Read::Keyed(instance, key) = what {
+            self.edges.of_keys.remove(&(instance, key));
+            self.list_if_unread(instance);
+        } else if let Read::Name(_) = what
+            && let Some(name) = self.edges.names.remove(&number)
+        {
+            self.edges.of_names.remove(&name);
+        }
+    }
+
+    /// The start of the list that a signal of a node or an instance is in.
+    fn first_signal(&mut self, what: Read) -> Option<&mut u32> {
+        match what {
+            Read::Node(node, _) => Some(&mut self.edges.of_nodes[node as usize]),
+            Read::Keyed(instance, _) => Some(&mut self.instances[instance as usize].keys),
+            Read::Name(_) | Read::Instance(_) => None,
+        }
+    }
+}

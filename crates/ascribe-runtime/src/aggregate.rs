@@ -1,0 +1,109 @@
+//! The one way in which many nodes contribute to a whole, and an edit replaces some contributions.
+//!
+//! | Step | What it is | Used by |
+//! |---|---|---|
+//! | A *region* instance | The entries of one unit's region, with the units below in their places | Diagnostics, sent collections |
+//! | A [`Bundle`] | The entries under a unit or chunk, as a tree that shares all that did not change | Those, and indexes |
+//! | A [`Table`] | A map from each key to its entries joined, patched by the [difference](difference) of two bundles | Indexes, sent collections |
+//! | A [`Joined`] | The sum of some parts, patched when a few are replaced | Tables, gathered collections, `union` |
+//!
+//! So an edit runs the instances on its way to the root, and readers of a table depend on their key alone.
+//! The tests are in `crates/ascribe/tests/ascribe/flat.rs`.
+
+mod bundle;
+mod joined;
+mod table;
+
+pub(crate) use bundle::{Bundle, Entry, Keys, Origin, difference};
+use joined::{Join, Joined};
+use table::Table;
+
+use crate::Evaluator;
+use crate::rule::{Aggregate, Rule};
+use ascribe_value::{Fault, NodeRef, Outcome, Value};
+
+/// Builds the value of a region: in the order of the text, bundles of entries and the units below.
+#[derive(Default)]
+pub(crate) struct Region {
+    pieces: Vec<Value>,
+    entries: Vec<Entry>,
+}
+
+impl Region {
+    /// `anchor` is a node of the text. What its built trees contribute comes after its subtree.
+    pub(crate) fn add(&mut self, anchor: NodeRef, is_after: bool, key: Value, value: Value) {
+        let last = self.entries.last().map(|it| it.origin);
+        let before = last.filter(|it| (it.node, it.is_after) == (anchor, is_after));
+        let origin = Origin { node: anchor, is_after, number: before.map_or(0, |it| it.number + 1) };
+        self.entries.push(Entry { origin, keys: Keys::One(key), value });
+    }
+
+    pub(crate) fn add_unit(&mut self, unit: NodeRef) {
+        self.end_bundle();
+        self.pieces.push(Value::Node(unit));
+    }
+
+    fn end_bundle(&mut self) {
+        if !self.entries.is_empty() {
+            self.pieces.push(Bundle::of_entries(std::mem::take(&mut self.entries)));
+        }
+    }
+
+    pub(crate) fn finish(mut self) -> Value {
+        self.end_bundle();
+        if self.pieces.is_empty() { Value::None } else { Value::list(self.pieces) }
+    }
+}
+
+impl Evaluator<'_, '_> {
+    /// The bundle of a unit, from the regions at and under it.
+    pub(crate) fn bundle_of_regions(&mut self, unit: NodeRef, aggregate: Aggregate) -> Outcome {
+        let mut parts = Vec::new();
+        for piece in self.region(unit, aggregate)? {
+            let Value::Node(below) = piece else {
+                parts.push(piece);
+                continue;
+            };
+            // Most units have none below them, and need no instance beside their region.
+            let pieces = self.region(below, aggregate)?;
+            if pieces.iter().any(|piece| piece.as_node().is_some()) {
+                parts.push(self.fetch(below, Rule::Bundle(aggregate))?);
+            } else {
+                parts.extend(pieces);
+            }
+        }
+        Ok(Bundle::of_parts(parts))
+    }
+
+    fn region(&mut self, unit: NodeRef, aggregate: Aggregate) -> Result<Vec<Value>, Fault> {
+        Ok(crate::items(&self.fetch(unit, Rule::Region(aggregate))?))
+    }
+
+    /// The running instance's value: the entries of a bundle by key, each key's joined in the order of the text.
+    pub(crate) fn tabulate(&mut self, bundle: Value, join: &Join<'_>) -> Outcome {
+        if Bundle::is_small(&bundle) {
+            return Table::map_of(&bundle, join).map(Value::Map);
+        }
+        let table = match self.context.take_state::<Table>() {
+            Some(table) => table.updated(bundle, self.forest, join)?,
+            None => Table::new(bundle, join)?,
+        };
+        let map = table.map.clone();
+        self.context.keep_state(Box::new(table));
+        Ok(Value::Map(map))
+    }
+
+    /// The running instance's value: parts joined. A large set or map is patched, and not made afresh.
+    pub(crate) fn rejoin(&mut self, parts: &[Value], join: &Join<'_>) -> Outcome {
+        if !Joined::is_worth_keeping(parts) {
+            return join(parts);
+        }
+        let joined = match self.context.take_state::<Joined>() {
+            Some(mut joined) => joined.replace(parts, join).map(|()| joined)?,
+            None => Box::new(Joined::new(parts.iter().cloned().collect(), join)?),
+        };
+        let value = joined.value.clone();
+        self.context.keep_state(joined);
+        Ok(value)
+    }
+}

@@ -1,0 +1,145 @@
+//! The indexes of child lists.
+//!
+//! An index is a [table](crate::aggregate) from each key to its items. So a new declaration disturbs only
+//! those who looked for its name (`a_new_or_renamed_declaration_disturbs_only_those_who_look_for_its_name`).
+
+use crate::Evaluator;
+use crate::aggregate::{Bundle, Entry, Keys, Origin};
+use crate::rule::{Aggregate, Rule};
+use crate::skips::is_stranger;
+use ascribe_engine::Forest;
+use ascribe_eval::{ChildList, Host, Part, SiteId};
+use ascribe_value::{Fault, List, NodeRef, Outcome, Set, Space, Value};
+use smallvec::SmallVec;
+
+#[derive(Clone, Copy)]
+pub(super) enum Wanted {
+    First,
+    Last,
+    All,
+}
+
+/// Orders the items of one list.
+fn route(forest: &Forest, mut node: NodeRef) -> SmallVec<[usize; 8]> {
+    let mut route = SmallVec::new();
+    while let Some((chunk, index)) = forest.place(node).filter(|place| forest.shape(place.0).is_chunk) {
+        route.push(index);
+        node = chunk;
+    }
+    route.reverse();
+    route
+}
+
+/// How many items at the start of a list pass a test, which none after them passes.
+fn leading(items: &List, passes: impl Fn(NodeRef) -> bool) -> usize {
+    let (mut low, mut high) = (0, items.len());
+    while low < high {
+        let middle = low.midpoint(high);
+        if items.get(middle).and_then(Value::as_node).is_some_and(&passes) {
+            low = middle + 1
+        } else {
+            high = middle
+        }
+    }
+    low
+}
+
+fn concatenate(parts: &[Value]) -> Outcome {
+    Ok(if let [only] = parts { only.clone() } else { Value::list(parts.iter().flat_map(crate::items)) })
+}
+
+impl Evaluator<'_, '_> {
+    /// `None` leaves the search to the interpreter.
+    pub(super) fn look_up(
+        &mut self,
+        list: ChildList,
+        site: SiteId,
+        part: Part<'_>,
+        key: &Value,
+        wanted: Wanted,
+    ) -> Option<Outcome> {
+        (list.owner.space() == Space::Source).then(|| self.search_index(list, site, part, key, wanted))
+    }
+
+    fn search_index(
+        &mut self,
+        list: ChildList,
+        site: SiteId,
+        part: Part<'_>,
+        key: &Value,
+        wanted: Wanted,
+    ) -> Outcome {
+        let (index, mark) = self.context.fetch_marked(Rule::Table(Aggregate::Index(site)).key(list.owner));
+        let index = index?;
+        if is_stranger(key) {
+            self.compared(key, &index);
+        } else if let Some(mark) = mark {
+            self.context.narrow(mark, key);
+        }
+        let Value::Map(index) = index else { return Err(Fault::Unknown) };
+        let Some(Value::List(items)) = index.get(key) else {
+            return Ok(if matches!(wanted, Wanted::All) {
+                Value::List(List::default())
+            } else {
+                Value::None
+            });
+        };
+        let forest = self.forest;
+        let mut range = 0..items.len();
+        if let Part::Before(item) | Part::After(item) = part {
+            let Some(item) = self.member(list, item) else { return Ok(Value::None) };
+            let bound = route(forest, item);
+            match part {
+                Part::Before(_) => range.end = leading(items, |it| route(forest, it) < bound),
+                _ => range.start = leading(items, |it| route(forest, it) <= bound),
+            }
+        }
+        let at = match wanted {
+            Wanted::First => range.next(),
+            Wanted::Last => range.next_back(),
+            Wanted::All => return Ok(Value::List(items.clone())),
+        };
+        Ok(at.and_then(|at| items.get(at)).cloned().unwrap_or_default())
+    }
+
+    /// The map from each key of an owner's list to its items.
+    pub(super) fn index(&mut self, owner: NodeRef, site: SiteId) -> Outcome {
+        let declared = &self.program.sites[site];
+        let list = ChildList { owner, production: declared.production, slot: declared.slot };
+        let top = self.top_chunk(list, true).ok_or(Fault::Unknown)?;
+        let bundle = self.bundle_of_chunk(top, site)?;
+        self.tabulate(bundle, &concatenate)
+    }
+
+    pub(super) fn bundle_of_chunk(&mut self, chunk: NodeRef, site: SiteId) -> Outcome {
+        let children = self.context.children(chunk);
+        if children.clone().next().is_some_and(|first| self.forest.shape(first).is_chunk) {
+            let parts = children.map(|child| self.fetch(child, Rule::Bundle(Aggregate::Index(site))));
+            return parts.collect::<Result<_, _>>().map(Bundle::of_parts);
+        }
+        let is_shared = self.plan.per_subtree.site(site);
+        if is_shared {
+            self.context.shape(chunk);
+        }
+        let mut entries = Vec::new();
+        for item in children {
+            let keys = self.keys(site, item, is_shared)?;
+            if !keys.is_empty() {
+                let origin = Origin { node: item, is_after: false, number: 0 };
+                entries.push(Entry {
+                    origin,
+                    keys: Keys::Each(keys),
+                    value: Value::list([Value::Node(item)]),
+                });
+            }
+        }
+        Ok(Bundle::of_entries(entries))
+    }
+
+    /// With `is_shared`, the caller depends on the item's shape. A failure names the item itself.
+    fn keys(&mut self, site: SiteId, item: NodeRef, is_shared: bool) -> Result<Set, Fault> {
+        let program = self.program;
+        let on_shape = is_shared.then(|| program.item_keys(self, site, self.forest.shape_ref(item)).ok());
+        on_shape.flatten().map_or_else(|| program.item_keys(self, site, item), Ok)
+    }
+}

@@ -1,0 +1,165 @@
+//! Internal to Ascribe: a grammar's equations as rules of the engine.
+//!
+//! The [`Evaluator`] stands between the interpreter and the engine. It decides which instance answers a
+//! demand, and what each kind of instance does. The types that the `ascribe` crate exports from here are
+//! part of its stable API, so they have no public items beyond that.
+
+mod aggregate;
+mod attributes;
+mod collections;
+mod derived;
+mod diagnostic;
+mod documents;
+mod error;
+mod faults;
+mod findings;
+mod fixpoints;
+mod host;
+mod index;
+mod listing;
+mod lists;
+mod names;
+mod per_subtree;
+mod places;
+mod plan;
+mod regions;
+mod rule;
+mod skips;
+mod text;
+
+pub use diagnostic::{Diagnostic, Diagnostics, Related, Severity, severity_of};
+pub use documents::DOCUMENT_BYTES;
+pub use error::{Error, halted};
+pub use plan::Plan;
+pub use text::{Position, Text};
+
+use ascribe_engine::{Context, Forest, Key, Rules};
+use ascribe_eval::Program;
+use ascribe_grammar::model::NonterminalId;
+use ascribe_syntax::{Parse, Syntax};
+use ascribe_value::{NodeRef, Outcome, Space, Value};
+use parking_lot::Mutex;
+use rule::Rule;
+use rustc_hash::FxHashMap;
+use std::any::Any;
+use std::sync::Arc;
+
+/// A parser that needs the equations, and so parses the whole text at every edit.
+pub type GuidedParser = fn(&Program, &Syntax, &str) -> Parse;
+
+/// A loaded grammar.
+pub struct Language {
+    pub program: Program,
+    pub syntax: Syntax,
+    pub plan: Plan,
+    pub guided: Option<GuidedParser>,
+}
+
+impl Language {
+    pub fn parse(&self, text: &str) -> Parse {
+        self.guided.map_or_else(|| self.syntax.parse(text), |parse| parse(&self.program, &self.syntax, text))
+    }
+}
+
+/// What a workspace keeps beside the engine's trees and instances.
+pub struct Runtime {
+    language: Arc<Language>,
+    /// Tells this workspace's nodes from those of others.
+    pub identity: u64,
+    pub documents: documents::Documents,
+    /// The inputs of the modules that have been run.
+    inputs: FxHashMap<NonterminalId, Vec<Value>>,
+    derived: Mutex<derived::Table>,
+    leaders: Mutex<fixpoints::Leaders>,
+    listings: Mutex<listing::Listings>,
+}
+
+impl Runtime {
+    pub fn new(language: Arc<Language>, identity: u64) -> Runtime {
+        Runtime {
+            language,
+            identity,
+            documents: Default::default(),
+            inputs: Default::default(),
+            derived: Default::default(),
+            leaders: Default::default(),
+            listings: Default::default(),
+        }
+    }
+}
+
+impl Rules for Runtime {
+    fn execute(&self, context: &mut Context<'_>, key: &Key) -> Outcome {
+        let mut evaluator = Evaluator::new(context, self);
+        evaluator.subject = Some(key.subject);
+        evaluator.execute(key)
+    }
+
+    fn derived_exists(&self, node: NodeRef, forest: &Forest) -> bool {
+        self.derived.lock().exists(node, forest)
+    }
+
+    fn forget(&mut self, key: &Key, state: Option<Box<dyn Any + Send>>, gone: &mut Vec<NodeRef>) {
+        match Rule::of(key.rule) {
+            Rule::Trees(member) => {
+                self.derived.get_mut().remove(key.subject, self.language.plan.members[member], gone)
+            }
+            Rule::Component(_) => {
+                self.leaders.get_mut().remove(state.and_then(|state| state.downcast().ok()))
+            }
+            _ => {}
+        }
+    }
+}
+
+/// The interpreter's host for one execution or one question.
+pub struct Evaluator<'a, 'c> {
+    pub runtime: &'a Runtime,
+    context: &'a mut Context<'c>,
+    forest: &'c Forest,
+    program: &'a Program,
+    plan: &'a Plan,
+    /// The subject of the running instance.
+    subject: Option<NodeRef>,
+    /// The last root whose start node was read, and that node.
+    start: Option<(NodeRef, NodeRef)>,
+    /// While an equation is tried on a name that equals no other.
+    trial: Option<Box<skips::Trial>>,
+}
+
+impl<'a, 'c> Evaluator<'a, 'c> {
+    pub fn new(context: &'a mut Context<'c>, runtime: &'a Runtime) -> Self {
+        let (Language { program, plan, .. }, forest) = (&*runtime.language, context.forest());
+        Evaluator { runtime, context, forest, program, plan, subject: None, start: None, trial: None }
+    }
+
+    /// Whether a node is still in its document or its built tree.
+    pub fn exists(&mut self, node: NodeRef) -> bool {
+        match node.space() {
+            Space::Source => self.forest.is_live(node),
+            Space::Derived => self.is_still_attached(node),
+            Space::Shape => false,
+        }
+    }
+
+    /// Whether a node can still be looked at. This evaluates nothing, so a built one may have been detached.
+    pub fn is_known(&self, node: NodeRef) -> bool {
+        match node.space() {
+            Space::Derived => self.runtime.derived_exists(node, self.forest),
+            _ => self.forest.is_live(node),
+        }
+    }
+
+    fn fetch(&mut self, subject: NodeRef, rule: Rule) -> Outcome {
+        self.context.fetch(rule.key(subject))
+    }
+}
+
+/// The items of a list, nothing for `none`, or else the value itself.
+pub fn items(value: &Value) -> Vec<Value> {
+    match value {
+        Value::List(list) => list.iter().cloned().collect(),
+        Value::None => Vec::new(),
+        _ => vec![value.clone()],
+    }
+}

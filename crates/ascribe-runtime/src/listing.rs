@@ -1,0 +1,247 @@
+//! The diagnostics of whole documents, kept from one edit to the next.
+//!
+//! Only the findings in which a document's [bundle](crate::aggregate) differs from the last are turned into
+//! diagnostics. The ranges of the others move with the text.
+
+use crate::aggregate::difference;
+use crate::faults::KnownCycles;
+use crate::findings::NodeFinding;
+use crate::plan::CHECKS;
+use crate::rule::{Aggregate, Rule};
+use crate::{Diagnostic, Diagnostics, Error, Evaluator, Related, severity_of};
+use ascribe_engine::{DocumentId, Halt, Offsets};
+use ascribe_eval::Finding;
+use ascribe_value::{Fault, NodeRef, Value};
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::{SmallVec, smallvec};
+use std::collections::BTreeSet;
+use std::ops::Range;
+use std::sync::Arc;
+
+#[derive(Default)]
+pub(super) struct Listings {
+    by_document: FxHashMap<DocumentId, Listing>,
+    outdated: BTreeSet<DocumentId>,
+    /// The documents whose diagnostics show what others hold: places there, or cycles that may run there.
+    far_reaching: FxHashSet<DocumentId>,
+}
+
+#[derive(Default)]
+struct Listing {
+    /// The findings that the entries come from.
+    bundle: Value,
+    /// In order. It is altered in place unless a caller still holds it.
+    diagnostics: Diagnostics,
+    /// Where each diagnostic comes from.
+    entries: Vec<Entry>,
+}
+
+struct Entry {
+    /// `None` for a syntax error.
+    source: Option<Source>,
+    /// The nodes that its ranges move with. Without them, the diagnostic is worked out again.
+    anchors: Option<SmallVec<[NodeRef; 2]>>,
+    is_far_reaching: bool,
+    is_runaway: bool,
+}
+
+#[derive(Clone)]
+struct Source {
+    /// The address of the bundle that has the finding.
+    bundle: usize,
+    /// The node of the text at or above the check's.
+    node: NodeRef,
+    finding: Value,
+}
+
+impl Listing {
+    /// Replaces the entries of the removed bundles, and those without anchors.
+    fn replace(&mut self, removed: &FxHashSet<usize>, mut added: Vec<(Entry, Diagnostic)>) {
+        const FEW: usize = 16;
+        let stays = |entry: &Entry| {
+            entry.anchors.as_ref().and(entry.source.as_ref()).is_some_and(|it| !removed.contains(&it.bundle))
+        };
+        let staying: Vec<bool> = self.entries.iter().map(stays).collect();
+        if added.is_empty() && !staying.contains(&false) {
+            return;
+        }
+        let diagnostics = Arc::make_mut(&mut self.diagnostics.0);
+        retain(diagnostics, &staying);
+        retain(&mut self.entries, &staying);
+        if added.len() > FEW {
+            let mut all: Vec<_> =
+                self.entries.drain(..).zip(diagnostics.drain(..)).chain(added.drain(..)).collect();
+            all.sort_by(|a, b| a.1.order(&b.1));
+            (self.entries, *diagnostics) = all.into_iter().unzip();
+        }
+        for (entry, diagnostic) in added {
+            let at = diagnostics.partition_point(|it| it.order(&diagnostic).is_lt());
+            diagnostics.insert(at, diagnostic);
+            self.entries.insert(at, entry);
+        }
+    }
+
+    /// A fresh run gives up at a second runaway, so the same holds if they were found one by one.
+    fn checked(&self) -> Result<Diagnostics, Error> {
+        let runaways = self.entries.iter().zip(self.diagnostics.iter()).filter(|it| it.0.is_runaway);
+        let mut runaways = runaways.filter_map(|(entry, diagnostic)| {
+            Some((&entry.source.as_ref()?.finding.downcast::<NodeFinding>()?.runaway, diagnostic))
+        });
+        match runaways.next() {
+            Some((first, diagnostic)) if runaways.any(|(other, _)| other != first) => {
+                Err(crate::halted(Halt::Runaways(diagnostic.message().to_owned())))
+            }
+            _ => Ok(self.diagnostics.clone()),
+        }
+    }
+}
+
+fn retain<T>(items: &mut Vec<T>, staying: &[bool]) {
+    let mut staying = staying.iter();
+    items.retain(|_| staying.next() == Some(&true));
+}
+
+impl Listings {
+    /// Says that a document has been opened, renamed or edited.
+    pub(super) fn changed(&mut self, document: DocumentId) {
+        self.outdated.insert(document);
+        self.outdated.extend(&self.far_reaching);
+    }
+
+    /// `touched` are the nodes that have not just moved.
+    pub(super) fn edited(
+        &mut self,
+        document: DocumentId,
+        range: Range<usize>,
+        inserted: usize,
+        touched: &FxHashSet<NodeRef>,
+    ) {
+        self.changed(document);
+        let Some(listing) = self.by_document.get_mut(&document) else { return };
+        for (entry, diagnostic) in listing.entries.iter_mut().zip(Arc::make_mut(&mut listing.diagnostics.0)) {
+            entry.anchors.take_if(|anchors| anchors.iter().any(|anchor| touched.contains(anchor)));
+            let related = diagnostic.related.iter_mut().map(|related| &mut related.range);
+            for Range { start, end } in
+                related.chain([&mut diagnostic.range]).filter(|it| it.start >= range.end)
+            {
+                (*start, *end) = (*start - range.len() + inserted, *end - range.len() + inserted);
+            }
+        }
+    }
+
+    pub(super) fn closed(&mut self, document: DocumentId) {
+        self.by_document.remove(&document);
+        self.far_reaching.remove(&document);
+        self.changed(document);
+        self.outdated.remove(&document);
+    }
+}
+
+impl Evaluator<'_, '_> {
+    pub fn outdated_documents(&mut self) -> Vec<DocumentId> {
+        let listings = &mut *self.runtime.listings.lock();
+        let roots = self.context.outdated().into_iter().map(|key| key.subject);
+        listings.outdated.extend(roots.filter_map(|root| self.forest.document_of(root)));
+        listings.outdated.iter().copied().collect()
+    }
+
+    pub fn syntax_errors(&self, document: DocumentId) -> Result<Vec<Diagnostic>, Error> {
+        Ok(self.runtime.documents.get(document)?.parse.errors().iter().map(Diagnostic::syntax).collect())
+    }
+
+    pub fn diagnostics(&mut self, document: DocumentId) -> Result<Diagnostics, Error> {
+        let syntax_errors = self.syntax_errors(document)?;
+        let root = self.forest.root(document).expect("the document is open");
+        let mut bundle = Value::None;
+        if self.forest.shape(root).interest & CHECKS != 0 {
+            let outcome = self.context.watch(Rule::Bundle(Aggregate::Findings).key(root));
+            bundle = outcome.map_err(|fault| self.error(&fault))?;
+        }
+        let listings = &mut *self.runtime.listings.lock();
+        let listing = listings.by_document.entry(document).or_default();
+
+        // Following a cycle may be unwound at any point, so the listing changes only when that is over.
+        let difference = difference(&listing.bundle, &bundle);
+        let removed: FxHashSet<usize> = difference.removed.iter().map(|it| it.address()).collect();
+        let loose =
+            listing.entries.iter().filter(|it| it.anchors.is_none()).filter_map(|it| it.source.clone());
+        let new = difference.added.iter().flat_map(|bundle| {
+            let source = |it: &crate::aggregate::Entry| Source {
+                bundle: bundle.address(),
+                node: it.origin.node,
+                finding: it.value.clone(),
+            };
+            bundle.entries.iter().map(source)
+        });
+        let (mut offsets, mut cycles) = (Offsets::default(), KnownCycles::default());
+        let sources = loose.filter(|source| !removed.contains(&source.bundle)).chain(new);
+        let mut added: Vec<_> =
+            sources.filter_map(|it| self.entry(document, it, &mut offsets, &mut cycles)).collect();
+        let entry = || Entry { source: None, anchors: None, is_far_reaching: false, is_runaway: false };
+        added.extend(syntax_errors.into_iter().map(|diagnostic| (entry(), diagnostic)));
+        // Such entries have no anchors, so all of them are among the added.
+        if self.plan.spans_documents && added.iter().any(|it| it.0.is_far_reaching) {
+            listings.far_reaching.insert(document);
+        } else {
+            listings.far_reaching.remove(&document);
+        }
+        listing.replace(&removed, added);
+        listing.bundle = bundle;
+
+        let diagnostics = listing.checked()?;
+        listings.outdated.remove(&document);
+        Ok(diagnostics)
+    }
+
+    fn entry(
+        &mut self,
+        document: DocumentId,
+        source: Source,
+        offsets: &mut Offsets,
+        cycles: &mut KnownCycles,
+    ) -> Option<(Entry, Diagnostic)> {
+        let found = source.finding.downcast::<NodeFinding>()?;
+        let (place, mut diagnostic, notes) = match &found.finding {
+            Finding::Failed { check, place, message, related } => {
+                let check = &self.program.model.productions[found.production].checks[*check];
+                let mut diagnostic = Diagnostic::error(&check.code, message.clone());
+                diagnostic.severity = severity_of(check.severity);
+                (
+                    place,
+                    diagnostic,
+                    related.iter().map(|(place, note)| (place.clone(), note.to_string())).collect(),
+                )
+            }
+            Finding::Fault { fault, .. } => {
+                let (message, mut notes) = self.explain_fault(fault, cycles);
+                if let Fault::Failed(_) = fault {
+                    notes = found.cause.iter().cloned().zip(notes.into_iter().map(|it| it.1)).collect();
+                }
+                (&found.place, Diagnostic::error("evaluation", message.into()), notes)
+            }
+        };
+        // A diagnostic stays in the document of its check, whatever place the check names.
+        let node = Value::Node(source.node);
+        let (place, range) = [place, &found.place, &node].into_iter().find_map(|candidate| {
+            let (found_in, range) = self.locate_with(candidate, offsets)?;
+            (found_in == document).then_some((candidate, range))
+        })?;
+        // An empty range follows the token before it, and the members of a cycle are not in the finding.
+        let anchor = |place: &Value, range: &Range<usize>| match *place {
+            Value::Node(node) | Value::Token(node, _) if !range.is_empty() => Some(node),
+            _ => None,
+        };
+        let mut is_far_reaching = matches!(found.finding, Finding::Fault { fault: Fault::Cycle(_), .. });
+        let mut anchors: SmallVec<[_; 2]> = smallvec![anchor(place, &range)];
+        diagnostic.range = range;
+        for (place, message) in notes {
+            let Some((found_in, range)) = self.locate_with(&place, offsets) else { continue };
+            is_far_reaching |= found_in != document;
+            anchors.push(anchor(&place, &range));
+            diagnostic.related.push(Related { document: found_in, range, message });
+        }
+        let anchors = anchors.into_iter().collect::<Option<_>>().filter(|_| !is_far_reaching);
+        let is_runaway = found.runaway.is_some();
+        Some((Entry { source: Some(source), anchors, is_far_reaching, is_runaway }, diagnostic))
+    }
+}
