@@ -2,5 +2,6 @@
 
 pub(crate) mod outline;
 pub(crate) mod plot;
+pub(crate) mod profile;
 pub(crate) mod streams;
 pub(crate) mod summary;

@@ -98,6 +98,11 @@ pub(crate) fn table(summaries: &[Summary]) -> String {
         ]);
         row
     }));
+    aligned(&rows)
+}
+
+/// Rows as lines, with the first column to the left and the others to the right.
+pub(crate) fn aligned(rows: &[Vec<String>]) -> String {
     let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
     let cell = |(column, text): (usize, &String)| match (column, width(column)) {
         (0, width) => format!("{text:<width$}"),

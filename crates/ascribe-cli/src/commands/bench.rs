@@ -8,6 +8,7 @@ use anyhow::{Context, Result, bail, ensure};
 use clap::ValueEnum;
 
 use super::Outcome;
+use crate::bench::profile::Profile;
 use crate::bench::streams::{Kind, generate};
 use crate::bench::summary::{Summary, table};
 use crate::bench::{outline::outline, plot};
@@ -21,7 +22,8 @@ use crate::session::Session;
 #[command(after_help = "Examples:
   ascribe bench lua.ag big.lua
   ascribe bench lua.ag big.lua --kind typing,jump --edits 1000 --format json
-  ascribe bench lua.ag big.lua --save streams --plot times.svg")]
+  ascribe bench lua.ag big.lua --save streams --plot times.svg
+  ascribe bench lua.ag big.lua --kind typing --profile")]
 pub(crate) struct Args {
     #[command(flatten)]
     grammar: GrammarArgs,
@@ -39,6 +41,9 @@ pub(crate) struct Args {
     /// Bring this attribute of the root up to date, in place of the diagnostics
     #[arg(long, value_name = "ATTRIBUTE")]
     demand: Option<String>,
+    /// List the attributes by their executions, validations and time, cold and per edit
+    #[arg(long)]
+    profile: bool,
     /// Keep each stream as DIR/KIND.jsonl, for `ascribe replay`
     #[arg(long, value_name = "DIR")]
     save: Option<PathBuf>,
@@ -73,7 +78,7 @@ pub(crate) fn run(args: Args) -> Result<Outcome> {
         write_whole(copy, &format!("\u{feff}{}", input.decoded.text))?;
     }
 
-    let mut summaries = Vec::new();
+    let (mut summaries, mut profiled) = (Vec::new(), Vec::new());
     for &kind in if args.kinds.is_empty() { Kind::value_variants() } else { &args.kinds } {
         let edits = generate(kind, &text, &outline, args.edits as usize, args.seed);
         if edits.is_empty() {
@@ -83,8 +88,13 @@ pub(crate) fn run(args: Args) -> Result<Outcome> {
         let stream = folder.join(kind.name() + ".jsonl");
         OutputFile::new(&stream, &inputs)?
             .write(&write_stream(&for_saved_text(edits, &input.decoded.text)))?;
-        summaries
-            .extend(Summary::of(kind.name(), &replay(&args, copy.as_ref().unwrap_or(&args.file), &stream)?));
+        let file = copy.as_ref().unwrap_or(&args.file);
+        let Some(summary) = Summary::of(kind.name(), &replay(&args, file, &stream, false)?) else { continue };
+        summaries.push(summary);
+        // Profiling slows the steps, so it has a run of its own.
+        if args.profile {
+            profiled.push(replay(&args, file, &stream, true)?);
+        }
     }
     if summaries.is_empty() {
         bail!("`{}` has nothing to edit", input.name);
@@ -99,17 +109,31 @@ pub(crate) fn run(args: Args) -> Result<Outcome> {
     }
     let mut out = output::stdout();
     match args.format {
-        Format::Text => write!(out, "{}", table(&summaries))?,
-        Format::Json => summaries.iter().try_for_each(|summary| writeln!(out, "{}", summary.to_json()))?,
+        Format::Text => {
+            write!(out, "{}", table(&summaries))?;
+            if args.profile {
+                write!(out, "\n{}", Profile::of(&profiled).table())?;
+            }
+        }
+        Format::Json => {
+            for (index, summary) in summaries.iter().enumerate() {
+                let mut line = summary.to_json();
+                if let Some(steps) = profiled.get(index) {
+                    line["profile"] = Profile::of(std::slice::from_ref(steps)).to_json();
+                }
+                writeln!(out, "{line}")?;
+            }
+        }
     }
     out.flush()?;
     Ok(Outcome::Clean)
 }
 
 /// Replays a stream in a process of its own, so that its cold run is cold and its peak memory its own.
-fn replay(args: &Args, file: &Path, stream: &Path) -> Result<Vec<serde_json::Value>> {
+fn replay(args: &Args, file: &Path, stream: &Path, profile: bool) -> Result<Vec<serde_json::Value>> {
     let mut command = Command::new(std::env::current_exe().context("cannot find this program")?);
     command.args(["replay", "--memory", "--format=json"]);
+    command.args(profile.then_some("--profile"));
     command.args(args.demand.iter().map(|name| format!("--demand={name}")));
     command.args(args.reader.encoding.iter().map(|encoding| format!("--encoding={encoding}")));
     command.args(args.grammar.contracts.then_some("--contracts"));

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
-use ascribe::{Attribute, Counters, Document, Error, Snapshot};
+use ascribe::{Attribute, Cost, Counters, Document, Error, Snapshot};
 use serde_json::json;
 
 use super::Outcome;
@@ -40,6 +40,9 @@ pub(crate) struct Args {
     /// Add the peak memory of the process to each step's JSON, where the system tells it
     #[arg(long)]
     memory: bool,
+    /// Add what each attribute cost to each step's JSON; counting that makes the steps slower
+    #[arg(long)]
+    profile: bool,
     /// How to print the steps
     #[arg(long, value_enum, default_value_t)]
     format: Format,
@@ -64,6 +67,7 @@ pub(crate) fn run(args: Args) -> Result<Outcome> {
     let mut start = (Instant::now(), Counters::default());
     let (mut session, document) = Session::of(&grammar, &args.reader, &input.name, &text)?;
     for (step, edit) in [None].into_iter().chain(edits.iter().map(Some)).enumerate() {
+        session.workspace.record_costs(args.profile);
         if let Some(edit) = edit {
             let before = session.workspace.counters();
             start = (Instant::now(), before);
@@ -72,7 +76,8 @@ pub(crate) fn run(args: Args) -> Result<Outcome> {
         let diagnostics = session.ask(|snapshot| update(snapshot, document, attribute.as_ref()));
         let micros = start.0.elapsed().as_micros() as u64;
         let diagnostics = diagnostics.with_context(|| format!("at step {step}"))?;
-        write_step(&mut out, &args, step, micros, session.workspace.counters() - start.1, diagnostics)?;
+        let (work, costs) = (session.workspace.counters() - start.1, session.workspace.costs());
+        write_step(&mut out, &args, step, micros, work, diagnostics, &costs)?;
         if args.verify {
             if let Some(edit) = edit {
                 text.replace_range(edit.range.clone(), &edit.text);
@@ -123,6 +128,7 @@ fn write_step(
     micros: u64,
     work: Counters,
     diagnostics: usize,
+    costs: &[Cost],
 ) -> std::io::Result<()> {
     let Counters { executed, validated, reparsed_bytes, .. } = work;
     if args.format == Format::Text {
@@ -141,6 +147,9 @@ fn write_step(
     });
     if args.memory {
         line["peak_bytes"] = json!(peak_bytes());
+    }
+    if args.profile {
+        line["profile"] = crate::bench::profile::step_json(costs);
     }
     writeln!(out, "{line}")
 }
