@@ -64,3 +64,17 @@ fn endless_recursion_names_its_limit_and_spoils_nothing() {
     );
     assert_eq!(session.json("fine").unwrap(), "9");
 }
+
+#[test]
+fn a_long_chain_needs_no_deep_stack() {
+    const LINES: u64 = 260_000;
+    let grammar = grammar(
+        "chain count: Int on Item = 0; syn total: Int? on File;
+         File -> items:Item* { total = items.last()?.count_out; }
+         Item -> NAME { count_out = count_in + 1; }",
+    );
+    let session = Session::new(&grammar, &"a\n".repeat(LINES as usize));
+    assert_eq!(session.json("total").unwrap(), "260000");
+    // Each of the two instances of a line runs at most twice.
+    assert!(session.workspace.counters().executed < 4 * LINES + LINES / 10);
+}

@@ -3,6 +3,9 @@
 mod api;
 mod depth;
 mod features;
+mod flat;
+mod guards;
+mod runaways;
 mod support;
 mod threads;
 mod trees;
