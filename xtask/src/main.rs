@@ -7,6 +7,7 @@ mod oberon0;
 mod package;
 mod peers;
 mod process;
+mod released;
 mod soak;
 mod targets;
 #[cfg(test)]
@@ -33,6 +34,8 @@ enum Task {
     Soak(soak::Arguments),
     /// Go past the limits under a cap on memory and time; exit 1 unless each case ends with its message
     Limits(limits::Arguments),
+    /// Check that the fixtures of a release load, and that their samples without syntax errors pass
+    Released(released::Arguments),
     /// Package the crates, then install and use them outside the checkout, from the packages and from git
     Package(package::Arguments),
 }
@@ -54,6 +57,7 @@ fn main() -> ExitCode {
         Task::Latency(arguments) => latency::run(&arguments),
         Task::Soak(arguments) => soak::run(&arguments),
         Task::Limits(arguments) => limits::run(&arguments),
+        Task::Released(arguments) => released::run(&arguments),
         Task::Package(arguments) => package::run(&arguments),
     };
     outcome.unwrap_or_else(|error| {

@@ -1,6 +1,7 @@
 //! Measures Ascribe beside other tools in one run, and judges the speed targets.
 
 mod calc;
+mod flat;
 mod growth;
 mod lua;
 mod measure;
@@ -26,7 +27,7 @@ pub(crate) struct Arguments {
         long,
         value_name = "PART",
         value_delimiter = ',',
-        default_value = "lua,tree-sitter,luacheck,calc,growth"
+        default_value = "lua,tree-sitter,luacheck,calc,growth,flat"
     )]
     only: Vec<Part>,
     /// The edits in each stream
@@ -52,6 +53,8 @@ enum Part {
     Calc,
     /// Ten times the input
     Growth,
+    /// Plainly written grammars, in twenty times the text and over 7,000 keystrokes
+    Flat,
 }
 
 /// What every part needs.
@@ -115,6 +118,10 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
         let files =
             ["luaotfload-characters.lua", "lua-uca-ducet.lua"].map(|name| corpus_file(arguments, name));
         growth::real_files(&bench, &files.into_iter().collect::<Result<Vec<_>>>()?)?;
+    }
+    if wants(Part::Flat) {
+        flat::growth(&bench, &mut targets)?;
+        flat::lua(&bench, &corpus_file(arguments, "fontloader-reference.lua")?, &mut targets)?;
     }
     Ok(targets.finish())
 }

@@ -98,6 +98,12 @@ impl Forest {
         &self.layout
     }
 
+    /// Whether a node has [`Layout::deep`] nodes above it.
+    pub fn is_deep(&self, node: NodeRef) -> bool {
+        let parent = |&number: &u32| Some(self.nodes[number as usize].parent).filter(|&it| it != NONE);
+        std::iter::successors(Some(node.index() as u32), parent).nth(self.layout.deep).is_some()
+    }
+
     pub(crate) fn live_nodes(&self) -> usize {
         self.nodes.len() - self.dead.len() - self.vacant.len()
     }

@@ -80,13 +80,14 @@ impl Evaluator<'_, '_> {
     }
 
     /// The running instance's value: the entries of a bundle by key, each key's joined in the order of the text.
-    pub(crate) fn tabulate(&mut self, bundle: Value, join: &Join<'_>) -> Outcome {
+    /// An instance must always leave out the same node.
+    pub(crate) fn tabulate(&mut self, bundle: Value, left_out: Option<NodeRef>, join: &Join<'_>) -> Outcome {
         if Bundle::is_small(&bundle) {
-            return Table::map_of(&bundle, join).map(Value::Map);
+            return Table::map_of(&bundle, left_out, join).map(Value::Map);
         }
         let table = match self.context.take_state::<Table>() {
             Some(table) => table.updated(bundle, self.forest, join)?,
-            None => Table::new(bundle, join)?,
+            None => Table::new(bundle, left_out, join)?,
         };
         let map = table.map.clone();
         self.context.keep_state(Box::new(table));

@@ -217,7 +217,8 @@ impl Evaluator<'_, '_> {
             Rule::Bundle(aggregate) | Rule::Table(aggregate @ Aggregate::Findings) => {
                 self.bundle_of_regions(node, aggregate)
             }
-            Rule::Table(Aggregate::Index(site)) => self.index(node, site),
+            Rule::Table(Aggregate::Index(site)) => self.index(node, site, key.arguments.as_node()),
+            Rule::Keys(site) => self.keys_of_item(node, site),
             Rule::Table(Aggregate::Sent(attribute)) => self.sent(node, attribute),
             Rule::Component(group) => self.component(group, &key.arguments),
             Rule::Scope(group) => self.solve_scope(group, node),

@@ -121,6 +121,6 @@ impl Evaluator<'_, '_> {
     /// The map from each target in a document to what is sent to it.
     pub(super) fn sent(&mut self, root: NodeRef, attribute: AttributeId) -> Outcome {
         let (program, bundle) = (self.program, self.bundle_of_regions(root, Aggregate::Sent(attribute))?);
-        self.tabulate(bundle, &|parts| program.join_all(attribute, parts))
+        self.tabulate(bundle, None, &|parts| program.join_all(attribute, parts))
     }
 }

@@ -2,12 +2,16 @@
 //!
 //! An index is a [table](crate::aggregate) from each key to its items. So a new declaration disturbs only
 //! those who looked for its name (`a_new_or_renamed_declaration_disturbs_only_those_who_look_for_its_name`).
+//!
+//! Where an item's keys are a summary of its subtree, nested lists would each copy the keys of all lists within
+//! them. So deep in a tree, an item that has most of its list's keys is left out of the table, and its own set
+//! is searched. The index's instance then gives that item.
 
 use crate::Evaluator;
 use crate::aggregate::{Bundle, Entry, Keys, Origin};
 use crate::rule::{Aggregate, Rule};
 use crate::skips::is_stranger;
-use ascribe_engine::Forest;
+use ascribe_engine::{Forest, Key};
 use ascribe_eval::{ChildList, Host, Part, SiteId};
 use ascribe_value::{Fault, List, NodeRef, Outcome, Set, Space, Value};
 use smallvec::SmallVec;
@@ -69,15 +73,8 @@ impl Evaluator<'_, '_> {
         key: &Value,
         wanted: Wanted,
     ) -> Outcome {
-        let (index, mark) = self.context.fetch_marked(Rule::Table(Aggregate::Index(site)).key(list.owner));
-        let index = index?;
-        if is_stranger(key) {
-            self.compared(key, &index);
-        } else if let Some(mark) = mark {
-            self.context.narrow(mark, key);
-        }
-        let Value::Map(index) = index else { return Err(Fault::Unknown) };
-        let Some(Value::List(items)) = index.get(key) else {
+        let found = self.items_with(list.owner, site, key)?;
+        let Value::List(items) = &found else {
             return Ok(if matches!(wanted, Wanted::All) {
                 Value::List(List::default())
             } else {
@@ -102,13 +99,52 @@ impl Evaluator<'_, '_> {
         Ok(at.and_then(|at| items.get(at)).cloned().unwrap_or_default())
     }
 
-    /// The map from each key of an owner's list to its items.
-    pub(super) fn index(&mut self, owner: NodeRef, site: SiteId) -> Outcome {
+    /// The list of the items that have a key, or `none`.
+    fn items_with(&mut self, owner: NodeRef, site: SiteId, key: &Value) -> Outcome {
+        let row = |index: Value| {
+            if let Value::Map(index) = index { index.get(key).cloned().unwrap_or_default() } else { index }
+        };
+        let table = Rule::Table(Aggregate::Index(site));
+        let index = self.read_key(table.key(owner), key)?;
+        let Value::Node(dominant) = index else { return Ok(row(index)) };
+        let others = row(self.read_key(table.key_with(owner, &[index]), key)?);
+        if !matches!(self.read_key(Rule::Keys(site).key(dominant), key)?, Value::Set(keys) if keys.contains(key))
+        {
+            return Ok(others);
+        }
+        let (forest, others) =
+            (self.forest, if let Value::List(others) = others { others } else { List::default() });
+        let at = leading(&others, |it| route(forest, it) < route(forest, dominant));
+        Ok(Value::List(others.splice(at..at, &List::from_iter([Value::Node(dominant)]))))
+    }
+
+    fn read_key(&mut self, instance: Key, key: &Value) -> Outcome {
+        if !is_stranger(key) {
+            return self.context.fetch_at(instance, key);
+        }
+        self.context.fetch(instance).inspect(|whole| self.compared(key, whole))
+    }
+
+    /// The map from each key of an owner's list to its items but one, or else the item to leave out.
+    pub(super) fn index(&mut self, owner: NodeRef, site: SiteId, left_out: Option<NodeRef>) -> Outcome {
         let declared = &self.program.sites[site];
         let list = ChildList { owner, production: declared.production, slot: declared.slot };
         let top = self.top_chunk(list, true).ok_or(Fault::Unknown)?;
         let bundle = self.bundle_of_chunk(top, site)?;
-        self.tabulate(bundle, &concatenate)
+        let dominant = Bundle::dominant(&bundle, self.forest.layout().deep / 4);
+        if left_out.is_none() && dominant.is_some() && self.forest.is_deep(owner) {
+            return Ok(dominant.into());
+        }
+        self.tabulate(bundle, left_out, &concatenate)
+    }
+
+    /// The instance of an item's keys.
+    pub(super) fn keys_of_item(&mut self, item: NodeRef, site: SiteId) -> Outcome {
+        let is_shared = self.plan.per_subtree.site(site);
+        if is_shared {
+            self.context.shape(item);
+        }
+        self.keys(site, item, is_shared).map(Value::Set)
     }
 
     pub(super) fn bundle_of_chunk(&mut self, chunk: NodeRef, site: SiteId) -> Outcome {

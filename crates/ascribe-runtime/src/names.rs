@@ -46,7 +46,7 @@ impl Language {
             Rule::Definer(attribute) => model.attributes[attribute].name.clone(),
             Rule::Skip(number) => model.attributes[number / LEVELS].name.clone(),
             Rule::Place => "(places of built nodes)".to_owned(),
-            Rule::Summary(site) => self.site_name(site),
+            Rule::Summary(site) | Rule::Keys(site) => self.site_name(site),
             Rule::Owner | Rule::Count => "(places in lists)".to_owned(),
             Rule::Decompose => "(conditions of modules)".to_owned(),
             Rule::Region(aggregate) | Rule::Bundle(aggregate) | Rule::Table(aggregate) => match aggregate {

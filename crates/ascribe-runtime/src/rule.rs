@@ -40,6 +40,8 @@ pub(super) enum Rule {
     Place,
     /// Scopes that pass a look-up on; the number is of the attribute and the level. See [`crate::skips`].
     Skip(usize),
+    /// For a site, the keys of an item that is left out of its index.
+    Keys(usize),
 }
 
 /// A whole that many nodes contribute to; see [`crate::aggregate`].
@@ -96,6 +98,7 @@ impl Rule {
             Rule::Cells(number) => (14, number),
             Rule::Place => (15, 0),
             Rule::Skip(number) => (16, number),
+            Rule::Keys(number) => (17, number),
         };
         let arguments = match arguments {
             [] => Value::None,
@@ -125,7 +128,8 @@ impl Rule {
             13 => Rule::Component(number),
             14 => Rule::Cells(number),
             15 => Rule::Place,
-            _ => Rule::Skip(number),
+            16 => Rule::Skip(number),
+            _ => Rule::Keys(number),
         }
     }
 }

@@ -80,9 +80,7 @@ impl Evaluator<'_, '_> {
         attribute: AttributeId,
         name: &Value,
     ) -> Result<NodeRef, Fault> {
-        let forest = self.forest;
-        let mut above = std::iter::successors(Some(node), |&it| Some(forest.place(it)?.0));
-        if node.space() != Space::Source || level(node) == 0 || above.nth(forest.layout().deep).is_none() {
+        if node.space() != Space::Source || level(node) == 0 || !self.forest.is_deep(node) {
             return Ok(node);
         }
         let mut length = level(node);

@@ -168,7 +168,7 @@ fn documents(corpus: Option<&Path>) -> Result<Vec<Case>> {
         Case::new("unopened brackets", &calc, ")".repeat(MEGABYTE), "found `)`"),
         Case::new("unclosed long strings", &lua, "x = [=[".repeat(MEGABYTE / 7), "unfinished"),
         Case::new("deep attributes", depth, deep(LEVELS), "100000").runs(EVAL, 0),
-        Case::new("too deep attributes", depth, deep(6 * LEVELS), "500000 attribute instances").runs(EVAL, 1),
+        Case::new("very deep attributes", depth, deep(6 * LEVELS), "600000").runs(EVAL, 0),
         clean("deep brackets", &calc, def(&deep(LEVELS))),
         clean("deep sum", &calc, def(&nested("", "x", "+x", LEVELS))),
         clean("deep Lua blocks", &lua, format!("local x = 1 {}", nested("do ", "print(x)", " end", LEVELS))),

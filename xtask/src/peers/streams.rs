@@ -100,7 +100,7 @@ pub(super) fn is_broken(errors: &Errors) -> bool {
 }
 
 impl Replay {
-    fn of(command: &Command) -> Result<Replay> {
+    pub(super) fn of(command: &Command) -> Result<Replay> {
         let observed = observe(command, &[0])?;
         let steps: Vec<Value> =
             observed.printed.lines().map(serde_json::from_str).collect::<Result<_, _>>()?;

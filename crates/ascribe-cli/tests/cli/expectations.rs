@@ -95,6 +95,7 @@ fn the_samples_of_every_fixture_hold() {
         ("repmin/repmin", "repmin"),
         ("short-circuit/short-circuit", "short-circuit"),
         ("state-machine/state-machine", "state-machine"),
+        ("textbook-lua/textbook-lua", "textbook-lua"),
     ] {
         for grammar in grammars.split(' ') {
             project.run(&format!("test $F/{grammar}.ag $F/{samples} --edits 10")).exits(0);

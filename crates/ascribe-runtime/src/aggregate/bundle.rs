@@ -21,6 +21,10 @@ pub(crate) enum Keys {
 }
 
 impl Keys {
+    fn len(&self) -> usize {
+        if let Keys::Each(keys) = self { keys.len() } else { 1 }
+    }
+
     pub(super) fn iter(&self) -> impl Iterator<Item = &Value> {
         let (one, each) = match self {
             Keys::One(key) => (Some(key), None),
@@ -43,16 +47,20 @@ pub(crate) struct Bundle {
     parts: Vec<Value>,
     /// More than that of each part.
     height: u32,
+    /// How many keys its entries have in all, and the most that one has, with its node.
+    keys: usize,
+    largest: Option<(usize, NodeRef)>,
 }
 
 impl Bundle {
     pub(crate) fn of_entries(mut entries: Vec<Entry>) -> Value {
-        entries.shrink_to_fit();
         if entries.is_empty() {
-            Value::None
-        } else {
-            Value::opaque(Bundle { entries, parts: Vec::new(), height: 0 })
+            return Value::None;
         }
+        entries.shrink_to_fit();
+        let keys = entries.iter().map(|entry| entry.keys.len()).sum();
+        let largest = entries.iter().map(|entry| (entry.keys.len(), entry.origin.node)).max();
+        Value::opaque(Bundle { entries, parts: Vec::new(), height: 0, keys, largest })
     }
 
     pub(crate) fn of_parts(mut parts: Vec<Value>) -> Value {
@@ -60,17 +68,22 @@ impl Bundle {
         if parts.len() < 2 {
             return parts.pop().unwrap_or_default();
         }
-        let height =
-            parts.iter().filter_map(Value::downcast::<Bundle>).map(|it| it.height + 1).fold(0, u32::max);
-        Value::opaque(Bundle { entries: Vec::new(), parts, height })
+        let bundles = || parts.iter().filter_map(Value::downcast::<Bundle>);
+        let height = bundles().map(|it| it.height + 1).fold(0, u32::max);
+        let (keys, largest) =
+            (bundles().map(|it| it.keys).sum(), bundles().filter_map(|it| it.largest).max());
+        Value::opaque(Bundle { entries: Vec::new(), parts, height, keys, largest })
     }
 
     /// Whether it is as quick to go through as to compare with another.
     pub(super) fn is_small(bundle: &Value) -> bool {
-        let keys = |entry: &Entry| if let Keys::Each(keys) = &entry.keys { keys.len() } else { 1 };
-        bundle
-            .downcast::<Bundle>()
-            .is_none_or(|it| it.height == 0 && it.entries.iter().map(keys).sum::<usize>() <= 64)
+        bundle.downcast::<Bundle>().is_none_or(|it| it.keys <= 64)
+    }
+
+    /// The node of an entry that has more than so many keys, and more than all the others.
+    pub(crate) fn dominant(bundle: &Value, least: usize) -> Option<NodeRef> {
+        let bundle = bundle.downcast::<Bundle>()?;
+        bundle.largest.filter(|&(keys, _)| keys > least && 2 * keys > bundle.keys).map(|it| it.1)
     }
 
     /// Names it for as long as it is held.

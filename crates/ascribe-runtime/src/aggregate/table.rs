@@ -3,12 +3,13 @@
 use super::bundle::{Bundle, Entry, Keys, Origin, difference};
 use super::joined::{Join, Joined};
 use ascribe_engine::Forest;
-use ascribe_value::{Fault, Map, Value};
+use ascribe_value::{Fault, Map, NodeRef, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 pub(super) struct Table {
     bundle: Value,
+    left_out: Option<NodeRef>,
     rows: FxHashMap<Value, Row>,
     /// The joined value of each row.
     pub(super) map: Map,
@@ -27,15 +28,15 @@ struct RowChange<'a> {
     added: SmallVec<[&'a Entry; 1]>,
 }
 
-fn entries<'a>(bundles: &[&'a Bundle]) -> impl Iterator<Item = &'a Entry> {
-    bundles.iter().flat_map(|bundle| &bundle.entries)
+fn entries<'a>(bundles: &[&'a Bundle], left_out: Option<NodeRef>) -> impl Iterator<Item = &'a Entry> {
+    bundles.iter().flat_map(|bundle| &bundle.entries).filter(move |entry| Some(entry.origin.node) != left_out)
 }
 
 /// Each key of a bundle with each of its entries, by key and then in the order of the text.
-fn by_key(bundle: &Value) -> Vec<(&Value, &Entry)> {
+fn by_key(bundle: &Value, left_out: Option<NodeRef>) -> Vec<(&Value, &Entry)> {
     let all = difference(&Value::None, bundle).added;
     let mut pairs: Vec<_> =
-        entries(&all).flat_map(|entry| entry.keys.iter().map(move |key| (key, entry))).collect();
+        entries(&all, left_out).flat_map(|entry| entry.keys.iter().map(move |key| (key, entry))).collect();
     pairs.sort_by(|a, b| a.0.cmp(b.0));
     pairs
 }
@@ -50,17 +51,17 @@ fn place(forest: &Forest, origin: Origin) -> (SmallVec<[usize; 32]>, u32) {
 
 impl Table {
     /// The map alone, for a bundle that is not worth a table.
-    pub(super) fn map_of(bundle: &Value, join: &Join<'_>) -> Result<Map, Fault> {
+    pub(super) fn map_of(bundle: &Value, left_out: Option<NodeRef>, join: &Join<'_>) -> Result<Map, Fault> {
         let row = |row: &[(&Value, &Entry)]| {
             let parts: SmallVec<[Value; 4]> = row.iter().map(|it| it.1.value.clone()).collect();
             Ok((row[0].0.clone(), join(&parts)?))
         };
-        by_key(bundle).chunk_by(|a, b| a.0 == b.0).map(row).collect()
+        by_key(bundle, left_out).chunk_by(|a, b| a.0 == b.0).map(row).collect()
     }
 
-    pub(super) fn new(bundle: Value, join: &Join<'_>) -> Result<Table, Fault> {
+    pub(super) fn new(bundle: Value, left_out: Option<NodeRef>, join: &Join<'_>) -> Result<Table, Fault> {
         let (mut rows, mut map) = (FxHashMap::default(), Vec::new());
-        for row in by_key(&bundle).chunk_by(|a, b| a.0 == b.0) {
+        for row in by_key(&bundle, left_out).chunk_by(|a, b| a.0 == b.0) {
             let joined = Joined::new(row.iter().map(|it| it.1.value.clone()).collect(), join)?;
             map.push((row[0].0.clone(), joined.value.clone()));
             rows.insert(
@@ -68,17 +69,17 @@ impl Table {
                 Row { origins: row.iter().map(|it| it.1.origin).collect(), joined },
             );
         }
-        Ok(Table { bundle, rows, map: map.into_iter().collect() })
+        Ok(Table { bundle, left_out, rows, map: map.into_iter().collect() })
     }
 
     pub(super) fn updated(mut self, bundle: Value, forest: &Forest, join: &Join<'_>) -> Result<Table, Fault> {
         let old = std::mem::replace(&mut self.bundle, bundle.clone());
         let difference = difference(&old, &bundle);
         if difference.is_reordered {
-            return Table::new(bundle.clone(), join);
+            return Table::new(bundle.clone(), self.left_out, join);
         }
         let mut patches = Vec::new();
-        for (key, change) in changes(&difference.removed, &difference.added) {
+        for (key, change) in changes(&difference.removed, &difference.added, self.left_out) {
             let row = match self.rows.remove(&key) {
                 Some(row) if change.removed.len() + change.added.len() <= 16 => {
                     row.patched(&change, forest, join)?
@@ -96,10 +97,15 @@ impl Table {
 }
 
 /// The changes by key, without those of an entry that was only made again.
-fn changes<'a>(removed: &[&'a Bundle], added: &[&'a Bundle]) -> FxHashMap<Value, RowChange<'a>> {
-    let mut old: FxHashMap<Origin, &Entry> = entries(removed).map(|entry| (entry.origin, entry)).collect();
+fn changes<'a>(
+    removed: &[&'a Bundle],
+    added: &[&'a Bundle],
+    left_out: Option<NodeRef>,
+) -> FxHashMap<Value, RowChange<'a>> {
+    let mut old: FxHashMap<Origin, &Entry> =
+        entries(removed, left_out).map(|entry| (entry.origin, entry)).collect();
     let mut changes = FxHashMap::<Value, RowChange<'a>>::default();
-    for new in entries(added) {
+    for new in entries(added, left_out) {
         // What comes after a subtree may have moved past what did not change.
         let same = old.get(&new.origin).filter(|old| old.value == new.value && !new.origin.is_after);
         match (same.map(|old| &old.keys), &new.keys) {
