@@ -221,21 +221,21 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// Takes what the running instance kept at its last run. That of a large shape takes what was kept for
-    /// the shape that its node had before. A result must be the same with any state or none.
+    /// Takes what the running instance kept at its last run. That of a node which has just been edited takes
+    /// what was kept for the shape that it had. A result must be the same with any state or none.
     pub fn take_state<T: Any>(&mut self) -> Option<Box<T>> {
         const SKIPPED_EDITS: usize = 16;
-        let (number, graph) = (self.running?, &mut *self.world.graph.lock());
-        let mut key = graph.instances[number as usize].key.clone();
-        let mut state = graph.states.remove(&number);
-        for _ in 0..SKIPPED_EDITS {
-            if state.is_some() || key.subject.space() != Space::Shape {
-                break;
-            }
-            key.subject = self.world.forest.shapes.predecessor(key.subject)?;
-            state = graph.find(&key).and_then(|earlier| graph.states.remove(&earlier));
+        let (number, graph, forest) = (self.running?, &mut *self.world.graph.lock(), self.forest());
+        let (key, own) = (graph.instances[number as usize].key.clone(), graph.states.remove(&number));
+        if own.is_some() || key.subject.space() != Space::Source {
+            return own?.downcast().ok();
         }
-        state?.downcast().ok()
+        let shapes =
+            std::iter::successors(Some(forest.shape_ref(key.subject)), |&it| forest.shapes.predecessor(it));
+        let of_shape =
+            |subject| graph.find(&Key { subject, ..key.clone() }).filter(|it| graph.states.contains_key(it));
+        let earlier = shapes.take(SKIPPED_EDITS).find_map(of_shape)?;
+        graph.states.remove(&earlier)?.downcast().ok()
     }
 
     pub fn keep_state<T: Any + Send>(&mut self, state: Box<T>) {

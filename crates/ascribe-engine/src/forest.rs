@@ -45,6 +45,8 @@ pub(crate) struct Node {
     /// The last edit that changed a shape or replaced a node in its subtree.
     pub(crate) changed: u32,
     pub(crate) generation: u32,
+    /// Whether an edit has given it another shape.
+    pub(crate) is_edited: bool,
 }
 
 pub struct Forest {
@@ -96,6 +98,12 @@ impl Forest {
 
     pub fn layout(&self) -> &Layout {
         &self.layout
+    }
+
+    /// Whether a node is large, and an edit has given it another shape than it was made with.
+    #[inline]
+    pub fn is_edited(&self, node: NodeRef) -> bool {
+        self.node(node).is_edited && self.shape(node).is_large
     }
 
     /// Whether a node has [`Layout::deep`] nodes above it.

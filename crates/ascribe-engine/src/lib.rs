@@ -54,6 +54,11 @@ pub trait Rules: Any + Send + Sync {
     /// Must depend only on the key and on what it reads through the context.
     fn execute(&self, context: &mut Context<'_>, key: &Key) -> Outcome;
 
+    /// A hint that the instances of a rule read only those of rules with lower strata, or of the same.
+    fn stratum(&self, _rule: u32) -> usize {
+        0
+    }
+
     /// Whether a node that evaluation made has neither been forgotten nor lost its place in a document.
     fn derived_exists(&self, _node: NodeRef, _forest: &Forest) -> bool {
         false

@@ -225,6 +225,7 @@ impl Forest {
             node.parts = self.parts.add(links.iter().map(|_| NONE));
         } else {
             node.parts = self.parts.resize(node.parts, self.shapes.get(node.shape).len, links.len() as u32);
+            node.is_edited |= node.shape != fresh.shape;
             self.shapes.replace(node.shape, fresh.shape);
         }
         (node.green, node.shape, node.tokens) = (Some(fresh.green.to_owned()), fresh.shape, fresh.tokens);

@@ -137,7 +137,12 @@ impl<'a> Updater<'a> {
         if instance.status == Status::Suspect && !world.exists(instance.key.subject) {
             instance.status = Status::Dirty;
         }
-        self.graph.push(task, number);
+        let stratum = if instance.key.subject.space() == Space::Shape {
+            0
+        } else {
+            world.rules.stratum(instance.key.rule)
+        };
+        self.graph.push(task, number, stratum);
         Ok(())
     }
 

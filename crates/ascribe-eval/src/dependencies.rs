@@ -4,6 +4,7 @@ use crate::{Site, SiteId};
 use ascribe_grammar::model::{
     AttributeId, Builtin, Expr, ExprKind, FunctionId, LocalId, Model, NonterminalId, ProductionId, Type,
 };
+use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -68,6 +69,7 @@ impl<'a> Graph<'a> {
         for (id, site) in sites.iter().enumerate() {
             site.closures.iter().for_each(|closure| graph.add(Vertex::Site(id), None, &closure.body));
             if matches!(site.op, Builtin::IndexBy | Builtin::IndexByEach)
+                && !site.is_implied
                 && let Some(items) = model.productions[site.production].children[site.slot].nonterminal
             {
                 graph.link(Vertex::Index(items), Vertex::Site(id));
@@ -107,4 +109,16 @@ impl<'a> Graph<'a> {
         self.readers.entry(read).or_default().push(reader);
         self.reads.entry(reader).or_default().push(read);
     }
+}
+
+/// The strongly connected components, each after those that it reads.
+pub(crate) fn strongly_connected(
+    count: usize,
+    edges: impl Iterator<Item = (usize, usize)>,
+) -> Vec<Vec<usize>> {
+    let mut graph = DiGraph::<(), ()>::with_capacity(count, count);
+    (0..count).for_each(|_| _ = graph.add_node(()));
+    edges.for_each(|(reader, read)| _ = graph.add_edge(NodeIndex::new(reader), NodeIndex::new(read), ()));
+    let numbers = |component: Vec<NodeIndex>| component.into_iter().map(NodeIndex::index).collect();
+    petgraph::algo::kosaraju_scc(&graph).into_iter().map(numbers).collect()
 }

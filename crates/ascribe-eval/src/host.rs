@@ -1,6 +1,6 @@
 //! What the interpreter asks of whoever holds the trees and memoises the instances.
 
-use crate::{Cell, Solved};
+use crate::{Cell, Loop, Solved};
 use ascribe_grammar::model::{AttributeId, LocalId, NonterminalId, ProductionId, Slot};
 use ascribe_value::{Fault, NodeRef, Outcome, Value};
 use std::cmp::Ordering;
@@ -42,6 +42,8 @@ pub enum ListQuery<'a> {
     FirstKeyed(SiteId, Part<'a>, &'a Value),
     LastKeyed(SiteId, Part<'a>, &'a Value),
     AllKeyed(SiteId, &'a Value),
+    /// The items of the part that have the key in an [implied](crate::Site::is_implied) index, or no key.
+    Candidates(SiteId, Part<'a>, &'a Value),
 }
 
 pub trait Host {
@@ -79,6 +81,11 @@ pub trait Host {
 
     /// `None` leaves the interpreter to list the items and work it out.
     fn list(&mut self, _list: ChildList, _query: ListQuery<'_>) -> Option<Outcome> {
+        None
+    }
+
+    /// The joined [results](crate::Program::loop_result) of the items. `None` leaves that to the interpreter.
+    fn run_over(&mut self, _list: ChildList, _body: Loop) -> Option<Outcome> {
         None
     }
 

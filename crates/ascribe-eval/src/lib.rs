@@ -14,7 +14,9 @@ mod paths;
 pub mod plain;
 mod program;
 mod rules;
+mod searches;
 mod sites;
+mod strata;
 mod survey;
 
 pub use circular::{Cell, Component, Group, Locality, Member, Solution, Solved};
@@ -23,8 +25,9 @@ pub use interpreter::operators::add_all;
 pub use messages::{cycle_message, derived_depth_message, nested_instances_message};
 pub use paths::{normalise_path, resolve_path};
 pub use program::{Extern, Program, whole_string_regex};
-pub use rules::Finding;
+pub use rules::{Finding, Loop};
 pub use sites::Site;
+pub use strata::Strata;
 pub use survey::for_each_root;
 
 use ascribe_value::Fault;

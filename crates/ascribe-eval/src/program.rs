@@ -1,5 +1,6 @@
 //! A model, with everything that can be worked out before there is a document.
 
+use crate::Strata;
 use crate::circular::groups::{self, Group};
 use crate::dependencies::Graph;
 use crate::sites::{self, Site};
@@ -20,6 +21,7 @@ pub struct Program {
     /// Must not be changed: the other tables describe it.
     pub model: Model,
     pub sites: Vec<Site>,
+    pub strata: Strata,
     pub groups: Vec<Group>,
     /// The productions and indexes of the equations that [pass a name on](crate::passing).
     pub passing: FxHashSet<(ProductionId, usize)>,
@@ -54,6 +56,7 @@ impl Program {
         });
         let graph = Graph::new(&model, &sites);
         Program {
+            strata: Strata::new(&graph),
             groups: groups::find(&model, &graph),
             passing: crate::passing::find(&model, &graph),
             sites,

@@ -2,8 +2,11 @@
 
 use crate::interpreter::operators::{add, add_all};
 use crate::interpreter::{Evaluation, frame, locate};
-use crate::{Host, Program, display, if_known};
-use ascribe_grammar::model::{AttributeId, Check, Expr, NonterminalId, ProductionId, Type};
+use crate::sites::{ListExpr, is_node_list};
+use crate::{ChildList, Host, Program, display, if_known};
+use ascribe_grammar::model::{
+    AttributeId, Check, Contribution, Expr, ExprKind, NonterminalId, ProductionId, Slot, Type,
+};
 use ascribe_value::{Fault, List, Map, NodeRef, Outcome, Set, SmolStr, Value};
 use smallvec::SmallVec;
 
@@ -14,6 +17,13 @@ pub enum Finding {
     Failed { check: usize, place: Value, message: SmolStr, related: Vec<(Value, SmolStr)> },
     /// The check could not be evaluated. The fault is never [`Fault::Unknown`].
     Fault { check: usize, fault: Fault },
+}
+
+/// A check or a contribution of a production, by its index, that has `for` over a child list.
+#[derive(Clone, Copy, Debug)]
+pub enum Loop {
+    Check(usize),
+    Contribution(usize),
 }
 
 impl Finding {
@@ -59,20 +69,78 @@ impl Program {
         mut take: impl FnMut(NodeRef, Value),
     ) -> Result<(), Fault> {
         let contributions = &self.model.productions[production].contributions;
-        for contribution in contributions.iter().filter(|it| it.attribute == attribute) {
-            let mut frame = frame(contribution.variables.len(), &[]);
-            for_each(self, host, node, &mut frame, contribution.over.as_ref(), |evaluation| {
-                if !contribution.condition.as_ref().map_or(Ok(true), |it| evaluation.test(it))? {
-                    return Ok(());
+        for (number, contribution) in
+            contributions.iter().enumerate().filter(|it| it.1.attribute == attribute)
+        {
+            let over = contribution.over.as_ref();
+            match self
+                .looped_list(node, over)
+                .and_then(|list| host.run_over(list, Loop::Contribution(number)))
+            {
+                Some(joined) if contribution.target.is_none() => take(node, joined?),
+                Some(pairs) => {
+                    for pair in elements(&pairs?) {
+                        if let [Value::Node(target), value] = pair.fields() {
+                            take(*target, value.clone());
+                        }
+                    }
                 }
-                let target = contribution.target.as_ref().map(|it| evaluation.eval(it)).transpose()?;
-                if let Some(target) = target.map_or(Some(node), |target| target.as_node()) {
-                    take(target, evaluation.eval(&contribution.value)?);
+                None => {
+                    let mut frame = frame(contribution.variables.len(), &[]);
+                    for_each(self, host, node, &mut frame, over, |evaluation| {
+                        run_contribution(evaluation, node, contribution)
+                            .map(|it| it.into_iter().for_each(|it| take(it.0, it.1)))
+                    })?;
                 }
-                Ok(())
-            })?;
+            }
         }
         Ok(())
+    }
+
+    /// The node's own child list, if that is what a `for` goes over.
+    fn looped_list(&self, owner: NodeRef, over: Option<&Expr>) -> Option<ChildList> {
+        let (production, slot) = self.own_list(over?)?;
+        Some(ChildList { owner, production, slot })
+    }
+
+    /// The production and slot, if an expression is a list of its own node's children.
+    pub fn own_list(&self, expr: &Expr) -> Option<(ProductionId, Slot)> {
+        let list = ListExpr::of(expr, |production, slot| is_node_list(&self.model, production, slot))?;
+        (list.side.is_none() && matches!(list.owner.kind, ExprKind::This))
+            .then_some((list.production, list.slot))
+    }
+
+    /// What one item gives: a list of opaque findings, a list of pairs of a target and a value, or a collection.
+    pub fn loop_result<H: Host>(
+        &self,
+        host: &mut H,
+        node: NodeRef,
+        production: ProductionId,
+        body: Loop,
+        item: NodeRef,
+    ) -> Outcome {
+        let production = &self.model.productions[production];
+        match body {
+            Loop::Check(number) => {
+                let check = &production.checks[number];
+                let mut frame = frame(check.variables.len(), &[Value::Node(item)]);
+                let finding =
+                    run_check(&mut Evaluation::new(self, host, node, &mut frame), node, number, check);
+                Ok(Value::list(finding.map(Value::opaque)))
+            }
+            Loop::Contribution(number) => {
+                let contribution = &production.contributions[number];
+                let mut frame = frame(contribution.variables.len(), &[Value::Node(item)]);
+                let mut evaluation = Evaluation::new(self, host, node, &mut frame);
+                let made = if_known(run_contribution(&mut evaluation, node, contribution))?.flatten();
+                Ok(match contribution.target {
+                    Some(_) => {
+                        Value::list(made.map(|(target, value)| Value::tuple([Value::Node(target), value])))
+                    }
+                    None => made.map_or_else(|| self.empty_collection(contribution.attribute), |it| it.1),
+                })
+            }
+        }
     }
 
     pub fn empty_collection(&self, attribute: AttributeId) -> Value {
@@ -111,18 +179,35 @@ impl Program {
     ) {
         for (number, check) in self.model.productions[production].checks.iter().enumerate() {
             let start = out.len();
-            let mut frame = frame(check.variables.len(), &[]);
-            let listed = for_each(self, host, node, &mut frame, check.over.as_ref(), |evaluation| {
-                let finding = match if_known(run_check(evaluation, node, number, check)) {
-                    Ok(finding) => finding.flatten(),
-                    Err(fault) => Some(Finding::Fault { check: number, fault }),
-                };
-                // Items that stumble over the same fault report it once.
-                let repeats =
-                    matches!(finding, Some(Finding::Fault { .. })) && out[start..].last() == finding.as_ref();
-                out.extend(finding.filter(|_| !repeats));
-                Ok(())
-            });
+            // Items that stumble over the same fault report it once.
+            let mut add = |finding: Finding| {
+                if !matches!(finding, Finding::Fault { .. }) || out[start..].last() != Some(&finding) {
+                    out.push(finding);
+                }
+            };
+            let over = check.over.as_ref();
+            let listed = match self
+                .looped_list(node, over)
+                .and_then(|list| host.run_over(list, Loop::Check(number)))
+            {
+                Some(findings) => {
+                    findings.map(|it| elements(&it).filter_map(Value::downcast).cloned().for_each(add))
+                }
+                None => {
+                    for_each(self, host, node, &mut frame(check.variables.len(), &[]), over, |evaluation| {
+                        match run_check(evaluation, node, number, check) {
+                            // A runaway ends the loop.
+                            Some(Finding::Fault { fault: Fault::Failed(failure), .. })
+                                if failure.is_runaway =>
+                            {
+                                return Err(Fault::Failed(failure));
+                            }
+                            finding => finding.into_iter().for_each(&mut add),
+                        }
+                        Ok(())
+                    })
+                }
+            };
             out.extend(listed.err().map(|fault| Finding::Fault { check: number, fault }));
         }
     }
@@ -170,14 +255,50 @@ fn for_each<H: Host>(
     let mut evaluation = Evaluation::new(program, host, node, frame);
     let Some(over) = over else { return if_known(each(&mut evaluation)).map(drop) };
     let Some(collection) = if_known(evaluation.eval(over))? else { return Ok(()) };
+    let is_own_list = program.own_list(over).is_some();
     for element in evaluation.elements(collection, &over.ty).iter() {
         evaluation.frame[0] = element.clone();
+        // Each item has steps of its own, as it has with a host that memoises the loop.
+        if is_own_list {
+            evaluation.steps = 0;
+        }
         if_known(each(&mut evaluation))?;
     }
     Ok(())
 }
 
+fn elements(list: &Value) -> impl Iterator<Item = &Value> {
+    let list = if let Value::List(list) = list { Some(list) } else { None };
+    list.into_iter().flat_map(List::iter)
+}
+
+/// The target and the value, unless nothing is contributed.
+fn run_contribution<H: Host>(
+    evaluation: &mut Evaluation<'_, H>,
+    node: NodeRef,
+    contribution: &Contribution,
+) -> Result<Option<(NodeRef, Value)>, Fault> {
+    if !contribution.condition.as_ref().map_or(Ok(true), |it| evaluation.test(it))? {
+        return Ok(None);
+    }
+    let target = contribution.target.as_ref().map(|it| evaluation.eval(it)).transpose()?;
+    let Some(target) = target.map_or(Some(node), |target| target.as_node()) else { return Ok(None) };
+    Ok(Some((target, evaluation.eval(&contribution.value)?)))
+}
+
 fn run_check<H: Host>(
+    evaluation: &mut Evaluation<'_, H>,
+    node: NodeRef,
+    number: usize,
+    check: &Check,
+) -> Option<Finding> {
+    match if_known(try_check(evaluation, node, number, check)) {
+        Ok(finding) => finding.flatten(),
+        Err(fault) => Some(Finding::Fault { check: number, fault }),
+    }
+}
+
+fn try_check<H: Host>(
     evaluation: &mut Evaluation<'_, H>,
     node: NodeRef,
     number: usize,

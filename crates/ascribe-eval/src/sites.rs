@@ -2,6 +2,7 @@
 
 use crate::interpreter::operators::add;
 use crate::interpreter::{Evaluation, frame};
+use crate::searches::Search;
 use crate::survey::{self, Effects};
 use crate::{Host, Program, SiteId};
 use ascribe_grammar::model::{
@@ -18,8 +19,17 @@ pub struct Site {
     pub op: Builtin,
     /// Whether the items are evaluated from the last to the first.
     pub backward: bool,
+    /// Whether it is an index that no one wrote, but that a [search](crate::searches) can use.
+    pub is_implied: bool,
     pub closures: Vec<Closure>,
     pub(crate) variables: usize,
+}
+
+impl Site {
+    /// The key, in an implied index, of the items whose own cannot be evaluated.
+    pub fn failed_key() -> Value {
+        Value::Bool(false)
+    }
 }
 
 /// An expression that is a list of child nodes, or its `before(x)` or `after(x)`.
@@ -70,7 +80,7 @@ impl Numbering<'_> {
         // Inner sites come first, so that the copy of a closure in a site has their numbers.
         recurse(|| expr.for_each_child_mut(&mut |child| self.visit(child)));
         let ExprKind::Builtin { op, arguments, closures } = &mut expr.kind else { return };
-        closures.iter_mut().for_each(|closure| closure.site = None);
+        closures.iter_mut().for_each(|closure| (closure.site, closure.index) = (None, None));
         if closures.is_empty() || matches!(op, Builtin::Fold | Builtin::SortBy) {
             return;
         }
@@ -78,24 +88,40 @@ impl Numbering<'_> {
         else {
             return;
         };
+        let (production, slot, is_whole) = (list.production, list.slot, list.side.is_none());
+        if let Some(site) = self.add(production, slot, is_whole, *op, closures) {
+            closures.iter_mut().for_each(|closure| closure.site = Some(site));
+        } else if let Some(Search { op, key, .. }) = Search::of(*op, &closures[0]) {
+            let key = Closure { body: key.clone(), ..closures[0].clone() };
+            closures[0].index =
+                if self.uses_this(&key) { None } else { self.add(production, slot, true, op, &[key]) };
+            closures[0].index.inspect(|&site| self.sites[site].is_implied = true);
+        }
+    }
+
+    /// Adds a site, if its closures use nothing but their item.
+    fn add(
+        &mut self,
+        production: ProductionId,
+        slot: Slot,
+        is_whole: bool,
+        op: Builtin,
+        closures: &[Closure],
+    ) -> Option<SiteId> {
         let is_index = matches!(op, Builtin::IndexBy | Builtin::IndexByEach);
         let mut variables = 0;
-        for closure in closures.iter() {
+        for closure in closures {
             let (bound, closed) = binders(closure);
-            if !closed || if is_index { list.side.is_some() } else { self.uses_this(closure) } {
-                return;
+            if !closed || if is_index { !is_whole } else { self.uses_this(closure) } {
+                return None;
             }
             variables = bound.into_iter().map(|variable| variable + 1).fold(variables, usize::max);
         }
-        closures.iter_mut().for_each(|closure| closure.site = Some(self.sites.len()));
-        self.sites.push(Site {
-            production: list.production,
-            slot: list.slot,
-            op: *op,
-            backward: *op == Builtin::FindLast,
-            closures: closures.clone(),
-            variables,
-        });
+        let site = self.sites.len();
+        let closures = closures.iter().map(|it| Closure { site: Some(site), ..it.clone() }).collect();
+        let backward = op == Builtin::FindLast;
+        self.sites.push(Site { production, slot, op, backward, is_implied: false, closures, variables });
+        Some(site)
     }
 
     fn uses_this(&self, closure: &Closure) -> bool {
@@ -198,7 +224,11 @@ impl Program {
 
     /// The keys of an item in an index.
     pub fn item_keys<H: Host>(&self, host: &mut H, site: SiteId, item: NodeRef) -> Result<Set, Fault> {
-        Ok(match (self.sites[site].op, self.keys_of(host, site, item, 0)?) {
+        let keys = self.keys_of(host, site, item, 0);
+        if self.sites[site].is_implied && !matches!(keys, Ok(Some(_))) {
+            return Ok(Set::from_iter([Site::failed_key()]));
+        }
+        Ok(match (self.sites[site].op, keys?) {
             (_, None) => Set::default(),
             (Builtin::IndexByEach, Some(Value::Set(keys))) => keys,
             (_, Some(key)) => std::iter::once(key).collect(),

@@ -129,7 +129,7 @@ impl Evaluator<'_, '_> {
     /// Whether the reader may as well depend on the node's whole subtree. Any other reader goes through
     /// an instance of the node, which spares it the edits that leave the value as it is.
     fn is_near(&self, node: NodeRef) -> bool {
-        let Some(subject) = self.subject else { return true };
+        let Some(subject) = self.subject else { return !self.forest.is_edited(node) };
         let parent = |node| self.forest.place(node).map(|(parent, _)| parent);
         let is_below = |above: NodeRef| {
             above == subject || (self.forest.shape(above).is_chunk && parent(above) == Some(subject))
@@ -218,6 +218,7 @@ impl Evaluator<'_, '_> {
                 self.bundle_of_regions(node, aggregate)
             }
             Rule::Table(Aggregate::Index(site)) => self.index(node, site, key.arguments.as_node()),
+            Rule::Loop(number) => self.run_loop(node, number, &key.arguments),
             Rule::Keys(site) => self.keys_of_item(node, site),
             Rule::Table(Aggregate::Sent(attribute)) => self.sent(node, attribute),
             Rule::Component(group) => self.component(group, &key.arguments),
@@ -229,7 +230,13 @@ impl Evaluator<'_, '_> {
     }
 
     /// Whether the shape of a node of a document answers for it.
+    ///
+    /// A large subtree that is being edited has a new shape at every key, on which all would run again. On
+    /// the node, an equation runs only if something that it read has changed.
     pub(super) fn is_shared(&self, mut node: NodeRef, rule: Rule) -> bool {
+        if self.forest.is_edited(node) {
+            return false;
+        }
         let per_subtree = &self.plan.per_subtree;
         match rule {
             Rule::Attribute(attribute) => {

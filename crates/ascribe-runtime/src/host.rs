@@ -6,7 +6,7 @@ use super::plan::KindPlan;
 use super::rule::Rule;
 use super::skips::is_stranger;
 use ascribe_engine::{DocumentId, Part};
-use ascribe_eval::{Cell, ChildList, Host, ListQuery, ReadMark, Solved};
+use ascribe_eval::{Cell, ChildList, Host, ListQuery, Loop, ReadMark, Solved};
 use ascribe_grammar::model::{
     AttributeId, AttributeKind, LocalId, Multiplicity, NonterminalId, ProductionId, Slot,
 };
@@ -120,6 +120,10 @@ impl Host for Evaluator<'_, '_> {
         }
         let rule = Rule::Local(self.plan.productions[production].members + local);
         self.fetch_shared(node, rule, self.plan.per_subtree.local(production, local))
+    }
+
+    fn run_over(&mut self, list: ChildList, body: Loop) -> Option<Outcome> {
+        self.over_chunks(list, body)
     }
 
     fn narrow(&mut self, mark: ReadMark, key: &Value) {

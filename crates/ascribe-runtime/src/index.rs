@@ -12,7 +12,7 @@ use crate::aggregate::{Bundle, Entry, Keys, Origin};
 use crate::rule::{Aggregate, Rule};
 use crate::skips::is_stranger;
 use ascribe_engine::{Forest, Key};
-use ascribe_eval::{ChildList, Host, Part, SiteId};
+use ascribe_eval::{ChildList, Host, Part, Site, SiteId};
 use ascribe_value::{Fault, List, NodeRef, Outcome, Set, Space, Value};
 use smallvec::SmallVec;
 
@@ -21,6 +21,8 @@ pub(super) enum Wanted {
     First,
     Last,
     All,
+    /// All, and the items whose key could not be evaluated.
+    Candidates,
 }
 
 /// Orders the items of one list.
@@ -48,6 +50,21 @@ fn leading(items: &List, passes: impl Fn(NodeRef) -> bool) -> usize {
     low
 }
 
+/// The items of both lists, in the order of the text.
+fn merged(forest: &Forest, items: &List, few: &List) -> List {
+    few.iter().filter_map(Value::as_node).fold(items.clone(), |items, new| {
+        let at = leading(&items, |it| route(forest, it) < route(forest, new));
+        items.splice(at..at, &List::from_iter([Value::Node(new)]))
+    })
+}
+
+fn row(index: &Value, key: &Value) -> List {
+    match index {
+        Value::Map(index) if let Some(Value::List(items)) = index.get(key) => items.clone(),
+        _ => List::default(),
+    }
+}
+
 fn concatenate(parts: &[Value]) -> Outcome {
     Ok(if let [only] = parts { only.clone() } else { Value::list(parts.iter().flat_map(crate::items)) })
 }
@@ -73,49 +90,40 @@ impl Evaluator<'_, '_> {
         key: &Value,
         wanted: Wanted,
     ) -> Outcome {
-        let found = self.items_with(list.owner, site, key)?;
-        let Value::List(items) = &found else {
-            return Ok(if matches!(wanted, Wanted::All) {
-                Value::List(List::default())
-            } else {
-                Value::None
-            });
-        };
+        let mut items = self.items_with(list.owner, site, key)?;
+        if let Wanted::Candidates = wanted {
+            items = merged(self.forest, &items, &self.items_with(list.owner, site, &Site::failed_key())?);
+        }
         let forest = self.forest;
         let mut range = 0..items.len();
-        if let Part::Before(item) | Part::After(item) = part {
-            let Some(item) = self.member(list, item) else { return Ok(Value::None) };
-            let bound = route(forest, item);
-            match part {
-                Part::Before(_) => range.end = leading(items, |it| route(forest, it) < bound),
-                _ => range.start = leading(items, |it| route(forest, it) <= bound),
+        if let Part::Before(item) | Part::After(item) = part
+            && !items.is_empty()
+        {
+            match (part, self.member(list, item).map(|item| route(forest, item))) {
+                (_, None) => range = 0..0,
+                (Part::Before(_), Some(bound)) => range.end = leading(&items, |it| route(forest, it) < bound),
+                (_, Some(bound)) => range.start = leading(&items, |it| route(forest, it) <= bound),
             }
         }
         let at = match wanted {
             Wanted::First => range.next(),
             Wanted::Last => range.next_back(),
-            Wanted::All => return Ok(Value::List(items.clone())),
+            Wanted::All | Wanted::Candidates if range.len() == items.len() => return Ok(Value::List(items)),
+            Wanted::All | Wanted::Candidates => return Ok(Value::List(items.slice(range))),
         };
         Ok(at.and_then(|at| items.get(at)).cloned().unwrap_or_default())
     }
 
-    /// The list of the items that have a key, or `none`.
-    fn items_with(&mut self, owner: NodeRef, site: SiteId, key: &Value) -> Outcome {
-        let row = |index: Value| {
-            if let Value::Map(index) = index { index.get(key).cloned().unwrap_or_default() } else { index }
-        };
+    fn items_with(&mut self, owner: NodeRef, site: SiteId, key: &Value) -> Result<List, Fault> {
         let table = Rule::Table(Aggregate::Index(site));
         let index = self.read_key(table.key(owner), key)?;
-        let Value::Node(dominant) = index else { return Ok(row(index)) };
-        let others = row(self.read_key(table.key_with(owner, &[index]), key)?);
-        if !matches!(self.read_key(Rule::Keys(site).key(dominant), key)?, Value::Set(keys) if keys.contains(key))
-        {
-            return Ok(others);
+        let Value::Node(dominant) = index else { return Ok(row(&index, key)) };
+        let others = row(&self.read_key(table.key_with(owner, &[index]), key)?, key);
+        let keys = self.read_key(Rule::Keys(site).key(dominant), key)?;
+        if matches!(keys, Value::Set(keys) if keys.contains(key)) {
+            return Ok(merged(self.forest, &others, &List::from_iter([Value::Node(dominant)])));
         }
-        let (forest, others) =
-            (self.forest, if let Value::List(others) = others { others } else { List::default() });
-        let at = leading(&others, |it| route(forest, it) < route(forest, dominant));
-        Ok(Value::List(others.splice(at..at, &List::from_iter([Value::Node(dominant)]))))
+        Ok(others)
     }
 
     fn read_key(&mut self, instance: Key, key: &Value) -> Outcome {
@@ -140,11 +148,7 @@ impl Evaluator<'_, '_> {
 
     /// The instance of an item's keys.
     pub(super) fn keys_of_item(&mut self, item: NodeRef, site: SiteId) -> Outcome {
-        let is_shared = self.plan.per_subtree.site(site);
-        if is_shared {
-            self.context.shape(item);
-        }
-        self.keys(site, item, is_shared).map(Value::Set)
+        self.keys(site, item, false).map(Value::Set)
     }
 
     pub(super) fn bundle_of_chunk(&mut self, chunk: NodeRef, site: SiteId) -> Outcome {
@@ -153,13 +157,13 @@ impl Evaluator<'_, '_> {
             let parts = children.map(|child| self.fetch(child, Rule::Bundle(Aggregate::Index(site))));
             return parts.collect::<Result<_, _>>().map(Bundle::of_parts);
         }
-        let is_shared = self.plan.per_subtree.site(site);
-        if is_shared {
+        let is_covered = self.plan.per_subtree.site(site) && !self.forest.is_edited(chunk);
+        if is_covered {
             self.context.shape(chunk);
         }
         let mut entries = Vec::new();
         for item in children {
-            let keys = self.keys(site, item, is_shared)?;
+            let keys = self.keys(site, item, is_covered)?;
             if !keys.is_empty() {
                 let origin = Origin { node: item, is_after: false, number: 0 };
                 entries.push(Entry {
@@ -172,10 +176,15 @@ impl Evaluator<'_, '_> {
         Ok(Bundle::of_entries(entries))
     }
 
-    /// With `is_shared`, the caller depends on the item's shape. A failure names the item itself.
-    fn keys(&mut self, site: SiteId, item: NodeRef, is_shared: bool) -> Result<Set, Fault> {
+    /// With `is_covered`, the caller depends on the item's shape already. A failure names the item itself.
+    fn keys(&mut self, site: SiteId, item: NodeRef, is_covered: bool) -> Result<Set, Fault> {
         let program = self.program;
-        let on_shape = is_shared.then(|| program.item_keys(self, site, self.forest.shape_ref(item)).ok());
-        on_shape.flatten().map_or_else(|| program.item_keys(self, site, item), Ok)
+        if self.plan.per_subtree.site(site) && !self.forest.is_edited(item) {
+            let shape = if is_covered { self.forest.shape_ref(item) } else { self.context.shape(item) };
+            if let Ok(keys) = program.item_keys(self, site, shape) {
+                return Ok(keys);
+            }
+        }
+        program.item_keys(self, site, item)
     }
 }

@@ -18,6 +18,7 @@ mod host;
 mod index;
 mod listing;
 mod lists;
+mod loops;
 mod names;
 mod per_subtree;
 mod places;
@@ -93,6 +94,10 @@ impl Rules for Runtime {
         let mut evaluator = Evaluator::new(context, self);
         evaluator.subject = Some(key.subject);
         evaluator.execute(key)
+    }
+
+    fn stratum(&self, rule: u32) -> usize {
+        Rule::of(rule).stratum(&self.language)
     }
 
     fn derived_exists(&self, node: NodeRef, forest: &Forest) -> bool {

@@ -28,6 +28,11 @@ impl Evaluator<'_, '_> {
                 self.look_up(list, site, part, key, end)?
             }
             ListQuery::AllKeyed(site, key) => self.look_up(list, site, Part::Whole, key, Wanted::All)?,
+            // A key that depends on context might lead back to the search, where the search itself would not.
+            ListQuery::Candidates(site, ..) if is_short || !self.plan.per_subtree.site(site) => return None,
+            ListQuery::Candidates(site, part, key) => {
+                self.look_up(list, site, part, key, Wanted::Candidates)?
+            }
             ListQuery::Summary(..) if is_short => return None,
             ListQuery::Summary(site, part) => {
                 let pieces = self.pieces(list, part, false);

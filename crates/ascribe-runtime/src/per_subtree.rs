@@ -23,7 +23,10 @@ impl PerSubtree {
         let model = &program.model;
         let attributes = model.attributes.len();
         let mut next = model.nonterminals.len() * attributes;
-        let mut take = |count: usize| (next, next += count).0;
+        let mut take = |count: usize| {
+            next += count;
+            next - count
+        };
         let first_locals = model.productions.iter().map(|it| take(it.locals.len())).collect();
         let (first_site, first_function) = (take(program.sites.len()), take(model.functions.len()));
         let table = PerSubtree { attributes, first_locals, first_site, shared: vec![true; next] };
@@ -127,6 +130,10 @@ impl Survey<'_> {
         let production = &model.productions[id];
         for contribution in production.contributions.iter().filter(|it| it.attribute == attribute) {
             contribution.exprs().for_each(|expr| self.read(item, Some(id), expr));
+            // Such a loop is memoised per chunk, which needs to know the list's owner.
+            if contribution.over.as_ref().is_some_and(|over| self.program.own_list(over).is_some()) {
+                self.open.push(item);
+            }
         }
         for (slot, child) in production.children.iter().enumerate() {
             let Some(child) = child.nonterminal.filter(|&it| self.program.can_contribute(it, attribute))

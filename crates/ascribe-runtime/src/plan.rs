@@ -5,7 +5,7 @@ use ascribe_engine::{KindInfo, Layout, Role};
 use ascribe_eval::Program;
 use ascribe_grammar::model::{
     Attribute, AttributeId, AttributeKind, Builtin, Equation, Expr, ExprKind, Model, Multiplicity,
-    NonterminalId, ProductionId, Slot,
+    NonterminalId, Production, ProductionId, Slot,
 };
 use ascribe_syntax::{Kind, SlotPlace, Syntax};
 use rowan::SyntaxKind;
@@ -18,7 +18,7 @@ pub struct Plan {
     pub spans_documents: bool,
     kinds: Vec<KindPlan>,
     pub(super) productions: Vec<ProductionPlan>,
-    /// A production with the index of an equation, a `let` or a slot.
+    /// A production with the index of an equation, a `let`, a slot, a check or a contribution.
     pub(super) members: Vec<(ProductionId, usize)>,
     /// For a collection, the interest of the productions that add to it; for the first attribute of a
     /// circular group, that of the nodes that have one of the group.
@@ -178,7 +178,9 @@ impl ProductionPlan {
             own: Vec::new(),
             inherited: vec![Vec::new(); declared.children.len()],
         };
-        let count = declared.equations.len().max(declared.locals.len()).max(declared.children.len());
+        let Production { equations, locals, children, checks, contributions, .. } = declared;
+        let count =
+            equations.len().max(locals.len()).max(children.len()).max(checks.len()).max(contributions.len());
         members.extend((0..count).map(|index| (id, index)));
         for (index, equation) in declared.equations.iter().enumerate() {
             let table = equation.child.map_or(&mut plan.own, |slot| &mut plan.inherited[slot]);

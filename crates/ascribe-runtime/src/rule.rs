@@ -1,5 +1,6 @@
 //! The kinds of query, and how they are numbered for the engine.
 
+use crate::Language;
 use ascribe_engine::Key;
 use ascribe_value::{NodeRef, Value};
 
@@ -42,6 +43,8 @@ pub(super) enum Rule {
     Skip(usize),
     /// For a site, the keys of an item that is left out of its index.
     Keys(usize),
+    /// What a chunk's items give to a `for`. The number is twice the member of a check, or that of a contribution and one.
+    Loop(usize),
 }
 
 /// A whole that many nodes contribute to; see [`crate::aggregate`].
@@ -99,6 +102,7 @@ impl Rule {
             Rule::Place => (15, 0),
             Rule::Skip(number) => (16, number),
             Rule::Keys(number) => (17, number),
+            Rule::Loop(number) => (18, number),
         };
         let arguments = match arguments {
             [] => Value::None,
@@ -106,6 +110,36 @@ impl Rule {
             _ => Value::tuple(arguments),
         };
         Key { subject, rule: (number as u32) << 5 | kind, arguments }
+    }
+
+    /// The stratum of what in the grammar the rule evaluates. Checks are above all attributes.
+    pub(super) fn stratum(self, Language { program, plan, .. }: &Language) -> usize {
+        let (strata, productions) = (&program.strata, &program.model.productions);
+        match self {
+            Rule::Attribute(attribute) => strata.attribute(attribute),
+            Rule::Inherited(member) => {
+                let (production, index) = plan.members[member];
+                strata.attribute(productions[production].equations[index].attribute)
+            }
+            Rule::Local(member) => strata.local(plan.members[member].0, plan.members[member].1),
+            Rule::Summary(site) | Rule::Keys(site) => strata.site(site),
+            Rule::Region(aggregate) | Rule::Bundle(aggregate) | Rule::Table(aggregate) => match aggregate {
+                Aggregate::Findings => strata.top,
+                Aggregate::Sent(attribute) => strata.attribute(attribute),
+                Aggregate::Index(site) => strata.site(site),
+            },
+            Rule::Component(group) | Rule::Scope(group) => {
+                strata.attribute(program.groups[group].attributes[0])
+            }
+            Rule::Skip(number) => strata.attribute(number / crate::skips::LEVELS),
+            Rule::Loop(number) if number.is_multiple_of(2) => strata.top,
+            Rule::Loop(number) => {
+                let (production, index) = plan.members[number / 2];
+                strata.attribute(productions[production].contributions[index].attribute)
+            }
+            Rule::Trees(_) | Rule::Decompose | Rule::Place => 0,
+            Rule::Definer(_) | Rule::Owner | Rule::Count | Rule::Cells(_) => 0,
+        }
     }
 
     #[inline]
@@ -129,7 +163,8 @@ impl Rule {
             14 => Rule::Cells(number),
             15 => Rule::Place,
             16 => Rule::Skip(number),
-            _ => Rule::Keys(number),
+            17 => Rule::Keys(number),
+            _ => Rule::Loop(number),
         }
     }
 }

@@ -200,7 +200,7 @@ impl Writer<'_> {
         let (id, node) = self.variable(nonterminal);
         let body =
             self.conjunction(self.contracts[nonterminal].all().map(|it| self.read(node.clone(), it.0)));
-        let closures = vec![Closure { parameters: vec![id], body, site: None }];
+        let closures = vec![Closure { parameters: vec![id], body, site: None, index: None }];
         self.expr(ExprKind::Builtin { op: Builtin::All, arguments: vec![nodes], closures }, Type::Bool)
     }
 

@@ -11,7 +11,8 @@
 //!
 //! Heights are far apart, and an instance that is new between two old ones takes a part of the gap. So a
 //! deeper expression seldom lifts what is above it (`a_deeper_dependency_does_not_lift_the_whole_file`).
-//! Only the instances on a cycle are equally high.
+//! The rules' [strata](crate::Rules::stratum) start farther apart still, so that an attribute which reads
+//! another for the first time is above it already. Only the instances on a cycle are equally high.
 
 use super::{Frame, Graph, Status};
 use crate::forest::NONE;
@@ -21,7 +22,12 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 /// How far an instance is above what it read, where there is room.
-const GAP: u64 = 1 << 32;
+const GAP: u64 = 1 << 28;
+
+/// The least height in a stratum. Each has room for millions of gaps, and half of all heights stay free.
+pub(super) fn base_of(stratum: usize) -> u64 {
+    (stratum.min(2047) as u64) << 52
+}
 
 #[derive(Default)]
 pub(super) struct Queue {

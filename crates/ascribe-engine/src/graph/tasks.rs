@@ -16,7 +16,7 @@ pub(crate) struct Frame {
     pub(crate) instance: u32,
     /// The edge that its validation looks at next.
     pub(crate) next_read: u32,
-    /// The greatest height of what it has read so far.
+    /// The greatest height of what it has read so far, and at least the base of its stratum.
     pub(crate) floor: u64,
     /// The height of the nearest instance that waits for it and has one.
     pub(super) ceiling: u64,
@@ -97,7 +97,7 @@ impl Graph {
     }
 
     /// Claims an instance for a task.
-    pub(crate) fn push(&mut self, task: TaskId, number: u32) {
+    pub(crate) fn push(&mut self, task: TaskId, number: u32, stratum: usize) {
         self.charge_time(task);
         let is_unbounded = self.is_unbounded(number);
         let own = &mut self.tasks[task];
@@ -112,7 +112,7 @@ impl Graph {
         own.stack.push(Frame {
             instance: number,
             next_read,
-            floor: 0,
+            floor: super::queue::base_of(stratum),
             ceiling,
             is_on_cycle: false,
             is_postponed: false,

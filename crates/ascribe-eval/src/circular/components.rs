@@ -9,9 +9,9 @@
 
 use super::solver::{Mode, Solver};
 use super::{Cell, Locality};
+use crate::dependencies::strongly_connected;
 use crate::{Host, Program, order};
 use ascribe_value::{Fault, Outcome, Value};
-use petgraph::graph::{DiGraph, NodeIndex};
 use std::cmp::Ordering;
 
 /// What is known of a cell when its component has been solved.
@@ -65,15 +65,6 @@ impl Program {
         solver.base.count_evaluations(solver.evaluations.saturating_sub(1));
         Ok(components)
     }
-}
-
-/// The strongly connected components, each after those that it reads.
-fn strongly_connected(count: usize, edges: impl Iterator<Item = (usize, usize)>) -> Vec<Vec<usize>> {
-    let mut graph = DiGraph::<(), ()>::with_capacity(count, count);
-    (0..count).for_each(|_| _ = graph.add_node(()));
-    edges.for_each(|(reader, read)| _ = graph.add_edge(NodeIndex::new(reader), NodeIndex::new(read), ()));
-    let numbers = |component: Vec<NodeIndex>| component.into_iter().map(NodeIndex::index).collect();
-    petgraph::algo::kosaraju_scc(&graph).into_iter().map(numbers).collect()
 }
 
 impl Solver<'_> {

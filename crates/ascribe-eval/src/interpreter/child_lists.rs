@@ -132,7 +132,9 @@ impl<H: Host> Evaluation<'_, H> {
             ListQuery::FirstKeyed(site, part, key) => self.keyed(list, site, part, key)?.into_iter().next(),
             ListQuery::LastKeyed(site, part, key) => self.keyed(list, site, part, key)?.pop(),
             ListQuery::AllKeyed(site, key) => Some(Value::list(self.keyed(list, site, Part::Whole, key)?)),
-            ListQuery::Summary(..) => return Err(mistyped("a question without closures")),
+            ListQuery::Summary(..) | ListQuery::Candidates(..) => {
+                return Err(mistyped("a question without closures"));
+            }
         };
         Ok(found.unwrap_or_default())
     }

@@ -2,7 +2,8 @@
 
 use super::operators::add_all;
 use super::{Evaluation, mistyped, within_elements};
-use crate::{Host, ListQuery, order};
+use crate::searches::Search;
+use crate::{Host, ListQuery, SiteId, order};
 use ascribe_grammar::model::{Builtin, Closure, Expr};
 use ascribe_value::number::Operation;
 use ascribe_value::{Fault, List, Outcome, Set, Value, number};
@@ -42,6 +43,9 @@ impl<H: Host> Evaluation<'_, H> {
             None if is_index => {
                 return Err(Fault::failed("an index needs a child list, and keys that use only the item"));
             }
+            None if let Some(site) = closures[0].index => {
+                self.candidates(op, site, &arguments[0], &closures[0])?
+            }
             None => {
                 let collection = self.eval(&arguments[0])?;
                 if matches!(collection, Value::Set(_)) {
@@ -63,6 +67,27 @@ impl<H: Host> Evaluation<'_, H> {
             Builtin::SortBy => self.sort_by(&items, &closures[0]),
             Builtin::Fold => self.fold(&items, &arguments[1], &closures[0]),
             _ => self.reduce(op, &items, range, &closures[0]),
+        }
+    }
+
+    /// The items of a child list that a [search](crate::searches) has to look at.
+    #[inline(never)]
+    fn candidates(
+        &mut self,
+        op: Builtin,
+        site: SiteId,
+        list: &Expr,
+        closure: &Closure,
+    ) -> Result<(List, Range<usize>), Fault> {
+        let (list, search) =
+            self.list_expr(list).zip(Search::of(op, closure)).ok_or_else(|| mistyped("a list"))?;
+        let (list, side) = self.child_list(&list)?;
+        let wanted = self.eval(search.wanted).ok();
+        let found =
+            wanted.and_then(|wanted| self.host.list(list, ListQuery::Candidates(site, side.part(), &wanted)));
+        match found.transpose()? {
+            Some(Value::List(items)) => Ok((items.clone(), 0..items.len())),
+            _ => self.items(list, side.part()),
         }
     }
 

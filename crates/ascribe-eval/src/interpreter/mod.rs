@@ -42,7 +42,7 @@ pub(crate) struct Evaluation<'a, H> {
     host: &'a mut H,
     this: NodeRef,
     pub(crate) frame: &'a mut [Value],
-    steps: usize,
+    pub(crate) steps: usize,
     pub(crate) depth: usize,
     /// A variable whose only use is one read by key, and the read that its value came from.
     marked: Option<(VariableId, ReadMark)>,

@@ -118,6 +118,8 @@ pub struct Closure {
     pub body: Expr,
     /// Left `None` by the checker. The evaluator numbers the list operations that it memoises.
     pub site: Option<usize>,
+    /// Likewise, the number of the index that the evaluator finds can narrow this search.
+    pub index: Option<usize>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -303,6 +303,6 @@ impl Typer<'_> {
             let span = body.span;
             body = self.matching(value, vec![arm(pattern, body)], None, span);
         }
-        Some(Closure { parameters, body, site: None })
+        Some(Closure { parameters, body, site: None, index: None })
     }
 }

@@ -159,9 +159,14 @@ impl Writer<'_> {
     fn block(&mut self) -> String {
         let mut lines = Vec::new();
         if self.is("Block") {
-            let found =
-                self.pick(&["table.first(wanted)", "table.last(wanted)", "table.before(item, wanted)"]);
-            let item = if found.contains("item") { "[item]" } else { "" };
+            let found = self.pick(&[
+                "table.first(wanted)",
+                "table.last(wanted)",
+                "table.before(item, wanted)",
+                "items.find(|it| it.key == wanted)",
+                "items.before(item).find_last(|it| wanted == it.key && it is Item.Let)",
+            ]);
+            let item = if found.contains("(item") { "[item]" } else { "" };
             lines.push("let table = items.index_by(|it| it.key);".to_owned());
             lines.push(format!("items{item}.lookup(wanted) = {found} ?? lookup(wanted);"));
         } else if self.is("Item.Let") || self.is("Item.Group") {
@@ -191,6 +196,13 @@ impl Writer<'_> {
                 r#"check {condition} else warning "w" at {own}: "{{shown}}" note at related: "r";"#
             ));
             lines.push(r#"check place == none || shown != 1 else info "i": "one";"#.to_owned());
+        }
+        if self.is("Block") && self.rng.bool() {
+            let (condition, name) = (self.expression(Type::Bool, 1), self.name());
+            let condition = format!("each.key != {name} || {condition}");
+            lines.push(format!(
+                r#"for each in items check {condition} else hint "h" at each: "{{each.key}}";"#
+            ));
         }
         lines.iter().map(|line| format!("    {line}\n")).collect()
     }
@@ -225,6 +237,11 @@ impl Writer<'_> {
             }
             Kind::Gathered if self.is("Item.Group") && self.rng.bool() => {
                 vec![format!("{name} = {};", self.expression(ty, 2))]
+            }
+            Kind::Gathered | Kind::Sent if self.is("Block") && self.rng.bool() => {
+                let target = if kind == Kind::Sent { "each.lookup(each.key)." } else { "" };
+                let (operator, value) = (if ty == Type::Int { "+=" } else { "++=" }, self.expression(ty, 1));
+                vec![format!(r#"for each in items {target}{name} {operator} {value} when each.key > "b";"#)]
             }
             Kind::Gathered | Kind::Sent if self.rng.bool() => {
                 let target =

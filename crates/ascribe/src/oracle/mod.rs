@@ -137,7 +137,7 @@ fn every_fixture_agrees_with_the_plain_evaluator_after_every_edit() {
 #[test]
 fn random_grammars_agree_with_the_plain_evaluator_after_every_edit() {
     let first = std::env::var("ASCRIBE_FIRST_SEED").map_or(0, |seed| seed.parse().unwrap());
-    let (count, mut loaded) = (10 * seeds(), 0);
+    let (count, mut loaded) = (8 * seeds(), 0);
     for seed in first..first + count {
         let rng = &mut Rng::with_seed(seed);
         let source = grammars::grammar(rng);

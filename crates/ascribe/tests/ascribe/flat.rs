@@ -108,6 +108,52 @@ fn a_set_gathered_from_context_and_read_by_key_in_any_way() {
 }
 
 #[test]
+fn a_search_that_no_one_indexed() {
+    for search in [
+        "defs.find(|def| def.name.text == name)",
+        "defs.filter(|def| name == def.name.text && def.weight.text != \"0\").last()",
+        "defs.before(user).find_last(|def| name in def.names)",
+    ] {
+        let grammar = grammar(&format!(
+            r#"inh find(name: Str): Def? on *; syn names: Set<Str> on Def;
+               File -> defs:Def* {{ defs[user].find(name) = {search}; }}
+               Def -> "def" name:NAME "=" weight:NUMBER uses:Use* ";" {{ names = {{name.text}}; }}
+               Use -> name:NAME {{ check find(name.text) != none else error "undefined": "undefined"; }}"#
+        ));
+        assert_flat(&grammar, definition, None, &NEW_USES);
+    }
+}
+
+#[test]
+fn a_loop_over_a_child_list() {
+    let grammar = definitions(
+        r#"collect lonely: Set<Str>; collect fans: List<Def> on Def;
+           extend File {
+               for def in defs check def.uses.all(|use| use.target != none) else error "undefined" at def.name: "undefined";
+               for def in defs lonely += def.name.text when def.uses.len() < 2;
+               for def in defs def.uses.get(2)?.target.fans += def;
+               check lonely.is_empty() else warning "lonely" at defs[0].name: "lonely";
+           }
+           extend Def { check fans.is_empty() else info "fans" at name: "fans"; }"#,
+    );
+    assert_flat(&grammar, definition, None, &NEW_USES);
+}
+
+#[test]
+fn an_equation_of_the_root_that_depends_on_the_subtree_alone_does_not_run_at_every_key() {
+    let grammar = definitions(
+        "syn names: Set<Str> on File; extend File { names = defs.map(|def| def.name.text).to_set(); }",
+    );
+    let mut session = Session::new(&grammar, &(0..400).map(|n| definition(n) + "\n").collect::<String>());
+    session.workspace.record_executions(true);
+    for (line, runs) in [(0, 1), (100, 0), (200, 0)] {
+        session.replace(&format!("def d{line} = 1"), &format!("def d{line} = 2"));
+        session.json("names").unwrap();
+        assert_eq!(session.workspace.snapshot().executions().unwrap().len(), runs);
+    }
+}
+
+#[test]
 fn a_chain_whose_value_stays() {
     let grammar = definitions(
         r#"chain heavy: Int on Def = 0;

@@ -69,7 +69,7 @@ impl Host for Recorder<'_, '_, '_> {
     fn list(&mut self, list: ChildList, query: ListQuery<'_>) -> Option<Outcome> {
         match query {
             // A memoised summary would hide what the items gave.
-            ListQuery::Summary(..) => None,
+            ListQuery::Summary(..) | ListQuery::Candidates(..) => None,
             ListQuery::FirstKeyed(site, ..)
             | ListQuery::LastKeyed(site, ..)
             | ListQuery::AllKeyed(site, _) => {
