@@ -120,6 +120,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
         growth::real_files(&bench, &files.into_iter().collect::<Result<Vec<_>>>()?)?;
     }
     if wants(Part::Flat) {
+        flat::cancellation(&mut targets)?;
         flat::growth(&bench, &mut targets)?;
         flat::lua(&bench, &corpus_file(arguments, "fontloader-reference.lua")?, &mut targets)?;
     }

@@ -61,10 +61,15 @@ struct State {
 }
 
 impl State {
-    fn reuse_queries(&mut self) {
+    /// Makes retired queries spare. After a large question, the change that stops it takes only a share.
+    fn reuse_queries(&mut self, share: usize) {
+        const BATCH: usize = 20_000;
         let graph = &mut *self.world.graph.lock();
-        graph.retired.iter().for_each(|&query| self.database.get_mut().reset(query));
-        graph.spare.append(&mut graph.retired);
+        let kept = graph.retired.len().saturating_sub(BATCH.max(graph.retired.len() / share));
+        for query in graph.retired.drain(kept..) {
+            self.database.get_mut().reset(query);
+            graph.spare.push(query);
+        }
     }
 }
 
@@ -107,7 +112,7 @@ impl<R: Rules> Engine<R> {
         let result = apply(&mut change, rules);
         if change.has_effect {
             graph.collect(forest, rules);
-            state.reuse_queries();
+            state.reuse_queries(8);
         }
         result
     }
@@ -183,7 +188,7 @@ impl<R: Rules> View<R> {
                 Err(Stop::Halt(halt)) => {
                     // No change may follow, and a question that fails may be asked again and again.
                     if let Some(mut state) = self.state.try_write() {
-                        state.reuse_queries();
+                        state.reuse_queries(if halt == Halt::Cancelled { 8 } else { 1 });
                     }
                     return Err(halt);
                 }

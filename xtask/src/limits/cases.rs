@@ -60,6 +60,8 @@ fn evaluations() -> Vec<Case> {
     let doubled = |ty| format!("fn f(x: {ty}, n: Int): {ty} = if n == 0 {{ x }} else {{ f(x + x, n - 1) }};");
     let module = "grammar g; module M(n: Int) -> (m: Int) { otherwise -> c:M { c.n = n + 1; m = c.m; } }";
     let tree = r#"grammar g; syn value: Int on S; S -> "x" { tree t: S = S(); value = t.value + 1; }"#;
+    let forward =
+        r#"grammar g; syn v: Int on X; F -> X*; X -> "x" { forward X(); check v == 0 else error "e": "e"; }"#;
     vec![
         case("huge power", "", "floor(pow(2, 10^12))", "limit of 1048576 bits"),
         case("repeated squares", "fn f(n: Int): Int = f(n * n);", "f(3)", "limit of 1048576 bits"),
@@ -91,6 +93,14 @@ fn evaluations() -> Vec<Case> {
             r#"if range(0, 99999).map(|n| "a").join("").matches(/(a*)*b/) { 1 } else { 0 }"#,
             "zero",
         ),
+        case("large fractions", "", "floor(range(1, 200000).sum(|x| 1 / x))", "limit of 20000000 steps"),
+        case(
+            "growing set",
+            "syn s: Set<Int> on S circular from {}; extend S { s = s.map(|i| i + 1).to_set() + {0}; }",
+            "s.len()",
+            "`s` does not settle",
+        ),
+        Case::new("fifty endless forwards", forward, "x".repeat(50), "the checks were given up"),
         Case::new("endless built tree", tree, "x", "limit of 100000 nodes").runs(EVAL, 1),
         Case::new("endless module", module, "", "limit of 100000 nodes").runs("run g.ag n=0", 1),
     ]

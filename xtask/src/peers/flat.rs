@@ -1,8 +1,10 @@
 //! Whether plainly written grammars keep an edit's cost flat: in a longer text, and over a long life.
 
 use std::path::Path;
+use std::time::{Duration, Instant};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
+use ascribe::{Error, Grammar, Workspace};
 use serde_json::json;
 
 use super::Bench;
@@ -159,5 +161,39 @@ pub(super) fn lua(bench: &Bench, file: &Path, targets: &mut Targets) -> Result<(
     }
     println!("## Nested functions that each name a new global\n");
     table(["Grammar", "Cold, 400", "Cold, 4,000", "Memory, 400", "Memory, 4,000"], &rows);
+    Ok(())
+}
+
+/// How long an edit waits for an evaluation without end. This runs the library in the development profile.
+pub(super) fn cancellation(targets: &mut Targets) -> Result<()> {
+    for (name, declarations) in [
+        (
+            "recursion",
+            "fn f(n: Int): Int = if n < 2 { 1 } else { f(n - 1) + f(n - 2) }; X -> N { v = f(50); }",
+        ),
+        ("forward", "X -> n:N { forward X(n: n); }"),
+        ("fraction", "X -> N { v = floor(pow(3, 90000) / (pow(5, 60000) + 2)); }"),
+        (
+            "fixpoint",
+            "syn s: Set<Int> on X circular from {}; X -> N { s = s.map(|i| i + 1).to_set() + {0}; v = s.len(); }",
+        ),
+    ] {
+        let source = format!(
+            r#"grammar g; token N = /[a-z]/; syn v: Int on X; F -> xs:X* {{ check xs[0].v == 1 else error "e": "e"; }} {declarations}"#
+        );
+        let mut workspace = Workspace::new(&Grammar::loader().load_source("g.ag", &source)?);
+        let document = workspace.open("text", "a")?;
+        let snapshot = workspace.snapshot();
+        let reader = std::thread::spawn(move || snapshot.diagnostics(document));
+        std::thread::sleep(Duration::from_millis(100));
+        let start = Instant::now();
+        workspace.edit(document, 0..1, "")?;
+        let micros = start.elapsed().as_micros() as f64;
+        ensure!(
+            reader.join().is_ok_and(|answer| answer == Err(Error::Cancelled)),
+            "the {name} was not running"
+        );
+        targets.time(&format!("An edit during an endless {name}"), micros, 50e3, 1.0);
+    }
     Ok(())
 }

@@ -52,3 +52,25 @@ fn a_language_without_statements_is_edited_too() {
     assert_eq!(kinds, KINDS[..6]);
     ran.complains("no place for `unclosed`");
 }
+
+#[test]
+fn the_profile_accounts_for_all_the_work() {
+    let project = Project::new();
+    project.write("a.lua", lua("\n"));
+    let bench = "bench $F/textbook-lua/textbook-lua.ag a.lua --kind jump --edits 10 --profile --save s";
+    let row = project.run(&format!("{bench} --format json")).exits(0).json().remove(0);
+    let steps = project
+        .run("replay $F/textbook-lua/textbook-lua.ag a.lua s/jump.jsonl --format json")
+        .exits(0)
+        .json();
+    let profile = row["profile"].as_array().unwrap();
+    let sum = |phase: &str, key: &str| profile.iter().map(|it| it[phase][key].as_f64().unwrap()).sum::<f64>();
+    assert_eq!(sum("cold", "executed"), steps[0]["executed"].as_f64().unwrap());
+    for key in ["executed", "validated"] {
+        let all: u64 = steps[1..].iter().map(|step| step[key].as_u64().unwrap()).sum();
+        assert_eq!((10.0 * sum("edit", key)).round() as u64, all);
+    }
+    // One for `print`, and three in each function.
+    assert_eq!(profile.iter().find(|it| it["name"] == "target").unwrap()["cold"]["executed"], 61.0);
+    assert!(project.run(bench).exits(0).out.contains("\nlet is_global in Prefix.Name "));
+}

@@ -55,7 +55,7 @@ impl Graph {
         let _span = tracing::debug_span!("collect").entered();
         let made = self.garbage.made + forest.shapes.made;
         self.garbage.credit += 2 * (made - std::mem::replace(&mut self.garbage.seen, made));
-        let budget = BATCH.max(self.garbage.credit / 8).max(forest.dead.len() / 8);
+        let budget = BATCH.max(self.garbage.credit / 32).max(forest.dead.len() / 8);
         let patience = forest.layout.patience;
         let shape_age = patience.min(forest.shapes.len() / 32).max(patience / 16);
         let instance_age = (self.instances.len() / 16).min(16 * patience).max(patience / 4);
