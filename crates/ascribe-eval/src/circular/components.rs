@@ -51,6 +51,7 @@ impl Program {
         };
         let mut solver = Solver::new(self, host, group, mode);
         let result = solver.solve(std::slice::from_ref(cell));
+        solver.base.count_evaluations(solver.evaluations.saturating_sub(1));
         let components = match (solver.needs_scope.take(), result) {
             (Some(waiting), _) => {
                 let mut components = if mode == Mode::Acyclic { solver.completed() } else { Vec::new() };
@@ -62,7 +63,6 @@ impl Program {
             (None, Ok(_)) if mode == Mode::Acyclic => solver.completed(),
             (None, Ok(_)) => solver.components()?,
         };
-        solver.base.count_evaluations(solver.evaluations.saturating_sub(1));
         Ok(components)
     }
 }
@@ -95,7 +95,7 @@ impl Solver<'_> {
 
     fn spread_faults(&mut self) -> Result<(), Fault> {
         self.mode = Mode::Review;
-        let count = self.cells.len();
+        let (count, before) = (self.cells.len(), self.evaluations);
         let (mut own, mut reads) = (vec![None; count], vec![Vec::new(); count]);
         for number in 0..count {
             if self.cells[number].value.is_some() && !self.cells[number].is_supplied {
@@ -104,6 +104,7 @@ impl Solver<'_> {
                 reads[number] = std::mem::take(&mut self.reviewed);
             }
         }
+        self.base.count_evaluations(self.evaluations - before);
         if let Some(fault) = self.stop.take() {
             return Err(fault);
         }

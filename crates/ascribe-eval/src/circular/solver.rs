@@ -19,6 +19,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
+/// About what the bookkeeping of one evaluation costs. The host is told, and no limit counts it.
+const EVALUATION_STEPS: usize = 32;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Mode {
     /// All instances of a scope, in the order of the text.
@@ -286,7 +289,7 @@ impl<'a> Solver<'a> {
         let (program, Cell { node, member, arguments }) = (self.program, self.cells[number].cell.clone());
         self.evaluations += 1;
         self.stack.push(number);
-        let outcome = self.spend(1).and_then(|()| match member {
+        let outcome = self.base.spend(EVALUATION_STEPS).and_then(|()| match member {
             Member::Attribute(attribute) => program.define(self, node, attribute, &arguments),
             Member::Local(production, local) => {
                 program.body(self, node, &program.model.productions[production].locals[local].body, &[])

@@ -181,7 +181,7 @@ fn a_deeper_dependency_does_not_lift_the_whole_file() {
 fn a_circular_attribute_costs_its_component() {
     // Each four definitions form a ring, and the first of them also uses the first of the file.
     let ring = |n: usize| {
-        format!("def d{n} = 1 d{} {};", n / 4 * 4 + (n + 1) % 4, if n % 4 == 0 { "d0 " } else { "" })
+        format!("def d{n} = 1 d{} {};", n / 4 * 4 + (n + 1) % 4, if n.is_multiple_of(4) { "d0 " } else { "" })
     };
     let edits = [
         ("def d# = 1", "def d# = 1 d5"),
