@@ -62,21 +62,13 @@ fn edited(bench: &Bench, (name, line, insert): Shape, lines: usize) -> Result<Re
 pub(super) fn growth(bench: &Bench, targets: &mut Targets) -> Result<()> {
     let mut rows = Vec::new();
     for shape in SHAPES {
-        let (short, long) = (edited(bench, shape, SIZES[0])?, edited(bench, shape, SIZES[1])?);
-        targets.time(
-            &format!("{}: an edit in twenty times the text", shape.0),
-            long.edit(50),
-            short.edit(50),
-            3.0,
-        );
-        let work = |replay| format!("{:.0}", median_work(replay));
-        rows.push([
-            shape.0.into(),
-            work(&short),
-            work(&long),
-            duration(short.edit(50)),
-            duration(long.edit(50)),
-        ]);
+        // The two sizes take turns, so that both meet the same load.
+        let turn = |_| Ok([edited(bench, shape, SIZES[0])?, edited(bench, shape, SIZES[1])?]);
+        let runs = (0..bench.runs).map(turn).collect::<Result<Vec<_>>>()?;
+        let [short, long] = [0, 1].map(|size| percentile(runs.iter().map(|run| run[size].edit(50)), 50));
+        targets.time(&format!("{}: an edit in twenty times the text", shape.0), long, short, 3.0);
+        let work = |size: usize| format!("{:.0}", median_work(&runs[0][size]));
+        rows.push([shape.0.into(), work(0), work(1), duration(short), duration(long)]);
     }
     println!("## An edit at a new place, in {} and in {} lines (medians)\n", SIZES[0], SIZES[1]);
     table(["Grammar", "Work, short", "Work, long", "Time, short", "Time, long"], &rows);
