@@ -65,6 +65,7 @@ impl Change<'_> {
         if let Some(root) = self.forest.root(document) {
             self.forest.remove(document);
             self.forest.release(root.index() as u32);
+            self.graph.make_collection_thorough();
             self.take_effect();
         }
     }

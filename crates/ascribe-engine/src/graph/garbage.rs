@@ -4,6 +4,9 @@
 //! number of those. One with arguments or of a derived node is listed when it loses its last reader, and goes
 //! if it has none a while later. Time is counted in new instances, so the garbage stays a share of the whole
 //! however large the edits are. `memory_levels_off_and_no_result_is_lost` is the test.
+//!
+//! Closing a document is no keystroke, and drops all the garbage that is old enough. At the pace of edits, that of
+//! many documents would pile up: see `closed_documents_do_not_pile_up`.
 
 use super::{Graph, Status};
 use crate::forest::NONE;
@@ -26,6 +29,8 @@ pub(super) struct Garbage {
     seen: usize,
     /// How many things may be dropped, in return for those made.
     credit: usize,
+    /// Whether the next collection goes on until no garbage is left.
+    is_thorough: bool,
 }
 
 impl Graph {
@@ -50,12 +55,21 @@ impl Graph {
         }
     }
 
+    /// Lifts the budget of the next collection.
+    pub(crate) fn make_collection_thorough(&mut self) {
+        self.garbage.is_thorough = true;
+    }
+
     /// Drops about twice as much as has been made since the last call, if there is that much garbage.
     pub(crate) fn collect(&mut self, forest: &mut Forest, rules: &mut dyn Rules) {
         let _span = tracing::debug_span!("collect").entered();
         let made = self.garbage.made + forest.shapes.made;
         self.garbage.credit += 2 * (made - std::mem::replace(&mut self.garbage.seen, made));
-        let budget = BATCH.max(self.garbage.credit / 32).max(forest.dead.len() / 8);
+        let budget = if std::mem::take(&mut self.garbage.is_thorough) {
+            usize::MAX
+        } else {
+            BATCH.max(self.garbage.credit / 32).max(forest.dead.len() / 8)
+        };
         let patience = forest.layout.patience;
         let shape_age = patience.min(forest.shapes.len() / 32).max(patience / 16);
         let instance_age = (self.instances.len() / 16).min(16 * patience).max(patience / 4);

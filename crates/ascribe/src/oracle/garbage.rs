@@ -52,6 +52,21 @@ fn memory_levels_off_and_no_result_is_lost() {
 }
 
 #[test]
+fn closed_documents_do_not_pile_up() {
+    let grammar = Grammar::loader().load_source("g.ag", GRAMMAR).unwrap();
+    let mut workspace = Workspace::new(&grammar);
+    let mut places = Vec::new();
+    for round in 0..10 {
+        let text: String = (0..4000).map(|n| format!("d{round}n{n} = d{round}n{} ;\n", n / 2)).collect();
+        let document = workspace.open("passing", &text).unwrap();
+        assert!(workspace.snapshot().diagnostics(document).unwrap().is_empty());
+        workspace.close(document).unwrap();
+        places.push(workspace.engine.places());
+    }
+    assert!(places[9] <= 5 * places[0] / 2, "{places:?}");
+}
+
+#[test]
 fn the_handle_of_a_dead_node_is_refused_when_its_number_is_used_again() {
     let grammar = Grammar::loader().load_source("g.ag", GRAMMAR).unwrap();
     let mut workspace = Workspace::new(&grammar);
