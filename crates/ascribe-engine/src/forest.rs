@@ -4,7 +4,7 @@
 //! order. The number of a dead node is used again, with the next generation.
 
 use crate::pool::Pool;
-use crate::shapes::{Shapes, TOKEN};
+use crate::shapes::{Shapes, TOKEN, store};
 use crate::{Layout, Part, Shape};
 use ascribe_value::{NodeRef, Space};
 use rowan::GreenNode;
@@ -67,13 +67,8 @@ pub struct Forest {
 /// Stores a new node, and gives its number.
 #[inline]
 pub(crate) fn add_node(nodes: &mut Vec<Node>, vacant: &mut Vec<u32>, node: Node) -> u32 {
-    let Some(number) = vacant.pop() else {
-        nodes.push(node);
-        return nodes.len() as u32 - 1;
-    };
-    let slot = &mut nodes[number as usize];
-    *slot = Node { generation: slot.generation.wrapping_add(1), ..node };
-    number
+    let generation = vacant.last().map_or(0, |&it| nodes[it as usize].generation.wrapping_add(1));
+    store(nodes, vacant, Node { generation, ..node })
 }
 
 impl Forest {

@@ -223,6 +223,12 @@ impl Graph {
 }
 
 impl Instance {
+    /// Whether it has a reader, of its whole value or of a key.
+    #[inline]
+    fn is_read(&self) -> bool {
+        self.readers != NONE || self.keys != NONE
+    }
+
     /// Whether its readers need edges to it. That of a shape never changes, and lives as long as the shape
     /// unless it has arguments.
     #[inline]

@@ -53,7 +53,8 @@ fn leading(items: &List, passes: impl Fn(NodeRef) -> bool) -> usize {
 /// The items of both lists, in the order of the text.
 fn merged(forest: &Forest, items: &List, few: &List) -> List {
     few.iter().filter_map(Value::as_node).fold(items.clone(), |items, new| {
-        let at = leading(&items, |it| route(forest, it) < route(forest, new));
+        let bound = route(forest, new);
+        let at = leading(&items, |it| route(forest, it) < bound);
         items.splice(at..at, &List::from_iter([Value::Node(new)]))
     })
 }

@@ -1,14 +1,28 @@
 //! `for item in items` before a check or a contribution, memoised per chunk of a long child list.
 
-use crate::Evaluator;
 use crate::rule::Rule;
+use crate::{Evaluator, Language};
 use ascribe_eval::{ChildList, Finding, Loop};
-use ascribe_grammar::model::AttributeKind;
+use ascribe_grammar::model::{AttributeId, AttributeKind, ProductionId};
 use ascribe_value::{Fault, NodeRef, Outcome, Space, Value};
 
 fn ends_in_runaway(findings: &Value) -> bool {
     let Value::List(findings) = findings else { return false };
     findings.get(findings.len().wrapping_sub(1)).and_then(Value::downcast).is_some_and(Finding::is_runaway)
+}
+
+impl Language {
+    /// The check or contribution that the number of a [`Rule::Loop`] stands for.
+    fn loop_body(&self, number: usize) -> (ProductionId, Loop) {
+        let (production, index) = self.plan.members[number / 2];
+        (production, if number.is_multiple_of(2) { Loop::Check(index) } else { Loop::Contribution(index) })
+    }
+
+    /// The collection that such a loop contributes to, or `None` for a check.
+    pub(super) fn loop_collection(&self, number: usize) -> Option<AttributeId> {
+        let (production, Loop::Contribution(index)) = self.loop_body(number) else { return None };
+        Some(self.program.model.productions[production].contributions[index].attribute)
+    }
 }
 
 impl Evaluator<'_, '_> {
@@ -29,8 +43,7 @@ impl Evaluator<'_, '_> {
     /// What the items of a chunk give, as [`ascribe_eval::Program::loop_result`] joined. The list's owner is
     /// an argument, so that a chunk which moves within the list keeps its result.
     pub(super) fn run_loop(&mut self, chunk: NodeRef, number: usize, owner: &Value) -> Outcome {
-        let (program, (production, index)) = (self.program, self.plan.members[number / 2]);
-        let body = if number.is_multiple_of(2) { Loop::Check(index) } else { Loop::Contribution(index) };
+        let (program, (production, body)) = (self.program, self.runtime.language.loop_body(number));
         let owner = owner.as_node().ok_or(Fault::Unknown)?;
         let mut parts = Vec::new();
         for child in self.context.children(chunk) {
@@ -43,11 +56,10 @@ impl Evaluator<'_, '_> {
                 break;
             }
         }
-        if let Loop::Contribution(index) = body {
-            let attribute = program.model.productions[production].contributions[index].attribute;
-            if program.model.attributes[attribute].kind == AttributeKind::Collected {
-                return self.rejoin(&parts, &|parts| program.join_all(attribute, parts));
-            }
+        if let Some(attribute) = self.runtime.language.loop_collection(number)
+            && program.model.attributes[attribute].kind == AttributeKind::Collected
+        {
+            return self.rejoin(&parts, &|parts| program.join_all(attribute, parts));
         }
         Ok(ascribe_eval::add_all(&parts)?.unwrap_or_else(|| Value::list([])))
     }

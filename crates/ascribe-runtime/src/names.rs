@@ -45,11 +45,10 @@ impl Language {
             }
             Rule::Definer(attribute) => model.attributes[attribute].name.clone(),
             Rule::Skip(number) => model.attributes[number / LEVELS].name.clone(),
-            Rule::Loop(number) if number.is_multiple_of(2) => "(checks)".to_owned(),
-            Rule::Loop(number) => {
-                let (production, index) = self.plan.members[number / 2];
-                model.attributes[model.productions[production].contributions[index].attribute].name.clone()
-            }
+            Rule::Loop(number) => match self.loop_collection(number) {
+                Some(attribute) => model.attributes[attribute].name.clone(),
+                None => "(checks)".to_owned(),
+            },
             Rule::Place => "(places of built nodes)".to_owned(),
             Rule::Summary(site) | Rule::Keys(site) => self.site_name(site),
             Rule::Owner | Rule::Count => "(places in lists)".to_owned(),

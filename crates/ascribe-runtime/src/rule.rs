@@ -113,7 +113,8 @@ impl Rule {
     }
 
     /// The stratum of what in the grammar the rule evaluates. Checks are above all attributes.
-    pub(super) fn stratum(self, Language { program, plan, .. }: &Language) -> usize {
+    pub(super) fn stratum(self, language: &Language) -> usize {
+        let Language { program, plan, .. } = language;
         let (strata, productions) = (&program.strata, &program.model.productions);
         match self {
             Rule::Attribute(attribute) => strata.attribute(attribute),
@@ -132,10 +133,8 @@ impl Rule {
                 strata.attribute(program.groups[group].attributes[0])
             }
             Rule::Skip(number) => strata.attribute(number / crate::skips::LEVELS),
-            Rule::Loop(number) if number.is_multiple_of(2) => strata.top,
             Rule::Loop(number) => {
-                let (production, index) = plan.members[number / 2];
-                strata.attribute(productions[production].contributions[index].attribute)
+                language.loop_collection(number).map_or(strata.top, |it| strata.attribute(it))
             }
             Rule::Trees(_) | Rule::Decompose | Rule::Place => 0,
             Rule::Definer(_) | Rule::Owner | Rule::Count | Rule::Cells(_) => 0,

@@ -35,8 +35,7 @@ pub(super) struct Garbage {
 
 impl Graph {
     pub(crate) fn list_if_unread(&mut self, number: u32) {
-        let instance = &self.instances[number as usize];
-        if instance.readers == NONE && instance.keys == NONE {
+        if !self.instances[number as usize].is_read() {
             self.list(number);
         }
     }
@@ -112,7 +111,7 @@ impl Graph {
             if instance.is_on_cycle {
                 return Some(number);
             }
-            if instance.readers != NONE || instance.keys != NONE {
+            if instance.is_read() {
                 continue;
             }
             if !instance.is_asked || (!instance.key.arguments.is_none() && instance.checked <= revision) {

@@ -105,7 +105,7 @@ impl Graph {
 
     pub(super) fn enqueue(&mut self, number: u32, blocker: u32) {
         let instance = &mut self.instances[number as usize];
-        if instance.readers != NONE || instance.keys != NONE {
+        if instance.is_read() {
             instance.is_queued = true;
             self.queue.entries.push(Reverse((instance.height, number, blocker)));
         }

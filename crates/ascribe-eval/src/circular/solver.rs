@@ -193,14 +193,12 @@ impl<'a> Solver<'a> {
         } else {
             None
         };
-        let (is_supplied, (value, spoiled)) = (
-            supplied.is_some(),
-            match supplied {
-                Some(Solved::Alone(value, spoiled)) => (Some(value), spoiled),
-                Some(Solved::NeedsScope) => (Some(Err(self.leave_to_scope())), None),
-                None => (None, None),
-            },
-        );
+        let is_supplied = supplied.is_some();
+        let (value, spoiled) = match supplied {
+            Some(Solved::Alone(value, spoiled)) => (Some(value), spoiled),
+            Some(Solved::NeedsScope) => (Some(Err(self.leave_to_scope())), None),
+            None => (None, None),
+        };
         self.has_met_fault |= spoiled.is_some();
         self.numbers.insert(cell.clone(), self.cells.len());
         self.cells.push(Entry {
@@ -361,7 +359,7 @@ impl Host for Solver<'_> {
         if !self.is_inlined(node, attribute, arguments) {
             return self.base.attribute_marked(node, attribute, arguments);
         }
-        (self.attribute(node, attribute, arguments), None)
+        (self.read(Cell::new(node, attribute, arguments)), None)
     }
 
     fn narrow(&mut self, mark: ReadMark, key: &Value) {
