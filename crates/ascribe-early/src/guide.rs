@@ -11,7 +11,7 @@ use ascribe_grammar::model::{
     Severity, Slot,
 };
 use ascribe_syntax::{Content, Parse, Phrase, Progress, Syntax};
-use ascribe_value::{Fault, NodeRef, Outcome, SmolStr, Space, Value, recurse};
+use ascribe_value::{Fault, NodeRef, Outcome, Space, Str, Value, recurse};
 use rustc_hash::FxHashMap;
 
 /// Stands for what the parser has not read yet. Unlike the unknown value, no equation can catch it.
@@ -207,8 +207,8 @@ impl Host for Unfinished<'_, '_> {
         Vec::new()
     }
 
-    fn path(&mut self, _: NodeRef) -> SmolStr {
+    fn path(&mut self, _: NodeRef) -> Str {
         self.is_guessing = true;
-        SmolStr::default()
+        Str::default()
     }
 }

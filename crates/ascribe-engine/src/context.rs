@@ -10,7 +10,7 @@ use crate::engine::World;
 use crate::graph::{Read, STATUS, key_hash};
 use crate::update::{Reached, Stopped, Updater};
 use crate::{Forest, Key};
-use ascribe_value::{Fault, NodeRef, Outcome, SmolStr, Space, Value};
+use ascribe_value::{Fault, NodeRef, Outcome, Space, Str, Value};
 use smallvec::SmallVec;
 use std::any::Any;
 
@@ -32,7 +32,7 @@ pub(crate) struct Job {
 #[derive(Default)]
 pub(crate) struct Run {
     pub(crate) reads: SmallVec<[Read; 8]>,
-    pub(crate) names: Vec<SmolStr>,
+    pub(crate) names: Vec<Str>,
     pub(crate) steps: u64,
     /// The steps that the allowance of speculation has not been told of.
     pub(crate) unspent_steps: u64,

@@ -5,7 +5,7 @@
 
 use crate::pool::Pool;
 use crate::{Layout, Role};
-use ascribe_value::{NodeRef, SmolStr, Space};
+use ascribe_value::{NodeRef, Space, Str};
 use hashbrown::HashTable;
 use rowan::SyntaxKind;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -42,7 +42,7 @@ pub struct Shape {
 }
 
 struct Token {
-    content: (SyntaxKind, SmolStr),
+    content: (SyntaxKind, Str),
     /// How many pieces of shapes it is.
     parents: u32,
 }
@@ -123,7 +123,7 @@ impl Shapes {
     }
 
     #[inline]
-    pub(crate) fn token(&self, piece: u32) -> &(SyntaxKind, SmolStr) {
+    pub(crate) fn token(&self, piece: u32) -> &(SyntaxKind, Str) {
         &self.tokens[(piece & !TOKEN) as usize].content
     }
 

@@ -77,7 +77,7 @@ pub trait Host {
     /// All roots, by path.
     fn documents(&mut self) -> Vec<NodeRef>;
 
-    fn path(&mut self, node: NodeRef) -> ascribe_value::SmolStr;
+    fn path(&mut self, node: NodeRef) -> ascribe_value::Str;
 
     /// `None` leaves the interpreter to list the items and work it out.
     fn list(&mut self, _list: ChildList, _query: ListQuery<'_>) -> Option<Outcome> {

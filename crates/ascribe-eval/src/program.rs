@@ -8,7 +8,7 @@ use crate::survey::{self, Effects};
 use ascribe_grammar::model::{
     AttributeId, Equation, Expr, ExprKind, FunctionId, Model, NonterminalId, ProductionId, Slot, Type,
 };
-use ascribe_value::{Compound, Outcome, Value, number, recurse};
+use ascribe_value::{Outcome, Value, number, recurse};
 use regex_automata::meta::Regex;
 use regex_syntax::hir::{Hir, Look};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -149,12 +149,8 @@ fn precompute(model: &Model, expr: &Expr, literals: &mut FxHashMap<usize, Value>
         ExprKind::Int(value) => number::from_integer(value.clone()),
         ExprKind::Str(text) => Value::str(text),
         ExprKind::Tuple(_) => Value::tuple(parts.collect::<Box<[_]>>()),
-        ExprKind::Variant { id, variant, .. } if model.enums[*id].shared => {
-            Value::Compound(Compound::shared(*variant, parts.collect()))
-        }
-        ExprKind::Variant { variant, .. } => {
-            Value::Compound(Arc::new(Compound::new(*variant, parts.collect())))
-        }
+        ExprKind::Variant { id, variant, .. } if model.enums[*id].shared => Value::shared(*variant, parts),
+        ExprKind::Variant { variant, .. } => Value::compound(*variant, parts),
         ExprKind::List(_) => Value::list(parts),
         ExprKind::Set(_) => Value::Set(parts.collect()),
         ExprKind::Map(_) => Value::Map(std::iter::from_fn(|| parts.next().zip(parts.next())).collect()),

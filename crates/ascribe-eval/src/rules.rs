@@ -7,14 +7,14 @@ use crate::{ChildList, Host, Program, display, if_known};
 use ascribe_grammar::model::{
     AttributeId, Check, Contribution, Expr, ExprKind, NonterminalId, ProductionId, Slot, Type,
 };
-use ascribe_value::{Fault, List, Map, NodeRef, Outcome, Set, SmolStr, Value};
+use ascribe_value::{Fault, List, Map, NodeRef, Outcome, Set, Str, Value};
 use smallvec::SmallVec;
 
 /// What a check has to say. `check` is an index into the checks of the production.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Finding {
     /// The condition is false. The places are nodes or tokens.
-    Failed { check: usize, place: Value, message: SmolStr, related: Vec<(Value, SmolStr)> },
+    Failed { check: usize, place: Value, message: Str, related: Vec<(Value, Str)> },
     /// The check could not be evaluated. The fault is never [`Fault::Unknown`].
     Fault { check: usize, fault: Fault },
 }
@@ -307,7 +307,7 @@ fn try_check<H: Host>(
     if evaluation.test(&check.condition)? {
         return Ok(None);
     }
-    let text = |value| if let Value::Str(text) = value { text } else { SmolStr::default() };
+    let text = |value| if let Value::Str(text) = value { text } else { Str::default() };
     let place = check.place.as_ref().map(|place| evaluation.eval(place)).transpose()?;
     let place = place.filter(|place| !place.is_none()).unwrap_or(Value::Node(node));
     let message = text(evaluation.eval(&check.message)?);

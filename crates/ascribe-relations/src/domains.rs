@@ -1,9 +1,7 @@
 //! The values of the `rel` attributes, numbered in their order.
 
-use std::sync::Arc;
-
 use ascribe_grammar::model::{AttributeId, AttributeKind, Model, NonterminalId, Problem, Type};
-use ascribe_value::{Compound, Value};
+use ascribe_value::Value;
 
 use crate::limits::{DOMAIN_VALUES, NONTERMINAL_ROWS};
 use crate::problem;
@@ -101,10 +99,10 @@ fn values(model: &Model, ty: &Type) -> Vec<Value> {
         Type::Option(inner) => [Value::None].into_iter().chain(values(model, inner)).collect(),
         Type::Enum(id) => {
             let variant = |tag| match model.enums[*id].shared {
-                true => Compound::shared(tag, Box::default()),
-                false => Arc::new(Compound::new(tag, Box::default())),
+                true => Value::shared(tag, []),
+                false => Value::compound(tag, []),
             };
-            (0..model.enums[*id].variants.len()).map(variant).map(Value::Compound).collect()
+            (0..model.enums[*id].variants.len()).map(variant).collect()
         }
         _ => Vec::new(),
     }

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use ascribe_eval::{Host, Program};
 use ascribe_grammar::model::{AttributeId, LocalId, NonterminalId, ProductionId, Slot};
-use ascribe_value::{Fault, NodeRef, Outcome, SmolStr, Space, Value};
+use ascribe_value::{Fault, NodeRef, Outcome, Space, Str, Value};
 use smallvec::SmallVec;
 
 use crate::domains::{Code, Domains};
@@ -196,7 +196,7 @@ impl Host for NoTree {
         Vec::new()
     }
 
-    fn path(&mut self, _: NodeRef) -> SmolStr {
-        SmolStr::default()
+    fn path(&mut self, _: NodeRef) -> Str {
+        Str::default()
     }
 }

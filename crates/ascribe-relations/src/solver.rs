@@ -77,7 +77,7 @@ impl Solver {
             let reports = unreported > 0 && table.count_of(&row) > 1;
             let count = if reports { std::mem::take(&mut unreported) } else { 0 };
             let numbers = row.into_iter().map(i64::from).chain([count as i64]);
-            fields.push(Value::tuple(numbers.map(Value::Int).collect::<Vec<_>>()));
+            fields.push(Value::tuple(numbers.map(Value::Int)));
         }
         fields.push(message);
         Ok(Value::tuple(fields))

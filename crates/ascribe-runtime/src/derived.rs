@@ -10,10 +10,9 @@ use ascribe_engine::{Change, Forest};
 use ascribe_eval::limits::{DERIVED_DEPTH, NEAR};
 use ascribe_eval::{COPY_TAG, Host};
 use ascribe_grammar::model::{AttributeId, NonterminalId, ProductionId, Slot};
-use ascribe_value::{Compound, Fault, NodeRef, Outcome, Space, Value};
+use ascribe_value::{Fault, NodeRef, Outcome, Space, Value};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use std::sync::Arc;
 
 /// The signal of the modules' inputs. No path has this name.
 const INPUTS: &str = "./inputs";
@@ -166,7 +165,7 @@ impl Evaluator<'_, '_> {
         }
         let Value::Compound(tree) = self.content(node)? else { return Err(Fault::Unknown) };
         let copy = |child: &Value| match child {
-            Value::Node(_) => Value::Compound(Arc::new(Compound::new(COPY_TAG, [child.clone()].into()))),
+            Value::Node(_) => Value::compound(COPY_TAG, [child.clone()]),
             _ => child.clone(),
         };
         match (tree.tag(), tree.fields()) {

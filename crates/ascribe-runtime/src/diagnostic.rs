@@ -2,7 +2,7 @@
 
 use ascribe_engine::DocumentId as Document;
 use ascribe_grammar::model;
-use ascribe_value::SmolStr;
+use ascribe_value::Str;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -45,8 +45,8 @@ pub fn severity_of(severity: model::Severity) -> Severity {
 pub struct Diagnostic {
     pub(crate) range: Range<usize>,
     pub(crate) severity: Severity,
-    pub(crate) code: SmolStr,
-    pub(crate) message: SmolStr,
+    pub(crate) code: Str,
+    pub(crate) message: Str,
     pub(crate) related: Vec<Related>,
 }
 
@@ -77,12 +77,12 @@ impl Diagnostic {
     }
 
     /// An error that has yet to be given its range.
-    pub(crate) fn error(code: &str, message: SmolStr) -> Diagnostic {
+    pub(crate) fn error(code: &str, message: Str) -> Diagnostic {
         Diagnostic { range: 0..0, severity: Severity::Error, code: code.into(), message, related: Vec::new() }
     }
 
     pub(crate) fn syntax(error: &ascribe_syntax::SyntaxError) -> Diagnostic {
-        Diagnostic { range: error.range.clone(), ..Diagnostic::error("syntax", error.message.clone().into()) }
+        Diagnostic { range: error.range.clone(), ..Diagnostic::error("syntax", Str::new(&error.message)) }
     }
 
     /// Orders by position. Ties are broken by content, never by the history of edits.

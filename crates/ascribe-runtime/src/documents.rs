@@ -4,7 +4,7 @@ use super::Runtime;
 use crate::{Error, Text};
 use ascribe_engine::{Change, DocumentId, Kept};
 use ascribe_syntax::{Parse, Reparsed};
-use ascribe_value::SmolStr;
+use ascribe_value::Str;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
@@ -19,15 +19,15 @@ pub(super) const ALL_DOCUMENTS: &str = "./documents";
 #[derive(Default)]
 pub struct Documents {
     open: FxHashMap<DocumentId, Open>,
-    by_path: BTreeMap<SmolStr, DocumentId>,
+    by_path: BTreeMap<Str, DocumentId>,
     /// The paths that equations have asked for in vain, and how many of them were wanted at the last look.
-    missing: Mutex<BTreeSet<SmolStr>>,
+    missing: Mutex<BTreeSet<Str>>,
     wanted: usize,
     pub parsed_bytes: u64,
 }
 
 pub struct Open {
-    pub path: SmolStr,
+    pub path: Str,
     pub parse: Parse,
 }
 
@@ -63,7 +63,7 @@ impl Documents {
     }
 
     pub(super) fn missing(&self) -> Vec<String> {
-        self.missing.lock().iter().map(SmolStr::to_string).collect()
+        self.missing.lock().iter().map(Str::to_string).collect()
     }
 
     /// Forgets the paths that are no longer wanted, whenever their number has doubled.
@@ -76,7 +76,7 @@ impl Documents {
     }
 
     fn insert(&mut self, change: &mut Change<'_>, document: DocumentId, path: &str, parse: Parse) {
-        let path = SmolStr::from(ascribe_eval::normalise_path(path));
+        let path = Str::from(ascribe_eval::normalise_path(path));
         change.fire(&path);
         change.fire(ALL_DOCUMENTS);
         self.missing.get_mut().remove(&path);

@@ -91,6 +91,6 @@ impl Evaluator<'_, '_> {
         let source = failure.source.filter(|_| node.space() == Space::Source).into_iter().flatten();
         let fields =
             [Value::Node(self.anchor(node))].into_iter().chain(source.map(|it| Value::Int(it.into())));
-        Value::tuple(fields.collect::<Box<[_]>>())
+        Value::tuple(fields)
     }
 }

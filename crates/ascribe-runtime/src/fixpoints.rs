@@ -101,7 +101,7 @@ impl Evaluator<'_, '_> {
         };
         let fields =
             [Value::Node(cell.node), Value::count(member)].into_iter().chain(cell.arguments.iter().cloned());
-        Value::tuple(fields.collect::<Box<[_]>>())
+        Value::tuple(fields)
     }
 
     fn cell_of(&self, value: &Value) -> Option<Cell> {

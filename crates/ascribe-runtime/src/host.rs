@@ -11,7 +11,7 @@ use ascribe_grammar::model::{
     AttributeId, AttributeKind, LocalId, Multiplicity, NonterminalId, ProductionId, Slot,
 };
 use ascribe_syntax::SlotPlace;
-use ascribe_value::{Fault, NodeRef, Outcome, SmolStr, Space, Value};
+use ascribe_value::{Fault, NodeRef, Outcome, Space, Str, Value};
 use std::cmp::Ordering;
 
 impl<'a> Evaluator<'a, '_> {
@@ -235,7 +235,7 @@ impl Host for Evaluator<'_, '_> {
         self.runtime.documents.all().map(|document| self.start_node(document)).collect()
     }
 
-    fn path(&mut self, node: NodeRef) -> SmolStr {
+    fn path(&mut self, node: NodeRef) -> Str {
         let open = self.document_of(node).and_then(|document| self.runtime.documents.get(document).ok());
         let path = open.map(|open| open.path.clone()).unwrap_or_default();
         self.context.read_named(&path);

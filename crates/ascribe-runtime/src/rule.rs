@@ -107,7 +107,7 @@ impl Rule {
         let arguments = match arguments {
             [] => Value::None,
             [only] => only.clone(),
-            _ => Value::tuple(arguments),
+            _ => Value::tuple(arguments.iter().cloned()),
         };
         Key { subject, rule: (number as u32) << 5 | kind, arguments }
     }

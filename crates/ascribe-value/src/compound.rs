@@ -1,11 +1,18 @@
-//! Tagged tuples, and the table that hash-conses them.
+//! Tagged tuples, and the tables that hash-cons them.
+//!
+//! Each thread has a table of its own, so no workspace waits for another. Two threads may then each make one
+//! copy of a shared value, and comparing such copies could take time exponential in their depth. So two that
+//! are found equal remember it, and each pair of their parts is looked at once
+//! (`shared_values_of_two_threads_compare_quickly`).
 
+use crate::hash::mix;
 use crate::{Value, recurse};
-use parking_lot::Mutex;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use std::cell::RefCell;
 use std::cmp::Ordering;
-use std::hash::BuildHasher;
-use std::sync::{Arc, LazyLock, Weak};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Weak};
 
 #[derive(Debug)]
 pub struct Compound {
@@ -14,19 +21,23 @@ pub struct Compound {
     hash: u32,
     /// False if no node is within it for certain, so that a search for nodes skips a shared value.
     holds_nodes: bool,
-    fields: Box<[Value]>,
+    /// For a shared value, a number that only equal ones have. Otherwise 0.
+    class: AtomicU64,
+    fields: SmallVec<[Value; 2]>,
 }
 
 #[derive(Default)]
 struct SharedTable {
-    by_hash: FxHashMap<u32, Vec<Weak<Compound>>>,
+    by_hash: FxHashMap<u32, SmallVec<[Weak<Compound>; 2]>>,
     sweep_at: usize,
 }
 
-static SHARED: LazyLock<Mutex<SharedTable>> = LazyLock::new(Mutex::default);
+thread_local! {
+    static SHARED: RefCell<SharedTable> = RefCell::default();
+}
 
 impl Compound {
-    pub fn new(tag: usize, fields: Box<[Value]>) -> Compound {
+    pub(crate) fn new(tag: usize, fields: impl IntoIterator<Item = Value>) -> Compound {
         fn parts(value: &Value) -> u32 {
             match value {
                 Value::Compound(inner) => inner.parts,
@@ -34,27 +45,36 @@ impl Compound {
                 _ => 1,
             }
         }
-        let parts = fields.iter().map(parts).fold(1, u32::saturating_add);
-        let hash = FxBuildHasher.hash_one((tag, &fields)) as u32;
-        Compound { tag: tag as u32, parts, hash, holds_nodes: fields.iter().any(may_hold_nodes), fields }
+        let mut fields = SmallVec::from_iter(fields);
+        fields.shrink_to_fit();
+        Compound {
+            tag: tag as u32,
+            parts: fields.iter().map(parts).fold(1, u32::saturating_add),
+            hash: fields.iter().fold(tag as u64, |hash, field| mix(hash, field.hash_code())) as u32,
+            holds_nodes: fields.iter().any(may_hold_nodes),
+            class: AtomicU64::new(0),
+            fields,
+        }
     }
 
-    /// The one value in memory with this tag and these fields.
-    pub fn shared(tag: usize, fields: Box<[Value]>) -> Arc<Compound> {
+    /// The one value that this thread has with this tag and these fields.
+    pub(crate) fn shared(tag: usize, fields: impl IntoIterator<Item = Value>) -> Arc<Compound> {
+        static CLASSES: AtomicU64 = AtomicU64::new(1);
         let mut compound = Compound::new(tag, fields);
         compound.parts = 1;
-        let mut table = SHARED.lock();
-        if table.by_hash.len() >= table.sweep_at {
-            table.by_hash.retain(|_, bucket| bucket.iter().any(|entry| entry.strong_count() > 0));
-            table.sweep_at = 1024.max(table.by_hash.len() * 2);
-        }
-        let bucket = table.by_hash.entry(compound.hash).or_default();
-        bucket.retain(|entry| entry.strong_count() > 0);
-        bucket.iter().filter_map(Weak::upgrade).find(|known| **known == compound).unwrap_or_else(|| {
-            let compound = Arc::new(compound);
-            bucket.reserve_exact(1);
-            bucket.push(Arc::downgrade(&compound));
-            compound
+        SHARED.with_borrow_mut(|table| {
+            if table.by_hash.len() >= table.sweep_at {
+                table.by_hash.retain(|_, bucket| bucket.iter().any(|entry| entry.strong_count() > 0));
+                table.sweep_at = 1024.max(table.by_hash.len() * 2);
+            }
+            let bucket = table.by_hash.entry(compound.hash).or_default();
+            bucket.retain(|entry| entry.strong_count() > 0);
+            bucket.iter().filter_map(Weak::upgrade).find(|known| **known == compound).unwrap_or_else(|| {
+                *compound.class.get_mut() = CLASSES.fetch_add(1, Relaxed);
+                let compound = Arc::new(compound);
+                bucket.push(Arc::downgrade(&compound));
+                compound
+            })
         })
     }
 
@@ -80,7 +100,7 @@ impl Compound {
     }
 
     pub(crate) fn compare(a: &Arc<Compound>, b: &Arc<Compound>) -> Ordering {
-        if Arc::ptr_eq(a, b) {
+        if Arc::ptr_eq(a, b) || (a.class.load(Relaxed) != 0 && a == b) {
             return Ordering::Equal;
         }
         a.tag.cmp(&b.tag).then_with(|| recurse(|| a.fields.cmp(&b.fields)))
@@ -98,7 +118,19 @@ fn may_hold_nodes(value: &Value) -> bool {
 
 impl PartialEq for Compound {
     fn eq(&self, other: &Compound) -> bool {
-        self.hash == other.hash && self.tag == other.tag && recurse(|| self.fields == other.fields)
+        if self.hash != other.hash || self.tag != other.tag {
+            return false;
+        }
+        let (ours, theirs) = (self.class.load(Relaxed), other.class.load(Relaxed));
+        if ours != 0 && ours == theirs {
+            return true;
+        }
+        let is_equal = recurse(|| self.fields == other.fields);
+        if is_equal && ours != 0 && theirs != 0 {
+            self.class.fetch_min(theirs, Relaxed);
+            other.class.fetch_min(ours, Relaxed);
+        }
+        is_equal
     }
 }
 

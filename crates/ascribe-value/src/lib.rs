@@ -3,17 +3,20 @@
 mod arithmetic;
 mod compound;
 mod fault;
+mod hash;
 pub mod limits;
 mod list;
 pub mod number;
 mod sorted;
+mod storage;
+mod text;
 mod value;
 
 pub use compound::Compound;
 pub use fault::{Failure, Fault, Outcome};
 pub use list::List;
-pub use smol_str::SmolStr;
-pub use sorted::{Map, Set, Sorted};
+pub use sorted::{Map, Payload, Set, Sorted};
+pub use text::Str;
 pub use value::{NodeRef, Opaque, Space, Value};
 
 /// Runs one level of a recursion whose depth the input decides.

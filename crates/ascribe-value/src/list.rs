@@ -1,46 +1,75 @@
 //! The persistent list.
 
 use crate::Value;
+use crate::storage::{Repr, Storage};
 use either::Either;
+use smallvec::SmallVec;
 use std::ops::Range;
-use std::sync::Arc;
 
 /// Joining lists longer than this shares their elements instead of copying them.
 const COPIED: usize = 64;
 
-/// An array, which is small and quick to make, until it is grown step by step.
-#[derive(Clone, Debug)]
-pub struct List(Repr);
+/// The hash of a list is the sum of its items' hashes, each times this number to the power of its position.
+const BASE: u64 = 0x9e37_79b9_7f4a_7c15;
+/// Times [`BASE`], it is 1.
+const INVERSE_OF_BASE: u64 = 0xf1de_83e1_9937_733d;
 
-#[derive(Clone, Debug)]
-enum Repr {
-    Flat(Arc<[Value]>),
-    Tree(Arc<imbl::Vector<Value>>),
+#[derive(Clone)]
+pub struct List(Storage<Value, imbl::Vector<Value>>);
+
+fn hash_of<'a>(items: impl DoubleEndedIterator<Item = &'a Value>) -> u64 {
+    items.rfold(0, |hash: u64, item| hash.wrapping_mul(BASE).wrapping_add(item.hash_code()))
+}
+
+/// What the hash of some items counts for when they start at a position.
+fn shifted(hash: u64, position: usize) -> u64 {
+    hash.wrapping_mul(BASE.wrapping_pow(position as u32))
 }
 
 impl List {
+    #[inline]
+    pub fn from_exact(items: impl ExactSizeIterator<Item = Value>) -> List {
+        List(Storage::flat(items))
+    }
+
+    #[inline]
     pub fn len(&self) -> usize {
-        match &self.0 {
+        match self.0.repr() {
             Repr::Flat(items) => items.len(),
             Repr::Tree(items) => items.len(),
         }
     }
 
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.len() == 0
     }
 
+    #[inline]
     pub fn get(&self, index: usize) -> Option<&Value> {
-        match &self.0 {
+        match self.0.repr() {
             Repr::Flat(items) => items.get(index),
             Repr::Tree(items) => items.get(index),
         }
     }
 
+    #[inline]
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = &Value> {
-        match &self.0 {
+        match self.0.repr() {
             Repr::Flat(items) => Either::Left(items.iter()),
             Repr::Tree(items) => Either::Right(Box::new(items.iter())),
+        }
+    }
+
+    pub(crate) fn hash_code(&self) -> u64 {
+        self.0.hash(|| hash_of(self.iter()))
+    }
+
+    /// The hash, if that takes no longer than making the list did.
+    fn quick_hash(&self) -> Option<u64> {
+        match self.0.repr() {
+            Repr::Flat(_) => Some(self.hash_code()),
+            Repr::Tree(_) => self.0.known_hash(),
         }
     }
 
@@ -65,7 +94,11 @@ impl List {
             joined = self.to_tree();
             joined.append(other.to_tree());
         }
-        List(Repr::Tree(Arc::new(joined)))
+        let hashes = self.quick_hash().zip(other.quick_hash());
+        List(Storage::tree(
+            joined,
+            hashes.map(|(ours, theirs)| ours.wrapping_add(shifted(theirs, self.len()))),
+        ))
     }
 
     /// `range` must lie within the list.
@@ -73,7 +106,14 @@ impl List {
         if range.len() <= COPIED {
             return range.filter_map(|index| self.get(index).cloned()).collect();
         }
-        List(Repr::Tree(Arc::new(self.to_tree().slice(range))))
+        let part =
+            |part: Range<usize>| shifted(hash_of(part.clone().filter_map(|it| self.get(it))), part.start);
+        let whole = if self.len() - range.len() <= COPIED { self.quick_hash() } else { None };
+        let hash = whole.map(|whole| {
+            let rest = whole.wrapping_sub(part(0..range.start)).wrapping_sub(part(range.end..self.len()));
+            rest.wrapping_mul(INVERSE_OF_BASE.wrapping_pow(range.start as u32))
+        });
+        List(Storage::tree(self.to_tree().slice(range), hash))
     }
 
     /// With other items in place of a range, which must lie within the list.
@@ -92,44 +132,49 @@ impl List {
             }
         }
         (at..).zip(items).for_each(|(at, item)| tree.insert(at, item));
-        List(Repr::Tree(Arc::new(tree)))
+        List(Storage::tree(tree, None))
     }
 
     /// Whether both are one in memory.
     pub fn is_same(&self, other: &List) -> bool {
-        match (&self.0, &other.0) {
-            (Repr::Flat(a), Repr::Flat(b)) => Arc::ptr_eq(a, b),
-            (Repr::Tree(a), Repr::Tree(b)) => Arc::ptr_eq(a, b),
-            _ => false,
-        }
+        self.0.is_same(&other.0)
     }
 
     fn to_tree(&self) -> imbl::Vector<Value> {
-        match &self.0 {
+        match self.0.repr() {
             Repr::Flat(items) => items.iter().cloned().collect(),
-            Repr::Tree(items) => (**items).clone(),
+            Repr::Tree(items) => items.clone(),
         }
     }
 }
 
 impl Default for List {
+    #[inline]
     fn default() -> List {
-        List(Repr::Flat(Arc::default()))
+        List(Storage::EMPTY)
     }
 }
 
 impl FromIterator<Value> for List {
     fn from_iter<I: IntoIterator<Item = Value>>(items: I) -> List {
-        List(Repr::Flat(items.into_iter().collect()))
+        List::from_exact(SmallVec::<[Value; 8]>::from_iter(items).into_iter())
+    }
+}
+
+impl std::fmt::Debug for List {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.debug_list().entries(self.iter()).finish()
     }
 }
 
 impl PartialEq for List {
     fn eq(&self, other: &List) -> bool {
-        match (&self.0, &other.0) {
-            (Repr::Flat(a), Repr::Flat(b)) => Arc::ptr_eq(a, b) || a == b,
-            (Repr::Tree(a), Repr::Tree(b)) => Arc::ptr_eq(a, b) || (a.len() == b.len() && leaves_equal(a, b)),
-            _ => self.len() == other.len() && self.iter().eq(other.iter()),
+        match (self.0.repr(), other.0.repr()) {
+            _ if self.is_same(other) => true,
+            _ if self.len() != other.len() || self.0.is_known_to_differ(&other.0) => false,
+            (Repr::Flat(a), Repr::Flat(b)) => a == b,
+            (Repr::Tree(a), Repr::Tree(b)) => leaves_equal(a, b),
+            _ => self.iter().eq(other.iter()),
         }
     }
 }

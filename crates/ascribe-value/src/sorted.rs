@@ -1,11 +1,12 @@
 //! The persistent set and map.
 
 use crate::Value;
+use crate::hash::mix;
+use crate::storage::{Repr, Storage};
 use either::Either;
 use imbl::ordmap::DiffItem;
 use smallvec::SmallVec;
 use std::cmp::Ordering;
-use std::sync::Arc;
 
 pub type Set = Sorted<()>;
 pub type Map = Sorted<Value>;
@@ -13,17 +14,55 @@ pub type Map = Sorted<Value>;
 /// A small change to more entries than this shares them instead of copying them.
 const COPIED: usize = 512;
 
-/// A sorted array, which is small and quick to merge, until it is grown step by step.
-#[derive(Clone, Debug)]
-pub struct Sorted<V: Clone>(Repr<V>);
+#[derive(Clone)]
+pub struct Sorted<V: Payload>(Storage<(Value, V), imbl::OrdMap<Value, V>>);
 
-#[derive(Clone, Debug)]
-enum Repr<V: Clone> {
-    Flat(Arc<[(Value, V)]>),
-    Tree(Arc<imbl::OrdMap<Value, V>>),
+/// What a key has: nothing in a set, and a value in a map.
+pub trait Payload: Clone + PartialEq + std::fmt::Debug {
+    fn hash_code(&self) -> u64;
 }
 
-impl<V: Clone + PartialEq> Sorted<V> {
+impl Payload for () {
+    fn hash_code(&self) -> u64 {
+        0
+    }
+}
+
+impl Payload for Value {
+    fn hash_code(&self) -> u64 {
+        Value::hash_code(self)
+    }
+}
+
+/// The hash of a set or map is the sum of these.
+fn hash_of<V: Payload>(key: &Value, value: &V) -> u64 {
+    mix(key.hash_code(), value.hash_code())
+}
+
+/// A large set or map that a few entries are being changed in.
+struct Patch<'a, V: Payload> {
+    old: &'a Sorted<V>,
+    /// With its hash, from the first change on.
+    new: Option<(imbl::OrdMap<Value, V>, u64)>,
+}
+
+impl<V: Payload> Patch<'_, V> {
+    fn set(&mut self, key: &Value, value: Option<V>) {
+        let (tree, hash) = self.new.get_or_insert_with(|| (self.old.to_tree(), self.old.hash_code()));
+        let added = value.as_ref().map_or(0, |value| hash_of(key, value));
+        let removed = match value {
+            Some(value) => tree.insert(key.clone(), value),
+            None => tree.remove(key),
+        };
+        *hash = hash.wrapping_add(added).wrapping_sub(removed.map_or(0, |value| hash_of(key, &value)));
+    }
+
+    fn finish(self) -> Sorted<V> {
+        self.new.map_or_else(|| self.old.clone(), |(tree, hash)| Sorted(Storage::tree(tree, Some(hash))))
+    }
+}
+
+impl<V: Payload> Sorted<V> {
     /// Of equal keys, `combine` gets the earlier and the later value.
     pub fn from_entries(mut entries: Vec<(Value, V)>, mut combine: impl FnMut(&V, &V) -> V) -> Self {
         entries.sort_by(|a, b| a.0.cmp(&b.0));
@@ -34,48 +73,62 @@ impl<V: Clone + PartialEq> Sorted<V> {
             }
             same
         });
-        Self::flat(entries)
+        Self::from_sorted(entries.into_iter())
     }
 
-    fn flat(entries: Vec<(Value, V)>) -> Self {
-        if entries.is_empty() { Self::default() } else { Sorted(Repr::Flat(entries.into())) }
+    /// The keys must be ascending.
+    #[inline]
+    pub fn from_sorted(entries: impl ExactSizeIterator<Item = (Value, V)>) -> Self {
+        let sorted = Sorted(Storage::flat(entries));
+        debug_assert!(sorted.keys().is_sorted_by(|a, b| a < b));
+        sorted
     }
 
+    pub(crate) fn hash_code(&self) -> u64 {
+        self.0.hash(|| self.iter().fold(0, |sum: u64, (key, value)| sum.wrapping_add(hash_of(key, value))))
+    }
+
+    #[inline]
     pub fn len(&self) -> usize {
-        match &self.0 {
+        match self.0.repr() {
             Repr::Flat(entries) => entries.len(),
             Repr::Tree(entries) => entries.len(),
         }
     }
 
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.len() == 0
     }
 
+    #[inline]
     pub fn get(&self, key: &Value) -> Option<&V> {
-        match &self.0 {
+        match self.0.repr() {
             Repr::Flat(entries) => entries.binary_search_by(|it| it.0.cmp(key)).ok().map(|at| &entries[at].1),
             Repr::Tree(entries) => entries.get(key),
         }
     }
 
+    #[inline]
     pub fn contains(&self, key: &Value) -> bool {
         self.get(key).is_some()
     }
 
+    #[inline]
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = (&Value, &V)> {
-        match &self.0 {
+        match self.0.repr() {
             Repr::Flat(entries) => Either::Left(entries.iter().map(|(key, value)| (key, value))),
             Repr::Tree(entries) => Either::Right(Box::new(entries.iter())),
         }
     }
 
+    #[inline]
     pub fn keys(&self) -> impl DoubleEndedIterator<Item = &Value> {
         self.iter().map(|(key, _)| key)
     }
 
     pub fn insert(&self, key: Value, value: V) -> Self {
-        self.merge(&Self::flat(vec![(key, value)]), |_, new| new.clone())
+        self.merge(&Self::from_sorted([(key, value)].into_iter()), |_, new| new.clone())
     }
 
     /// The entries of both. Of a key in both, `combine` gets this value and the other.
@@ -89,7 +142,7 @@ impl<V: Clone + PartialEq> Sorted<V> {
         let swapped = self.len() < other.len();
         let (large, small) = if swapped { (other, self) } else { (self, other) };
         if large.dwarfs(small) {
-            let mut tree = None;
+            let mut patch = Patch { old: large, new: None };
             for (key, value) in small.iter() {
                 let known = large.get(key);
                 let merged = match known {
@@ -98,45 +151,42 @@ impl<V: Clone + PartialEq> Sorted<V> {
                     None => value.clone(),
                 };
                 if known != Some(&merged) {
-                    tree.get_or_insert_with(|| large.to_tree()).insert(key.clone(), merged);
+                    patch.set(key, Some(merged));
                 }
             }
-            return tree.map_or_else(|| large.clone(), |tree| Sorted(Repr::Tree(Arc::new(tree))));
+            return patch.finish();
         }
         let mut merged = Vec::with_capacity(self.len() + other.len());
         self.zip(other, |key, ours, theirs| match (ours, theirs) {
             (Some(ours), Some(theirs)) => merged.push((key.clone(), combine(ours, theirs))),
             _ => merged.extend(ours.or(theirs).map(|value| (key.clone(), value.clone()))),
         });
-        Self::flat(merged)
+        Self::from_sorted(merged.into_iter())
     }
 
     /// The entries whose keys are not in `keys`.
     pub fn without(&self, keys: &Set) -> Self {
         if self.dwarfs(keys) {
-            let mut tree = None;
-            for key in keys.keys().filter(|key| self.contains(key)) {
-                tree.get_or_insert_with(|| self.to_tree()).remove(key);
-            }
-            return tree.map_or_else(|| self.clone(), |tree| Sorted(Repr::Tree(Arc::new(tree))));
+            let mut patch = Patch { old: self, new: None };
+            keys.keys().filter(|key| self.contains(key)).for_each(|key| patch.set(key, None));
+            return patch.finish();
         }
         let is_disjoint = keys.len() < self.len() && !keys.keys().any(|key| self.contains(key));
         if is_disjoint || keys.is_empty() { self.clone() } else { self.retain(|key| !keys.contains(key)) }
     }
 
     pub fn retain(&self, mut keep: impl FnMut(&Value) -> bool) -> Self {
-        let kept: Vec<_> =
-            self.iter().filter(|it| keep(it.0)).map(|it| (it.0.clone(), it.1.clone())).collect();
-        if kept.len() == self.len() { self.clone() } else { Self::flat(kept) }
+        let kept: SmallVec<[_; 16]> = self.iter().filter(|it| keep(it.0)).collect();
+        if kept.len() == self.len() {
+            return self.clone();
+        }
+        Self::from_sorted(kept.iter().map(|&(key, value)| (key.clone(), value.clone())))
     }
 
     /// Whether both are one in memory.
+    #[inline]
     pub fn is_same(&self, other: &Self) -> bool {
-        match (&self.0, &other.0) {
-            (Repr::Flat(a), Repr::Flat(b)) => Arc::ptr_eq(a, b),
-            (Repr::Tree(a), Repr::Tree(b)) => Arc::ptr_eq(a, b),
-            _ => false,
-        }
+        self.0.is_same(&other.0)
     }
 
     /// With each of these keys set to its value, or removed. No key may be given twice.
@@ -158,7 +208,7 @@ impl<V: Clone + PartialEq> Sorted<V> {
             return Vec::new();
         }
         // One that was made from the other by a small change shares most of its tree with it.
-        if let (Repr::Tree(ours), Repr::Tree(theirs)) = (&self.0, &other.0) {
+        if let (Repr::Tree(ours), Repr::Tree(theirs)) = (self.0.repr(), other.0.repr()) {
             let key = |difference| match difference {
                 DiffItem::Add(key, _) | DiffItem::Remove(key, _) | DiffItem::Update { new: (key, _), .. } => {
                     Value::clone(key)
@@ -195,14 +245,14 @@ impl<V: Clone + PartialEq> Sorted<V> {
         }
     }
 
-    fn dwarfs<W: Clone + PartialEq>(&self, other: &Sorted<W>) -> bool {
+    fn dwarfs<W: Payload>(&self, other: &Sorted<W>) -> bool {
         self.len() > COPIED && other.len() * 16 < self.len()
     }
 
     fn to_tree(&self) -> imbl::OrdMap<Value, V> {
-        match &self.0 {
+        match self.0.repr() {
             Repr::Flat(entries) => entries.iter().cloned().collect(),
-            Repr::Tree(entries) => (**entries).clone(),
+            Repr::Tree(entries) => entries.clone(),
         }
     }
 }
@@ -222,15 +272,19 @@ fn seek<V>(entries: &[(Value, V)], key: &Value) -> Result<usize, usize> {
 }
 
 impl Set {
-    /// The elements must be ascending.
-    pub fn from_sorted(elements: &[&Value]) -> Set {
-        debug_assert!(elements.is_sorted_by(|a, b| a < b));
-        Sorted(Repr::Flat(elements.iter().map(|&element| (element.clone(), ())).collect()))
+    #[inline]
+    pub fn of_one(element: Value) -> Set {
+        Set::from_sorted([(element, ())].into_iter())
     }
 
     pub fn union(&self, other: &Set) -> Set {
         let (large, small) = if self.len() < other.len() { (other, self) } else { (self, other) };
-        let (Repr::Flat(ours), Repr::Flat(theirs), false) = (&large.0, &small.0, large.dwarfs(small)) else {
+        if small.is_empty() || small.is_same(large) {
+            return large.clone();
+        }
+        let (Repr::Flat(ours), Repr::Flat(theirs), false) =
+            (large.0.repr(), small.0.repr(), large.dwarfs(small))
+        else {
             return self.merge(other, |(), ()| ());
         };
         // Where each new element goes. Most unions add little or nothing, and the latter share.
@@ -255,7 +309,7 @@ impl Set {
             }
             _ => ours[index - taken].clone(),
         });
-        Sorted(Repr::Flat(merged.collect()))
+        Set::from_sorted(merged)
     }
 
     pub fn intersection(&self, other: &Set) -> Set {
@@ -264,15 +318,25 @@ impl Set {
     }
 }
 
-impl<V: Clone> Default for Sorted<V> {
+impl<V: Payload> Default for Sorted<V> {
+    #[inline]
     fn default() -> Self {
-        Sorted(Repr::Flat(Arc::default()))
+        Sorted(Storage::EMPTY)
+    }
+}
+
+impl<V: Payload> std::fmt::Debug for Sorted<V> {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.debug_map().entries(self.iter()).finish()
     }
 }
 
 impl FromIterator<Value> for Set {
     fn from_iter<I: IntoIterator<Item = Value>>(keys: I) -> Set {
-        Set::from_entries(keys.into_iter().map(|key| (key, ())).collect(), |(), ()| ())
+        let mut keys = SmallVec::<[Value; 8]>::from_iter(keys);
+        keys.sort_unstable();
+        keys.dedup();
+        Set::from_sorted(keys.into_iter().map(|key| (key, ())))
     }
 }
 
@@ -283,14 +347,14 @@ impl FromIterator<(Value, Value)> for Map {
     }
 }
 
-impl<V: Clone + PartialEq> PartialEq for Sorted<V> {
+impl<V: Payload> PartialEq for Sorted<V> {
     fn eq(&self, other: &Self) -> bool {
-        match (&self.0, &other.0) {
-            (Repr::Flat(a), Repr::Flat(b)) => Arc::ptr_eq(a, b) || a == b,
-            (Repr::Tree(a), Repr::Tree(b)) => {
-                Arc::ptr_eq(a, b) || (a.len() == b.len() && a.diff(b).next().is_none())
-            }
-            _ => self.len() == other.len() && self.iter().eq(other.iter()),
+        match (self.0.repr(), other.0.repr()) {
+            _ if self.is_same(other) => true,
+            _ if self.len() != other.len() || self.0.is_known_to_differ(&other.0) => false,
+            (Repr::Flat(a), Repr::Flat(b)) => a == b,
+            (Repr::Tree(a), Repr::Tree(b)) => a.diff(b).next().is_none(),
+            _ => self.iter().eq(other.iter()),
         }
     }
 }

@@ -1,12 +1,13 @@
 //! The dynamic value, with its equality, order and hash.
 
-use crate::{Compound, List, Map, Set, SmolStr, number};
+use crate::hash::mix;
+use crate::{Compound, List, Map, Set, Str, number};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use std::any::Any;
 use std::cmp::Ordering;
 use std::fmt::Debug;
-use std::hash::{Hash, Hasher};
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::Arc;
 
 /// A value. Its static type is known from the grammar, so it carries only what operations need:
@@ -21,7 +22,7 @@ pub enum Value {
     Big(Arc<BigInt>),
     /// A rational that is no integer.
     Rat(Arc<BigRational>),
-    Str(SmolStr),
+    Str(Str),
     Node(NodeRef),
     /// A token, as its owner and its number there.
     Token(NodeRef, u32),
@@ -32,8 +33,10 @@ pub enum Value {
     Map(Map),
     /// A child list by key, as the list's owner and the number of the operation that made it.
     Index(NodeRef, u32),
-    Opaque(Arc<dyn Opaque>),
+    Opaque(Arc<Box<dyn Opaque>>),
 }
+
+const _: () = assert!(size_of::<Value>() == 16);
 
 /// A Rust value that equations pass on without looking inside.
 pub trait Opaque: Any + Debug + Send + Sync {
@@ -99,15 +102,26 @@ impl NodeRef {
 
 impl Value {
     pub fn str(text: impl AsRef<str>) -> Value {
-        Value::Str(SmolStr::new(text))
+        Value::Str(Str::new(text))
     }
 
+    #[inline]
     pub fn count(count: usize) -> Value {
         Value::Int(count as i64)
     }
 
-    pub fn tuple(fields: impl Into<Box<[Value]>>) -> Value {
-        Value::Compound(Arc::new(Compound::new(0, fields.into())))
+    pub fn tuple(fields: impl IntoIterator<Item = Value>) -> Value {
+        Value::compound(0, fields)
+    }
+
+    /// A variant or a tree.
+    pub fn compound(tag: usize, fields: impl IntoIterator<Item = Value>) -> Value {
+        Value::Compound(Arc::new(Compound::new(tag, fields)))
+    }
+
+    /// A variant of a `shared` enum.
+    pub fn shared(tag: usize, fields: impl IntoIterator<Item = Value>) -> Value {
+        Value::Compound(Compound::shared(tag, fields))
     }
 
     pub fn list(items: impl IntoIterator<Item = Value>) -> Value {
@@ -115,33 +129,62 @@ impl Value {
     }
 
     pub fn opaque(value: impl Opaque) -> Value {
-        Value::Opaque(Arc::new(value))
+        Value::Opaque(Arc::new(Box::new(value)))
     }
 
     pub fn downcast<T: Any>(&self) -> Option<&T> {
         let Value::Opaque(opaque) = self else { return None };
-        (&**opaque as &dyn Any).downcast_ref()
+        (&***opaque as &dyn Any).downcast_ref()
     }
 
+    #[inline]
     pub fn is_none(&self) -> bool {
         matches!(self, Value::None)
     }
 
+    #[inline]
     pub fn is_true(&self) -> bool {
         matches!(self, Value::Bool(true))
     }
 
+    #[inline]
     pub fn as_node(&self) -> Option<NodeRef> {
         if let Value::Node(node) = self { Some(*node) } else { None }
     }
 
     /// The fields of a compound value, and none of any other.
+    #[inline]
     pub fn fields(&self) -> &[Value] {
         if let Value::Compound(compound) = self { compound.fields() } else { &[] }
     }
 
+    /// Depends on the whole value. A collection or a compound value keeps its own.
+    #[inline]
     pub fn hash_code(&self) -> u64 {
-        std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, self)
+        match self {
+            Value::Str(text) => text.hash_code(),
+            _ => self.hash_rest(),
+        }
+    }
+
+    fn hash_rest(&self) -> u64 {
+        let of_node = |node: &NodeRef| u64::from(node.0) << 32 | u64::from(node.1);
+        let hasher = rustc_hash::FxBuildHasher;
+        let (content, more) = match self {
+            Value::None | Value::Opaque(_) => (0, 0),
+            Value::Bool(value) => (u64::from(*value), 0),
+            Value::Int(value) => (*value as u64, 0),
+            Value::Big(value) => (hasher.hash_one(value), 0),
+            Value::Rat(value) => (hasher.hash_one((value.numer(), value.denom())), 0),
+            Value::Str(text) => return text.hash_code(),
+            Value::Node(node) => (of_node(node), 0),
+            Value::Token(node, number) | Value::Index(node, number) => (of_node(node), *number),
+            Value::Compound(compound) => (compound.hash_code().into(), 0),
+            Value::List(list) => (list.hash_code(), 0),
+            Value::Set(set) => (set.hash_code(), 0),
+            Value::Map(map) => (map.hash_code(), 0),
+        };
+        mix(content, u64::from(more) << 8 | u64::from(self.rank()))
     }
 
     /// The keys under which two sets or two maps differ.
@@ -215,12 +258,20 @@ impl PartialEq for Value {
     #[inline]
     fn eq(&self, other: &Value) -> bool {
         match (self, other) {
-            (Value::None, Value::None) => true,
+            (Value::None, _) => other.is_none(),
+            (Value::Str(a), Value::Str(b)) => a == b,
+            _ => self.equals_rest(other),
+        }
+    }
+}
+
+impl Value {
+    fn equals_rest(&self, other: &Value) -> bool {
+        match (self, other) {
             (Value::Bool(a), Value::Bool(b)) => a == b,
             (Value::Int(a), Value::Int(b)) => a == b,
             (Value::Big(a), Value::Big(b)) => a == b,
             (Value::Rat(a), Value::Rat(b)) => a.numer() == b.numer() && a.denom() == b.denom(),
-            (Value::Str(a), Value::Str(b)) => a == b,
             (Value::Node(a), Value::Node(b)) => a == b,
             (Value::Token(a, i), Value::Token(b, j)) | (Value::Index(a, i), Value::Index(b, j)) => {
                 (a, i) == (b, j)
@@ -229,7 +280,7 @@ impl PartialEq for Value {
             (Value::List(a), Value::List(b)) => a == b,
             (Value::Set(a), Value::Set(b)) => a == b,
             (Value::Map(a), Value::Map(b)) => a == b,
-            (Value::Opaque(a), Value::Opaque(b)) => Arc::ptr_eq(a, b) || (**a).equals(&**b),
+            (Value::Opaque(a), Value::Opaque(b)) => Arc::ptr_eq(a, b) || (***a).equals(&***b),
             _ => false,
         }
     }
@@ -244,8 +295,7 @@ impl Ord for Value {
     fn cmp(&self, other: &Value) -> Ordering {
         match (self, other) {
             (Value::Int(a), Value::Int(b)) => a.cmp(b),
-            // Names are short and mostly differ at once, where a loop beats a call of `memcmp`.
-            (Value::Str(a), Value::Str(b)) => a.bytes().cmp(b.bytes()),
+            (Value::Str(a), Value::Str(b)) => a.cmp(b),
             _ => self.compare_rest(other),
         }
     }
@@ -258,32 +308,10 @@ impl PartialOrd for Value {
     }
 }
 
-/// Of a collection, only the length and a few elements count, so that hashing takes constant time.
 impl Hash for Value {
+    #[inline]
     fn hash<H: Hasher>(&self, state: &mut H) {
-        fn sample<T: Hash>(
-            len: usize,
-            mut items: impl DoubleEndedIterator<Item = T>,
-            state: &mut impl Hasher,
-        ) {
-            state.write_usize(len);
-            items.next_back().hash(state);
-            items.take(6).for_each(|item| item.hash(state));
-        }
-        match self {
-            Value::None | Value::Opaque(_) => state.write_u8(2),
-            Value::Bool(value) => value.hash(state),
-            Value::Int(value) => value.hash(state),
-            Value::Big(value) => value.hash(state),
-            Value::Rat(value) => (value.numer(), value.denom()).hash(state),
-            Value::Str(value) => state.write(value.as_bytes()),
-            Value::Node(node) => node.hash(state),
-            Value::Token(node, number) | Value::Index(node, number) => (node, number).hash(state),
-            Value::Compound(compound) => state.write_u32(compound.hash_code()),
-            Value::List(list) => sample(list.len(), list.iter(), state),
-            Value::Set(set) => sample(set.len(), set.keys(), state),
-            Value::Map(map) => sample(map.len(), map.iter(), state),
-        }
+        state.write_u64(self.hash_code());
     }
 }
 

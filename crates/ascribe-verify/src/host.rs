@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 
 use ascribe_eval::{Host, Program};
 use ascribe_grammar::model::{AttributeId, AttributeKind, Body, LocalId, NonterminalId, ProductionId, Slot};
-use ascribe_value::{Fault, NodeRef, Outcome, SmolStr, Value, recurse};
+use ascribe_value::{Fault, NodeRef, Outcome, Str, Value, recurse};
 use rustc_hash::FxHashMap;
 
 use crate::trees::{Tree, reference};
@@ -275,7 +275,7 @@ impl Host for Isolated<'_> {
         Vec::new()
     }
 
-    fn path(&mut self, _: NodeRef) -> SmolStr {
-        SmolStr::default()
+    fn path(&mut self, _: NodeRef) -> Str {
+        Str::default()
     }
 }

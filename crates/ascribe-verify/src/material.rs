@@ -5,7 +5,7 @@ use std::rc::Rc;
 use ascribe_eval::Program;
 use ascribe_grammar::model::{AttributeId, AttributeKind, ExprKind, NonterminalId};
 use ascribe_syntax::Syntax;
-use ascribe_value::{SmolStr, Value};
+use ascribe_value::{Str, Value};
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
 
@@ -51,12 +51,12 @@ impl<'a> Material<'a> {
         for body in contracts.chain(equations).chain(locals).chain(functions) {
             body.expr.walk(&mut |expr| match &expr.kind {
                 ExprKind::Int(value) => integers.extend(i64::try_from(value)),
-                ExprKind::Str(text) => strings.push(SmolStr::new(text)),
+                ExprKind::Str(text) => strings.push(Str::new(text)),
                 _ => {}
             });
         }
         let trees = Rc::new(Trees::new(model, syntax, &strings));
-        let simple = trees.simple_texts().cloned().chain(["", "a", "b"].map(SmolStr::new));
+        let simple = trees.simple_texts().cloned().chain(["", "a", "b"].map(Str::new));
         let values = Values::new(model, &integers, simple.chain(strings).collect());
         Material { program, trees, values, small: FxHashMap::default(), random: Rng::with_seed(seed) }
     }

@@ -3,7 +3,7 @@
 use ascribe_grammar::model::{Model, Multiplicity, ProductionId, Slot, TokenId};
 use ascribe_syntax::Syntax;
 use ascribe_syntax::spec::{Element, Item, List, Pattern, SyntaxSpec};
-use ascribe_value::{NodeRef, SmolStr, Space, Value, recurse};
+use ascribe_value::{NodeRef, Space, Str, Value, recurse};
 use fastrand::Rng;
 
 use crate::choices::Choices;
@@ -16,7 +16,7 @@ pub(crate) struct Tree {
     pub(crate) nodes: Vec<Node>,
     /// The root, then its children.
     pub(crate) family: Vec<usize>,
-    pub(crate) words: Vec<SmolStr>,
+    pub(crate) words: Vec<Str>,
     /// The choices that made it.
     pub(crate) script: Vec<usize>,
 }
@@ -37,12 +37,12 @@ pub(crate) struct Trees<'a> {
     /// For each nonterminal, its productions, the one with the lowest tree first.
     productions: Vec<Vec<ProductionId>>,
     /// For each token, some texts, the simplest first.
-    texts: Vec<Vec<SmolStr>>,
+    texts: Vec<Vec<Str>>,
 }
 
 impl<'a> Trees<'a> {
     /// `literals` are strings that equations mention, and so may compare tokens with.
-    pub(crate) fn new(model: &'a Model, syntax: &Syntax, literals: &[SmolStr]) -> Self {
+    pub(crate) fn new(model: &'a Model, syntax: &Syntax, literals: &[Str]) -> Self {
         let spec = &model.syntax;
         let heights = heights(spec);
         let productions = model.nonterminals.iter().map(|nonterminal| {
@@ -56,7 +56,7 @@ impl<'a> Trees<'a> {
     }
 
     /// The two simplest texts of each token that has several.
-    pub(crate) fn simple_texts(&self) -> impl Iterator<Item = &SmolStr> {
+    pub(crate) fn simple_texts(&self) -> impl Iterator<Item = &Str> {
         let varied = || self.texts.iter().filter(|texts| texts.len() > 1);
         varied().map(|texts| &texts[0]).chain(varied().map(|texts| &texts[1]))
     }
@@ -100,11 +100,11 @@ fn heights(spec: &SyntaxSpec) -> Vec<usize> {
     }
 }
 
-fn token_texts(syntax: &Syntax, token: TokenId, literals: &[SmolStr]) -> Vec<SmolStr> {
+fn token_texts(syntax: &Syntax, token: TokenId, literals: &[Str]) -> Vec<Str> {
     let spec = &syntax.spec().tokens[token];
     match &spec.pattern {
         _ if spec.skip => return Vec::new(),
-        Pattern::Literal(text) if spec.closer.is_none() => return vec![text.into()],
+        Pattern::Literal(text) if spec.closer.is_none() => return vec![Str::new(text)],
         _ => {}
     }
     let mut random = Rng::with_seed(0);
@@ -117,9 +117,7 @@ fn token_texts(syntax: &Syntax, token: TokenId, literals: &[SmolStr]) -> Vec<Smo
     let simplest = syntax.sample_token(token, &mut |_| 0).into_iter().chain(samples.into_iter().take(3));
     let mentioned = literals.iter().filter(|text| syntax.tokens(text) == [(Some(token), 0..text.len())]);
     let mut texts = Vec::new();
-    for text in
-        simplest.map(SmolStr::from).chain(mentioned.cloned()).chain(others.into_iter().map(SmolStr::from))
-    {
+    for text in simplest.map(Str::from).chain(mentioned.cloned()).chain(others.into_iter().map(Str::from)) {
         if !texts.contains(&text) {
             texts.push(text);
         }

@@ -1,9 +1,7 @@
 //! Makes up values of a type, alters them and shrinks them.
 
-use std::sync::Arc;
-
 use ascribe_grammar::model::{Model, Type};
-use ascribe_value::{Compound, SmolStr, Value, number};
+use ascribe_value::{Str, Value, number};
 use fastrand::Rng;
 
 use crate::choices::Choices;
@@ -16,12 +14,12 @@ pub(crate) struct Values<'a> {
     model: &'a Model,
     /// The simplest first.
     integers: Vec<i64>,
-    strings: Vec<SmolStr>,
+    strings: Vec<Str>,
 }
 
 impl<'a> Values<'a> {
     /// `mentioned` are the integers in the grammar's text, near which its conditions change.
-    pub(crate) fn new(model: &'a Model, mentioned: &[i64], strings: Vec<SmolStr>) -> Self {
+    pub(crate) fn new(model: &'a Model, mentioned: &[i64], strings: Vec<Str>) -> Self {
         let near = mentioned.iter().flat_map(|&it| [it, it.saturating_sub(1), it.saturating_add(1)]);
         let larger = near.chain(4..=20).chain([63, 100, 255, 1000]).flat_map(|it| [it, it.saturating_neg()]);
         Values {
@@ -209,7 +207,7 @@ pub(crate) fn assemble(model: &Model, ty: &Type, tag: usize, parts: Vec<Value>) 
         Type::Map(..) => {
             Value::Map(parts.iter().map(|it| (it.fields()[0].clone(), it.fields()[1].clone())).collect())
         }
-        Type::Enum(id) if model.enums[*id].shared => Value::Compound(Compound::shared(tag, parts.into())),
-        _ => Value::Compound(Arc::new(Compound::new(tag, parts.into()))),
+        Type::Enum(id) if model.enums[*id].shared => Value::shared(tag, parts),
+        _ => Value::compound(tag, parts),
     }
 }

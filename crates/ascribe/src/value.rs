@@ -3,9 +3,8 @@
 use crate::data::Epoch;
 use crate::{Data, Error, Grammar, Node};
 use ascribe_grammar::model::{Model, Type};
-use ascribe_value::{Compound, Value as Raw, number};
+use ascribe_value::{Value as Raw, number};
 use serde_json::Value as Json;
-use std::sync::Arc;
 
 /// A value of any type of the grammar language.
 ///
@@ -185,12 +184,12 @@ fn from_json(model: &Model, ty: &Type, json: &Json) -> Option<Raw> {
     };
     let compound = |tag: usize, fields: &[Json]| {
         let types = field_types(model, ty, tag).filter(|types| types.len() == fields.len())?;
-        let fields =
+        let fields: Vec<_> =
             types.into_iter().zip(fields).map(|(ty, it)| from_json(model, ty, it)).collect::<Option<_>>()?;
-        Some(Raw::Compound(match ty {
-            Type::Enum(id) if model.enums[*id].shared => Compound::shared(tag, fields),
-            _ => Arc::new(Compound::new(tag, fields)),
-        }))
+        Some(match ty {
+            Type::Enum(id) if model.enums[*id].shared => Raw::shared(tag, fields),
+            _ => Raw::compound(tag, fields),
+        })
     };
     let integer = |text: &str| number::parse(text).ok().filter(|number| !number.is_none());
     let variant = |id: usize, name: &str| model.enums[id].variants.iter().position(|it| it.name == name);

@@ -2,14 +2,14 @@
 
 use super::Context;
 use crate::graph::{Aspect, Read};
-use ascribe_value::{NodeRef, SmolStr, Space};
+use ascribe_value::{NodeRef, Space, Str};
 use rowan::SyntaxKind;
 
 /// A child that is not trivia.
 #[derive(Clone, Copy, Debug)]
 pub enum Part<'a> {
     Node(NodeRef),
-    Token(SyntaxKind, &'a SmolStr),
+    Token(SyntaxKind, &'a Str),
 }
 
 impl<'a> Context<'a> {

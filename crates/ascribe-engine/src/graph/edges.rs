@@ -7,7 +7,7 @@
 use super::{Graph, Status};
 use crate::forest::NONE;
 use crate::shapes::store;
-use ascribe_value::{SmolStr, Value};
+use ascribe_value::{Str, Value};
 use rustc_hash::FxHashMap;
 
 /// A side of a node that changes on its own.
@@ -83,8 +83,8 @@ pub(super) struct Edges {
     /// By node, the first of its signals.
     of_nodes: Vec<u32>,
     of_keys: FxHashMap<(u32, u32), u32>,
-    of_names: FxHashMap<SmolStr, u32>,
-    names: FxHashMap<u32, SmolStr>,
+    of_names: FxHashMap<Str, u32>,
+    names: FxHashMap<u32, Str>,
 }
 
 impl Edges {
@@ -185,7 +185,7 @@ impl Graph {
     }
 
     /// Replaces an instance's edges. They are kept in the order of reading.
-    pub(crate) fn set_reads(&mut self, reader: u32, reads: &[Read], names: &[SmolStr]) {
+    pub(crate) fn set_reads(&mut self, reader: u32, reads: &[Read], names: &[Str]) {
         self.remove_reads(reader);
         let mut last = NONE;
         for &read in reads {
@@ -259,7 +259,7 @@ impl Graph {
     }
 
     #[inline]
-    fn source_of(&mut self, read: Read, names: &[SmolStr]) -> u32 {
+    fn source_of(&mut self, read: Read, names: &[Str]) -> u32 {
         let known = match read {
             Read::Instance(number) => return number,
             Read::Node(node, aspect) => self.edges.of_node(node, aspect),
@@ -269,7 +269,7 @@ impl Graph {
         SIGNAL | known.unwrap_or_else(|| self.add_signal(read, names))
     }
 
-    fn add_signal(&mut self, what: Read, names: &[SmolStr]) -> u32 {
+    fn add_signal(&mut self, what: Read, names: &[Str]) -> u32 {
         let signal = Signal { what, readers: NONE, previous: NONE, next: NONE };
         let number = store(&mut self.edges.signals, &mut self.edges.vacant_signals, signal);
         match what {

@@ -14,7 +14,7 @@ use crate::limits::{
 };
 use crate::{ChildList, Host, ListQuery, Program, ReadMark, cycle_message, nested_instances_message};
 use ascribe_grammar::model::{AttributeId, LocalId, NonterminalId, ProductionId, Slot};
-use ascribe_value::{Fault, NodeRef, Outcome, SmolStr, Space, Value, recurse};
+use ascribe_value::{Fault, NodeRef, Outcome, Space, Str, Value, recurse};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
@@ -447,7 +447,7 @@ impl Host for Solver<'_> {
         self.base.documents()
     }
 
-    fn path(&mut self, node: NodeRef) -> SmolStr {
+    fn path(&mut self, node: NodeRef) -> Str {
         self.base.path(node)
     }
 }

@@ -18,10 +18,9 @@ use crate::{Host, Program, ReadMark};
 use ascribe_grammar::model::{AttributeId, Body, Expr, ExprKind, FunctionId, Span, VariableId};
 use ascribe_value::limits::ELEMENTS;
 use ascribe_value::number::Operation;
-use ascribe_value::{Compound, Fault, NodeRef, Outcome, Value, number, recurse};
+use ascribe_value::{Fault, NodeRef, Outcome, Value, number, recurse};
 use num_traits::ToPrimitive;
 use smallvec::SmallVec;
-use std::sync::Arc;
 
 pub(crate) type Frame = SmallVec<[Value; 6]>;
 
@@ -213,7 +212,7 @@ impl<'a, H: Host> Evaluation<'a, H> {
             ExprKind::Int(value) => Ok(number::from_integer(value.clone())),
             ExprKind::Str(text) => Ok(Value::str(text)),
             ExprKind::Variant { id, variant, .. } if self.program.model.enums[*id].shared => {
-                Ok(Value::Compound(Compound::shared(*variant, parts.into())))
+                Ok(Value::shared(*variant, parts))
             }
             ExprKind::Variant { variant, .. } => compound(*variant, parts),
             ExprKind::Build { production, .. } => {
@@ -318,9 +317,11 @@ pub(crate) fn locate(fault: Fault, node: NodeRef, span: Span) -> Fault {
 }
 
 fn compound(tag: usize, fields: Vec<Value>) -> Outcome {
-    let compound = Compound::new(tag, fields.into());
-    within_elements(compound.parts())?;
-    Ok(Value::Compound(Arc::new(compound)))
+    let value = Value::compound(tag, fields);
+    if let Value::Compound(compound) = &value {
+        within_elements(compound.parts())?;
+    }
+    Ok(value)
 }
 
 fn within_elements(count: usize) -> Result<(), Fault> {

@@ -143,7 +143,7 @@ fn union_of_small(parts: &[Value]) -> Option<ascribe_value::Set> {
     }
     elements.sort_unstable();
     elements.dedup();
-    Some(ascribe_value::Set::from_sorted(&elements))
+    Some(ascribe_value::Set::from_sorted(elements.iter().map(|&it| (it.clone(), ()))))
 }
 
 pub(super) fn check_ranges(value: &Value, ty: &Type) -> Result<(), Fault> {

@@ -4,7 +4,7 @@ use crate::display::{Place, Places};
 use ascribe_grammar::model::{Model, Multiplicity, NonterminalId, ProductionId, Slot};
 use ascribe_syntax::rowan::{GreenNodeData, GreenTokenData, NodeOrToken};
 use ascribe_syntax::{Kind, Parse, SlotPlace, Syntax, SyntaxError};
-use ascribe_value::{NodeRef, SmolStr, Space, Value, recurse};
+use ascribe_value::{NodeRef, Space, Str, Value, recurse};
 use std::cmp::Ordering;
 use std::ops::Range;
 
@@ -16,7 +16,7 @@ pub(super) struct Forest<'a> {
 }
 
 pub(super) struct Document {
-    pub(super) path: SmolStr,
+    pub(super) path: Str,
     pub(super) root: NodeRef,
     pub(super) errors: Vec<SyntaxError>,
     /// The numbers of its nodes, which are in preorder.
@@ -66,7 +66,7 @@ pub(super) enum Content {
 
 pub(super) struct Token {
     /// `None` if it is lost.
-    pub(super) text: Option<SmolStr>,
+    pub(super) text: Option<Str>,
     pub(super) link: Link,
     pub(super) range: Range<usize>,
 }
@@ -216,7 +216,7 @@ impl<'r> Reader<'r, '_> {
             (self.offset, self.last_end) = (range.end, range.end);
         }
         link.map_or(Value::None, |link| {
-            self.forest.add_token(Token { text: text.map(SmolStr::new), link, range })
+            self.forest.add_token(Token { text: text.map(Str::new), link, range })
         })
     }
 

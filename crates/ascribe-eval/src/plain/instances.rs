@@ -6,10 +6,9 @@ use crate::display::Places;
 use crate::limits::{DERIVED_DEPTH, NESTED_INSTANCES};
 use crate::{COPY_TAG, Cell, Host, Locality, cycle_message, derived_depth_message, nested_instances_message};
 use ascribe_grammar::model::{AttributeId, AttributeKind, LocalId, NonterminalId, ProductionId, Slot};
-use ascribe_value::{Compound, Fault, NodeRef, Outcome, SmolStr, Value, recurse};
+use ascribe_value::{Fault, NodeRef, Outcome, Str, Value, recurse};
 use std::cmp::Ordering;
 use std::collections::hash_map::Entry;
-use std::sync::Arc;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Key {
@@ -149,7 +148,7 @@ impl Plain<'_> {
         };
         let mut attach = |item, tree: &Value| match tree {
             Value::Node(_) if copies => {
-                let copy = Value::Compound(Arc::new(Compound::new(COPY_TAG, [tree.clone()].into())));
+                let copy = Value::compound(COPY_TAG, [tree.clone()]);
                 self.attach(Link { item, ..link }, &copy)
             }
             _ => self.attach(Link { item, ..link }, tree),
@@ -273,7 +272,7 @@ impl Host for Plain<'_> {
         self.forest.documents.iter().map(|document| document.root).collect()
     }
 
-    fn path(&mut self, node: NodeRef) -> SmolStr {
+    fn path(&mut self, node: NodeRef) -> Str {
         self.forest.document_of(node).map(|document| document.path.clone()).unwrap_or_default()
     }
 }

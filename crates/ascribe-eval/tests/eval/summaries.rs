@@ -3,7 +3,7 @@
 use crate::support::Language;
 use ascribe_eval::plain::Plain;
 use ascribe_eval::{ChildList, Host, ListQuery, Part, Program};
-use ascribe_value::{Fault, NodeRef, Outcome, SmolStr, Value};
+use ascribe_value::{Fault, NodeRef, Outcome, Str, Value};
 use std::cmp::Ordering;
 
 struct Summarising<'a> {
@@ -52,7 +52,7 @@ impl Host for Summarising<'_> {
         compare_places(left: &Value, right: &Value) -> Ordering;
         document(path: &str) -> Option<NodeRef>;
         documents() -> Vec<NodeRef>;
-        path(node: NodeRef) -> SmolStr;
+        path(node: NodeRef) -> Str;
     }
 
     fn list(&mut self, list: ChildList, query: ListQuery<'_>) -> Option<Outcome> {

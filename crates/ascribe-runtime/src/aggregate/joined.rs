@@ -3,7 +3,7 @@
 //! A patched set or map shares most of its tree with the last, so that whoever compares the two, or patches
 //! a sum of which it is a part, also pays only for the change.
 
-use ascribe_value::{Fault, List, Outcome, Sorted, Value, limits::ELEMENTS, number};
+use ascribe_value::{Fault, List, Outcome, Payload, Sorted, Value, limits::ELEMENTS, number};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::ops::Range;
@@ -103,7 +103,7 @@ impl Joined {
     }
 
     /// Works out anew the keys in which the removed and the added parts differ.
-    fn patch_sorted<V: Clone + PartialEq>(
+    fn patch_sorted<V: Payload>(
         &mut self,
         whole: &Sorted<V>,
         removed: &[Value],

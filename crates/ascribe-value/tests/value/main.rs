@@ -1,6 +1,6 @@
 //! Values against simple models of them.
 
-use ascribe_value::{Compound, Fault, List, Map, Outcome, Set, Value, number};
+use ascribe_value::{Fault, List, Map, Outcome, Set, Str, Value, number};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -117,15 +117,80 @@ fn sets_are_sorted_and_distinct() {
     assert_eq!(set("a b").intersection(&set("b c d")), set("b"));
 }
 
+/// Written out, it would have 2^200 leaves.
+fn doubled(leaf: &str) -> Value {
+    (0..200).fold(Value::shared(0, [Value::str(leaf)]), |inner, _| Value::shared(1, [inner.clone(), inner]))
+}
+
 #[test]
 fn equal_shared_values_are_one_value() {
-    let doubled = |leaf| {
-        (0..200).fold(Compound::shared(0, [Value::str(leaf)].into()), |inner, _| {
-            Compound::shared(1, [Value::Compound(inner.clone()), Value::Compound(inner)].into())
-        })
+    assert!(
+        matches!((doubled("a"), doubled("a")), (Value::Compound(a), Value::Compound(b)) if Arc::ptr_eq(&a, &b))
+    );
+    assert!(doubled("a") < doubled("b"));
+}
+
+#[test]
+fn shared_values_of_two_threads_compare_quickly() {
+    let elsewhere = |leaf: &'static str| std::thread::spawn(|| doubled(leaf)).join().unwrap();
+    assert!(doubled("a") == elsewhere("a"));
+    assert!(doubled("a").cmp(&elsewhere("a")).is_eq());
+    assert!(doubled("a") < elsewhere("b"));
+}
+
+#[test]
+fn strings_order_as_their_bytes() {
+    let rng = &mut fastrand::Rng::with_seed(1);
+    let mut text = || -> String {
+        let start = "a".repeat(rng.usize(..2) * 12);
+        start.chars().chain((0..rng.usize(..5)).map(|_| ['\0', 'a', 'b', 'é'][rng.usize(..4)])).collect()
     };
-    assert!(Arc::ptr_eq(&doubled("a"), &doubled("a")));
-    assert!(Value::Compound(doubled("a")) < Value::Compound(doubled("b")));
+    for _ in 0..20_000 {
+        let (a, b) = (text(), text());
+        let (ours, theirs) = (Str::new(&a), Str::from(b.clone()));
+        assert_eq!((ours.as_str(), ours.cmp(&theirs), ours == theirs), (&*a, a.cmp(&b), a == b));
+        assert_eq!(Value::Str(ours).hash_code() == Value::Str(theirs).hash_code(), a == b);
+    }
+}
+
+#[test]
+fn collections_that_differ_anywhere_hash_apart() {
+    let items =
+        |number: i64| (0..40).map(move |at| Value::Int(at * 10_000 + if at == 20 { number } else { 0 }));
+    let bits = |number: i64| (0..13).map(move |bit| Value::Int(number >> bit & 1));
+    let kinds: [&dyn Fn(i64) -> Value; 4] = [
+        &|number| Value::list(items(number)),
+        &|number| Value::list(bits(number)),
+        &|number| Value::Set(items(number).collect()),
+        &|number| Value::Map((0..).map(Value::Int).zip(items(number)).collect()),
+    ];
+    for kind in kinds {
+        let hashes: std::collections::BTreeSet<_> =
+            (0..8000).map(|number| kind(number).hash_code()).collect();
+        assert_eq!(hashes.len(), 8000);
+    }
+}
+
+#[test]
+fn a_changed_collection_hashes_as_a_fresh_one() {
+    let rng = &mut fastrand::Rng::with_seed(2);
+    let mut list: List = (0..600).map(Value::Int).collect();
+    let mut map: Map = (0..600).map(|key| (Value::Int(key), Value::None)).collect();
+    for _ in 0..400 {
+        let few: List = (0..rng.usize(..90)).map(|_| Value::Int(rng.i64(0..900))).collect();
+        let at = rng.usize(..40);
+        list = match rng.u8(..8) {
+            0 => list.splice(at..at + 2, &few),
+            1 | 2 => list.concat(&few),
+            3 => few.concat(&list),
+            _ if list.len() < 200 => list.concat(&list),
+            _ => list.slice(at..list.len() - rng.usize(..40)),
+        };
+        assert_eq!(Value::List(list.clone()).hash_code(), Value::list(list.iter().cloned()).hash_code());
+        map = map.patched([(Value::Int(rng.i64(0..900)), few.get(20).cloned())]);
+        let fresh = map.iter().map(|(key, value)| (key.clone(), value.clone())).collect();
+        assert_eq!(Value::Map(map.clone()).hash_code(), Value::Map(fresh).hash_code());
+    }
 }
 
 #[test]

@@ -279,7 +279,7 @@ impl Snapshot {
             let arguments = match &instance.arguments[..] {
                 [] => Raw::None,
                 [only] => only.clone(),
-                several => Raw::tuple(several),
+                several => Raw::tuple(several.iter().cloned()),
             };
             Ok(Execution { node, name, arguments })
         })

@@ -6,7 +6,7 @@ use crate::handles::Handles;
 use ascribe_eval::{ChildList, Host, ListQuery};
 use ascribe_grammar::model::{AttributeId, LocalId, NonterminalId, ProductionId, Slot};
 use ascribe_runtime::{Evaluator, items};
-use ascribe_value::{Fault, NodeRef, Outcome, SmolStr, Value};
+use ascribe_value::{Fault, NodeRef, Outcome, Str, Value};
 use rustc_hash::FxHashSet;
 use std::cmp::Ordering;
 
@@ -115,7 +115,7 @@ impl Host for Recorder<'_, '_, '_> {
         self.evaluator.documents()
     }
 
-    fn path(&mut self, node: NodeRef) -> SmolStr {
+    fn path(&mut self, node: NodeRef) -> Str {
         self.evaluator.path(node)
     }
 }
