@@ -5,7 +5,7 @@
 
 use std::cmp::Ordering;
 
-use ascribe_eval::{Finding, Host, Program, limits::NESTED_INSTANCES};
+use ascribe_eval::{BodyId, Equations, Finding, Host, Program, limits::NESTED_INSTANCES};
 use ascribe_grammar::model::{
     AttributeId, AttributeKind, Equation, ExprKind, LocalId, Multiplicity, NonterminalId, ProductionId,
     Severity, Slot,
@@ -94,18 +94,18 @@ impl Unfinished<'_, '_> {
         for place in self.progress.parents(phrase) {
             let value = match place {
                 None => {
-                    let default = program.model.attributes[attribute].at_root.as_ref().ok_or(PENDING)?;
-                    program.body(self, node, default, arguments)?
+                    program.model.attributes[attribute].at_root.as_ref().ok_or(PENDING)?;
+                    program.body(self, node, BodyId::AtRoot(attribute), arguments)?
                 }
                 Some((parent, slot)) => {
                     let equation = program.equation(self.progress.production(parent), Some(slot), attribute);
-                    let equation = equation.filter(|it| !it.binds_item).ok_or(PENDING)?;
+                    let (body, equation) = equation.filter(|it| !it.1.binds_item).ok_or(PENDING)?;
                     // A left-recursive parent that copies the value gets it from one of the other parents.
                     if is_copy(equation) && self.progress.is_in_place_of(parent, phrase) {
                         continue;
                     }
                     let parent = self.node(parent);
-                    program.body(self, parent, &equation.body, arguments)?
+                    program.body(self, parent, body, arguments)?
                 }
             };
             if *agreed.get_or_insert_with(|| value.clone()) != value {
@@ -144,15 +144,15 @@ impl Host for Unfinished<'_, '_> {
             _ if declared.circular.is_some() => Err(PENDING),
             AttributeKind::Inherited => host.inherited(node, attribute, arguments),
             _ => {
-                let equation = program.equation(host.production(node)?, None, attribute).ok_or(PENDING)?;
-                program.body(host, node, &equation.body, arguments)
+                let (body, _) = program.equation(host.production(node)?, None, attribute).ok_or(PENDING)?;
+                program.body(host, node, body, arguments)
             }
         })
     }
 
     fn local(&mut self, node: NodeRef, local: LocalId) -> Outcome {
         let program = self.program;
-        let body = &program.model.productions[self.production(node)?].locals[local].body;
+        let body = BodyId::Local(self.production(node)?, local);
         self.memoised(Instance::Local(node, local), |host| program.body(host, node, body, &[]))
     }
 

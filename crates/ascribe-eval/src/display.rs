@@ -3,7 +3,7 @@
 //! Both are strings, so that no depth of nesting matters to the caller. The only fault is a text
 //! beyond the limit on strings, which a small value with much sharing can reach.
 
-use crate::interpreter::strings::within_bytes;
+use crate::operations::within_bytes;
 use crate::{COPY_TAG, order};
 use ascribe_grammar::model::{Model, Type};
 use ascribe_value::{Compound, Fault, Value, recurse};

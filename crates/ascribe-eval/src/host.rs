@@ -59,6 +59,14 @@ pub trait Host {
     /// A node, a token, `none` or a list. A computed child is attached when it is first asked for.
     fn child(&mut self, node: NodeRef, production: ProductionId, slot: Slot) -> Outcome;
 
+    /// The text of a child that is one token.
+    fn child_text(&mut self, node: NodeRef, production: ProductionId, slot: Slot) -> Outcome {
+        match self.child(node, production, slot)? {
+            Value::Token(owner, number) => self.token_text(owner, number),
+            _ => Err(crate::operations::mistyped("a token")),
+        }
+    }
+
     /// The node that this one inherits from, and its slot there.
     fn parent(&mut self, node: NodeRef) -> Option<(NodeRef, Slot)>;
 

@@ -1,17 +1,20 @@
-//! Internal to Ascribe: the interpreter of equations, over any [`Host`] of trees and instances.
+//! Internal to Ascribe: the executable form of a grammar, and its interpreter over any [`Host`] of trees and instances.
 
 mod circular;
+mod code;
 mod define;
 mod dependencies;
 pub mod display;
+mod equations;
 mod host;
 mod interpreter;
 pub mod limits;
+mod lower;
 mod messages;
+pub mod operations;
 mod order;
 pub mod passing;
 mod paths;
-pub mod plain;
 mod program;
 mod rules;
 mod searches;
@@ -20,15 +23,18 @@ mod strata;
 mod survey;
 
 pub use circular::{Cell, Component, Group, Locality, Member, Solution, Solved};
+pub use code::Routine;
+pub use define::gather_sent;
+pub use equations::{BodyId, Equations};
 pub use host::{ChildList, Host, ListQuery, Part, ReadMark, SiteId};
-pub use interpreter::operators::add_all;
 pub use messages::{cycle_message, derived_depth_message, nested_instances_message};
+pub use operations::add_all;
 pub use paths::{normalise_path, resolve_path};
 pub use program::{Extern, Program, whole_string_regex};
 pub use rules::{Finding, Loop};
-pub use sites::Site;
+pub use sites::{Site, own_list};
 pub use strata::Strata;
-pub use survey::for_each_root;
+pub use survey::{for_each_root, has_range};
 
 use ascribe_value::Fault;
 
@@ -40,7 +46,7 @@ pub const COPY_TAG: usize = u32::MAX as usize;
 
 /// Turns the unknown value into `None`, and leaves the other faults.
 #[inline]
-pub(crate) fn if_known<T>(result: Result<T, Fault>) -> Result<Option<T>, Fault> {
+pub fn if_known<T>(result: Result<T, Fault>) -> Result<Option<T>, Fault> {
     match result {
         Ok(value) => Ok(Some(value)),
         Err(Fault::Unknown) => Ok(None),

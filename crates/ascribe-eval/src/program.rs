@@ -1,14 +1,16 @@
 //! A model, with everything that can be worked out before there is a document.
 
-use crate::Strata;
 use crate::circular::groups::{self, Group};
+use crate::code::{Routine, Unit};
 use crate::dependencies::Graph;
+use crate::lower::Lowering;
 use crate::sites::{self, Site};
 use crate::survey::{self, Effects};
+use crate::{BodyId, Strata};
 use ascribe_grammar::model::{
-    AttributeId, Equation, Expr, ExprKind, FunctionId, Model, NonterminalId, ProductionId, Slot, Type,
+    AttributeId, Body, Equation, FunctionId, Model, NonterminalId, ProductionId, Slot, Type,
 };
-use ascribe_value::{Outcome, Value, number, recurse};
+use ascribe_value::{Outcome, Value};
 use regex_automata::meta::Regex;
 use regex_syntax::hir::{Hir, Look};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -29,8 +31,7 @@ pub struct Program {
     pub(crate) externs: Vec<Option<Extern>>,
     /// For each function that has the same result wherever it is called, that result.
     pub(crate) constants: Vec<Option<OnceLock<Outcome>>>,
-    /// The values of the literals that would allocate, by the address of their expression.
-    literals: FxHashMap<usize, Value>,
+    pub(crate) code: Unit,
     equations: FxHashMap<(ProductionId, Option<Slot>, AttributeId), usize>,
     /// By attribute and nonterminal.
     contributors: Vec<Vec<bool>>,
@@ -43,8 +44,6 @@ impl Program {
     pub fn new(mut model: Model) -> Program {
         let effects = Effects::of_functions(&model);
         let sites = sites::number(&mut model, &effects);
-        let mut literals = FxHashMap::default();
-        survey::for_each_root(&model, &mut |expr| drop(precompute(&model, expr, &mut literals)));
         let mut equations = FxHashMap::default();
         for (id, production) in model.productions.iter().enumerate() {
             for (index, equation) in production.equations.iter().enumerate() {
@@ -59,11 +58,11 @@ impl Program {
             strata: Strata::new(&graph),
             groups: groups::find(&model, &graph),
             passing: crate::passing::find(&model, &graph),
+            code: Lowering::new(&model).unit(&sites),
             sites,
             patterns: model.patterns.iter().map(|pattern| whole_string_regex(pattern)).collect(),
             externs: vec![None; model.functions.len()],
             constants: constants.collect(),
-            literals,
             equations,
             contributors: (0..model.attributes.len()).map(|id| survey::contributors(&model, id)).collect(),
             checked: survey::subtrees_with(&model, |production| !production.checks.is_empty()),
@@ -86,9 +85,39 @@ impl Program {
         production: ProductionId,
         child: Option<Slot>,
         attribute: AttributeId,
-    ) -> Option<&Equation> {
+    ) -> Option<(BodyId, &Equation)> {
         let index = self.equations.get(&(production, child, attribute))?;
-        Some(&self.model.productions[production].equations[*index])
+        Some((BodyId::Equation(production, *index), &self.model.productions[production].equations[*index]))
+    }
+
+    #[inline]
+    pub fn routine(&self, body: BodyId) -> &Routine {
+        let Unit { productions, attributes, .. } = &self.code;
+        let routine = match body {
+            BodyId::Equation(production, index) => return &productions[production].equations[index],
+            BodyId::Local(production, local) => return &productions[production].locals[local],
+            BodyId::Tree(production, slot) => &productions[production].trees[slot],
+            BodyId::Condition(production) => &productions[production].condition,
+            BodyId::AtRoot(attribute) => &attributes[attribute].at_root,
+            BodyId::Bottom(attribute) => &attributes[attribute].bottom,
+        };
+        routine.as_ref().expect("the model has the body")
+    }
+
+    /// A nonterminal's `requires`, and then its `ensures`.
+    pub fn clauses(&self, nonterminal: NonterminalId) -> &[Routine] {
+        &self.code.clauses[nonterminal]
+    }
+
+    /// The executable form of a body that was put together from the model's expressions.
+    pub fn lower(&self, body: &Body) -> Routine {
+        Lowering::new(&self.model).routine(body)
+    }
+
+    /// Whether a function has the same result wherever it is called.
+    #[inline]
+    pub fn is_constant(&self, function: FunctionId) -> bool {
+        self.constants[function].is_some()
     }
 
     /// Whether anything at or under a node of the nonterminal can add to the collection. Gathering
@@ -100,11 +129,6 @@ impl Program {
     /// Whether anything at or under a node of the nonterminal can have a check.
     pub fn can_have_checks(&self, nonterminal: NonterminalId) -> bool {
         self.checked[nonterminal]
-    }
-
-    #[inline]
-    pub(crate) fn literal(&self, expr: &Expr) -> Option<&Value> {
-        self.literals.get(&address(expr))
     }
 
     pub(crate) fn holds_nodes(&self, ty: &Type) -> bool {
@@ -126,36 +150,9 @@ impl std::fmt::Debug for Program {
     }
 }
 
-fn address(expr: &Expr) -> usize {
-    std::ptr::from_ref(expr).addr()
-}
-
 /// The automaton for `text.matches(/pattern/)`.
 pub fn whole_string_regex(pattern: &str) -> Result<Regex, String> {
     let inner = regex_syntax::parse(pattern).map_err(|error| error.to_string())?;
     let whole = Hir::concat(vec![Hir::look(Look::Start), inner, Hir::look(Look::End)]);
     Regex::builder().build_from_hir(&whole).map_err(|error| error.to_string())
-}
-
-/// Records the literals within `expr`, and gives its value if it is one.
-fn precompute(model: &Model, expr: &Expr, literals: &mut FxHashMap<usize, Value>) -> Option<Value> {
-    let mut parts = Vec::new();
-    recurse(|| expr.for_each_child(&mut |child| parts.push(precompute(model, child, literals))));
-    let mut parts = parts.into_iter().collect::<Option<Vec<Value>>>()?.into_iter();
-    let value = match &expr.kind {
-        ExprKind::None => return Some(Value::None),
-        ExprKind::Bool(value) => return Some(Value::Bool(*value)),
-        ExprKind::Convert(_) if !survey::has_range(&expr.ty) => return parts.next(),
-        ExprKind::Int(value) => number::from_integer(value.clone()),
-        ExprKind::Str(text) => Value::str(text),
-        ExprKind::Tuple(_) => Value::tuple(parts.collect::<Box<[_]>>()),
-        ExprKind::Variant { id, variant, .. } if model.enums[*id].shared => Value::shared(*variant, parts),
-        ExprKind::Variant { variant, .. } => Value::compound(*variant, parts),
-        ExprKind::List(_) => Value::list(parts),
-        ExprKind::Set(_) => Value::Set(parts.collect()),
-        ExprKind::Map(_) => Value::Map(std::iter::from_fn(|| parts.next().zip(parts.next())).collect()),
-        _ => return None,
-    };
-    literals.insert(address(expr), value.clone());
-    Some(value)
 }

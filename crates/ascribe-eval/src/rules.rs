@@ -1,14 +1,11 @@
-//! The parts of a production other than its equations: contributions, checks and conditions.
+//! Runs the parts of a production: its equations, contributions and checks.
 
-use crate::interpreter::operators::{add, add_all};
-use crate::interpreter::{Evaluation, frame, locate};
-use crate::sites::{ListExpr, is_node_list};
-use crate::{ChildList, Host, Program, display, if_known};
-use ascribe_grammar::model::{
-    AttributeId, Check, Contribution, Expr, ExprKind, NonterminalId, ProductionId, Slot, Type,
-};
-use ascribe_value::{Fault, List, Map, NodeRef, Outcome, Set, Str, Value};
-use smallvec::SmallVec;
+use crate::code::{Check, Contribution, Over};
+use crate::interpreter::{Frame, with_frame};
+use crate::operations::Evaluation;
+use crate::{BodyId, ChildList, Equations, Host, Program, if_known};
+use ascribe_grammar::model::{AttributeId, ProductionId};
+use ascribe_value::{Fault, List, NodeRef, Outcome, Str, Value, recurse};
 
 /// What a check has to say. `check` is an index into the checks of the production.
 #[derive(Clone, Debug, PartialEq)]
@@ -33,33 +30,18 @@ impl Finding {
     }
 }
 
-impl Program {
-    /// What the production itself adds to a collection over the subtree.
-    pub fn own_contributions<H: Host>(
-        &self,
-        host: &mut H,
-        node: NodeRef,
-        production: ProductionId,
-        attribute: AttributeId,
-    ) -> Outcome {
-        let mut parts = SmallVec::<[Value; 2]>::new();
-        self.contribute(host, node, production, attribute, |_, value| parts.push(value))?;
-        self.join_all(attribute, &parts)
+impl Equations for Program {
+    #[inline]
+    fn program(&self) -> &Program {
+        self
     }
 
-    /// What the production sends to other nodes, in order. The targets may be in any document.
-    pub fn sent_contributions<H: Host>(
-        &self,
-        host: &mut H,
-        node: NodeRef,
-        production: ProductionId,
-        attribute: AttributeId,
-    ) -> Result<Vec<(NodeRef, Value)>, Fault> {
-        let mut sent = Vec::new();
-        self.contribute(host, node, production, attribute, |target, value| sent.push((target, value)))?;
-        Ok(sent)
+    #[inline]
+    fn body<H: Host>(&self, host: &mut H, this: NodeRef, body: BodyId, arguments: &[Value]) -> Outcome {
+        self.run(host, this, self.routine(body), arguments)
     }
 
+    #[inline]
     fn contribute<H: Host>(
         &self,
         host: &mut H,
@@ -68,48 +50,36 @@ impl Program {
         attribute: AttributeId,
         mut take: impl FnMut(NodeRef, Value),
     ) -> Result<(), Fault> {
-        let contributions = &self.model.productions[production].contributions;
-        for (number, contribution) in
-            contributions.iter().enumerate().filter(|it| it.1.attribute == attribute)
-        {
-            let over = contribution.over.as_ref();
-            match self
-                .looped_list(node, over)
-                .and_then(|list| host.run_over(list, Loop::Contribution(number)))
-            {
-                Some(joined) if contribution.target.is_none() => take(node, joined?),
-                Some(pairs) => {
-                    for pair in elements(&pairs?) {
-                        if let [Value::Node(target), value] = pair.fields() {
-                            take(*target, value.clone());
-                        }
-                    }
-                }
+        let contributions = self.code.productions[production].contributions.iter().enumerate();
+        for (number, contribution) in contributions.filter(|it| it.1.attribute == attribute) {
+            let mut evaluation = Evaluation::new(self, host, node);
+            match &contribution.over {
+                Some(over) => evaluation.contribute_each(production, number, over, &mut take)?,
                 None => {
-                    let mut frame = frame(contribution.variables.len(), &[]);
-                    for_each(self, host, node, &mut frame, over, |evaluation| {
-                        run_contribution(evaluation, node, contribution)
-                            .map(|it| it.into_iter().for_each(|it| take(it.0, it.1)))
-                    })?;
+                    let made =
+                        with_frame(contribution.variables, |it| evaluation.contribution(contribution, it))?;
+                    made.into_iter().for_each(|(target, value)| take(target, value));
                 }
             }
         }
         Ok(())
     }
 
-    /// The node's own child list, if that is what a `for` goes over.
-    fn looped_list(&self, owner: NodeRef, over: Option<&Expr>) -> Option<ChildList> {
-        let (production, slot) = self.own_list(over?)?;
-        Some(ChildList { owner, production, slot })
+    fn checks<H: Host>(&self, host: &mut H, node: NodeRef, production: ProductionId, out: &mut Vec<Finding>) {
+        for (number, check) in self.code.productions[production].checks.iter().enumerate() {
+            let mut evaluation = Evaluation::new(self, host, node);
+            let outcome = match &check.over {
+                Some(over) => evaluation.check_each(production, number, over, out),
+                None => with_frame(check.variables, |frame| evaluation.check(number, check, frame, out)),
+            };
+            if let Err(fault) = outcome {
+                out.push(Finding::Fault { check: number, fault });
+            }
+        }
     }
+}
 
-    /// The production and slot, if an expression is a list of its own node's children.
-    pub fn own_list(&self, expr: &Expr) -> Option<(ProductionId, Slot)> {
-        let list = ListExpr::of(expr, |production, slot| is_node_list(&self.model, production, slot))?;
-        (list.side.is_none() && matches!(list.owner.kind, ExprKind::This))
-            .then_some((list.production, list.slot))
-    }
-
+impl Program {
     /// What one item gives: a list of opaque findings, a list of pairs of a target and a value, or a collection.
     pub fn loop_result<H: Host>(
         &self,
@@ -119,152 +89,31 @@ impl Program {
         body: Loop,
         item: NodeRef,
     ) -> Outcome {
-        let production = &self.model.productions[production];
+        let (production, mut evaluation) =
+            (&self.code.productions[production], Evaluation::new(self, host, node));
         match body {
-            Loop::Check(number) => {
-                let check = &production.checks[number];
-                let mut frame = frame(check.variables.len(), &[Value::Node(item)]);
-                let finding =
-                    run_check(&mut Evaluation::new(self, host, node, &mut frame), node, number, check);
-                Ok(Value::list(finding.map(Value::opaque)))
-            }
-            Loop::Contribution(number) => {
+            Loop::Check(number) => with_frame(production.checks[number].variables, |frame| {
+                frame[0] = Value::Node(item);
+                let mut findings = Vec::new();
+                if let Err(fault) = evaluation.check(number, &production.checks[number], frame, &mut findings)
+                {
+                    findings.push(Finding::Fault { check: number, fault });
+                }
+                Ok(Value::list(findings.into_iter().map(Value::opaque)))
+            }),
+            Loop::Contribution(number) => with_frame(production.contributions[number].variables, |frame| {
+                frame[0] = Value::Node(item);
                 let contribution = &production.contributions[number];
-                let mut frame = frame(contribution.variables.len(), &[Value::Node(item)]);
-                let mut evaluation = Evaluation::new(self, host, node, &mut frame);
-                let made = if_known(run_contribution(&mut evaluation, node, contribution))?.flatten();
+                let made = evaluation.contribution(contribution, frame)?;
                 Ok(match contribution.target {
                     Some(_) => {
                         Value::list(made.map(|(target, value)| Value::tuple([Value::Node(target), value])))
                     }
                     None => made.map_or_else(|| self.empty_collection(contribution.attribute), |it| it.1),
                 })
-            }
+            }),
         }
     }
-
-    pub fn empty_collection(&self, attribute: AttributeId) -> Value {
-        match self.model.attributes[attribute].ty {
-            Type::List(_) => Value::List(List::default()),
-            Type::Set(_) => Value::Set(Set::default()),
-            Type::Map(..) => Value::Map(Map::default()),
-            _ => Value::Int(0),
-        }
-    }
-
-    /// Joins as `+` does, `left` being the earlier in the text.
-    pub fn join_collections(&self, attribute: AttributeId, left: Value, right: Value) -> Outcome {
-        add(&left, &right).map_err(|fault| self.at_declaration(attribute, fault))
-    }
-
-    /// Joins any number of parts, given in the order of the text.
-    pub fn join_all(&self, attribute: AttributeId, parts: &[Value]) -> Outcome {
-        let joined = add_all(parts).map_err(|fault| self.at_declaration(attribute, fault))?;
-        Ok(joined.unwrap_or_else(|| self.empty_collection(attribute)))
-    }
-
-    #[cold]
-    pub(crate) fn at_declaration(&self, attribute: AttributeId, fault: Fault) -> Fault {
-        let span = self.model.attributes[attribute].span;
-        fault.locate(None, Some([span.file, span.start, span.end]))
-    }
-
-    /// Runs the checks of one node.
-    pub fn checks<H: Host>(
-        &self,
-        host: &mut H,
-        node: NodeRef,
-        production: ProductionId,
-        out: &mut Vec<Finding>,
-    ) {
-        for (number, check) in self.model.productions[production].checks.iter().enumerate() {
-            let start = out.len();
-            // Items that stumble over the same fault report it once.
-            let mut add = |finding: Finding| {
-                if !matches!(finding, Finding::Fault { .. }) || out[start..].last() != Some(&finding) {
-                    out.push(finding);
-                }
-            };
-            let over = check.over.as_ref();
-            let listed = match self
-                .looped_list(node, over)
-                .and_then(|list| host.run_over(list, Loop::Check(number)))
-            {
-                Some(findings) => {
-                    findings.map(|it| elements(&it).filter_map(Value::downcast).cloned().for_each(add))
-                }
-                None => {
-                    for_each(self, host, node, &mut frame(check.variables.len(), &[]), over, |evaluation| {
-                        match run_check(evaluation, node, number, check) {
-                            // A runaway ends the loop.
-                            Some(Finding::Fault { fault: Fault::Failed(failure), .. })
-                                if failure.is_runaway =>
-                            {
-                                return Err(Fault::Failed(failure));
-                            }
-                            finding => finding.into_iter().for_each(&mut add),
-                        }
-                        Ok(())
-                    })
-                }
-            };
-            out.extend(listed.err().map(|fault| Finding::Fault { check: number, fault }));
-        }
-    }
-
-    /// The first production of a module whose condition holds at `node`.
-    pub fn decompose<H: Host>(
-        &self,
-        host: &mut H,
-        node: NodeRef,
-        nonterminal: NonterminalId,
-    ) -> Result<ProductionId, Fault> {
-        let module = &self.model.nonterminals[nonterminal];
-        let mut otherwise = None;
-        for &production in &module.productions {
-            match &self.model.productions[production].condition {
-                Some(condition) if self.body(host, node, condition, &[])?.is_true() => return Ok(production),
-                Some(_) => {}
-                None => otherwise = otherwise.or(Some(production)),
-            }
-        }
-        if let Some(production) = otherwise {
-            return Ok(production);
-        }
-        let mut inputs = Vec::new();
-        for &input in module.module.iter().flat_map(|module| &module.inputs) {
-            let declared = &self.model.attributes[input];
-            let shown = display::excerpt(&self.model, &host.attribute(node, input, &[])?, &declared.ty);
-            inputs.push(format!("{} = {}", declared.name, shown.as_deref().unwrap_or("...")));
-        }
-        let message = format!("no condition holds for {}({})", module.name, inputs.join(", "));
-        Err(locate(Fault::failed(message), node, module.span))
-    }
-}
-
-/// Runs `each` once, or for each element of `over` as variable 0. Whatever is unknown is skipped.
-#[inline]
-fn for_each<H: Host>(
-    program: &Program,
-    host: &mut H,
-    node: NodeRef,
-    frame: &mut [Value],
-    over: Option<&Expr>,
-    mut each: impl FnMut(&mut Evaluation<'_, H>) -> Result<(), Fault>,
-) -> Result<(), Fault> {
-    let mut evaluation = Evaluation::new(program, host, node, frame);
-    let Some(over) = over else { return if_known(each(&mut evaluation)).map(drop) };
-    let Some(collection) = if_known(evaluation.eval(over))? else { return Ok(()) };
-    let is_own_list = program.own_list(over).is_some();
-    for element in evaluation.elements(collection, &over.ty).iter() {
-        evaluation.frame[0] = element.clone();
-        // Each item has steps of its own, as it has with a host that memoises the loop.
-        if is_own_list {
-            evaluation.steps = 0;
-        }
-        if_known(each(&mut evaluation))?;
-    }
-    Ok(())
 }
 
 fn elements(list: &Value) -> impl Iterator<Item = &Value> {
@@ -272,51 +121,139 @@ fn elements(list: &Value) -> impl Iterator<Item = &Value> {
     list.into_iter().flat_map(List::iter)
 }
 
-/// The target and the value, unless nothing is contributed.
-fn run_contribution<H: Host>(
-    evaluation: &mut Evaluation<'_, H>,
-    node: NodeRef,
-    contribution: &Contribution,
-) -> Result<Option<(NodeRef, Value)>, Fault> {
-    if !contribution.condition.as_ref().map_or(Ok(true), |it| evaluation.test(it))? {
-        return Ok(None);
+impl<H: Host> Evaluation<'_, H> {
+    /// What the host has for a whole loop over the node's own list.
+    fn memoised_loop(&mut self, production: ProductionId, over: &Over, body: Loop) -> Option<Outcome> {
+        self.host.run_over(ChildList { owner: self.this, production, slot: over.own_list? }, body)
     }
-    let target = contribution.target.as_ref().map(|it| evaluation.eval(it)).transpose()?;
-    let Some(target) = target.map_or(Some(node), |target| target.as_node()) else { return Ok(None) };
-    Ok(Some((target, evaluation.eval(&contribution.value)?)))
-}
 
-fn run_check<H: Host>(
-    evaluation: &mut Evaluation<'_, H>,
-    node: NodeRef,
-    number: usize,
-    check: &Check,
-) -> Option<Finding> {
-    match if_known(try_check(evaluation, node, number, check)) {
-        Ok(finding) => finding.flatten(),
-        Err(fault) => Some(Finding::Fault { check: number, fault }),
+    /// Runs `each` with each element as variable 0. An unknown collection has none.
+    fn for_each(
+        &mut self,
+        over: &Over,
+        variables: usize,
+        mut each: impl FnMut(&mut Self, &mut Frame) -> Result<(), Fault>,
+    ) -> Result<(), Fault> {
+        with_frame(variables, |frame| {
+            let Some(collection) = if_known(self.eval(&over.collection, frame))? else { return Ok(()) };
+            for element in self.elements(collection, &over.ty).iter() {
+                frame[0] = element.clone();
+                // Each item has steps of its own, as it has with a host that memoises the loop.
+                if over.own_list.is_some() {
+                    self.steps = 0;
+                }
+                each(self, frame)?;
+            }
+            Ok(())
+        })
     }
-}
 
-fn try_check<H: Host>(
-    evaluation: &mut Evaluation<'_, H>,
-    node: NodeRef,
-    number: usize,
-    check: &Check,
-) -> Result<Option<Finding>, Fault> {
-    if evaluation.test(&check.condition)? {
-        return Ok(None);
-    }
-    let text = |value| if let Value::Str(text) = value { text } else { Str::default() };
-    let place = check.place.as_ref().map(|place| evaluation.eval(place)).transpose()?;
-    let place = place.filter(|place| !place.is_none()).unwrap_or(Value::Node(node));
-    let message = text(evaluation.eval(&check.message)?);
-    let mut related = Vec::new();
-    for (place, message) in &check.related {
-        let place = evaluation.eval(place)?;
-        if !place.is_none() {
-            related.push((place, text(evaluation.eval(message)?)));
+    #[inline(never)]
+    fn contribute_each(
+        &mut self,
+        production: ProductionId,
+        number: usize,
+        over: &Over,
+        take: &mut dyn FnMut(NodeRef, Value),
+    ) -> Result<(), Fault> {
+        let contribution = &self.program.code.productions[production].contributions[number];
+        let Some(joined) = self.memoised_loop(production, over, Loop::Contribution(number)).transpose()?
+        else {
+            return self.for_each(over, contribution.variables, |this, frame| {
+                let made = this.contribution(contribution, frame)?;
+                made.into_iter().for_each(|(target, value)| take(target, value));
+                Ok(())
+            });
+        };
+        if contribution.target.is_none() {
+            take(self.this, joined);
+            return Ok(());
         }
+        for pair in elements(&joined) {
+            if let [Value::Node(target), value] = pair.fields() {
+                take(*target, value.clone());
+            }
+        }
+        Ok(())
     }
-    Ok(Some(Finding::Failed { check: number, place, message, related }))
+
+    /// The target and the value, unless nothing is contributed or something is unknown.
+    fn contribution(
+        &mut self,
+        Contribution { condition, target, value, .. }: &Contribution,
+        frame: &mut Frame,
+    ) -> Result<Option<(NodeRef, Value)>, Fault> {
+        let made = recurse(|| {
+            if !condition.as_ref().map_or(Ok(true), |it| self.test(it, frame))? {
+                return Ok(None);
+            }
+            let target = match target {
+                Some(target) => self.eval(target, frame)?.as_node(),
+                None => Some(self.this),
+            };
+            target.map(|target| Ok((target, self.eval(value, frame)?))).transpose()
+        });
+        if_known(made).map(Option::flatten)
+    }
+
+    #[inline(never)]
+    fn check_each(
+        &mut self,
+        production: ProductionId,
+        number: usize,
+        over: &Over,
+        out: &mut Vec<Finding>,
+    ) -> Result<(), Fault> {
+        let (check, start) = (&self.program.code.productions[production].checks[number], out.len());
+        // Items that stumble over the same fault report it once.
+        let add = |out: &mut Vec<Finding>, finding: Finding| {
+            if !matches!(finding, Finding::Fault { .. }) || out[start..].last() != Some(&finding) {
+                out.push(finding);
+            }
+        };
+        if let Some(findings) = self.memoised_loop(production, over, Loop::Check(number)).transpose()? {
+            elements(&findings).filter_map(Value::downcast).cloned().for_each(|it| add(out, it));
+            return Ok(());
+        }
+        self.for_each(over, check.variables, |this, frame| {
+            match this.check(number, check, frame, out) {
+                // A runaway ends the loop.
+                Err(Fault::Failed(failure)) if failure.is_runaway => return Err(Fault::Failed(failure)),
+                Err(fault) => add(out, Finding::Fault { check: number, fault }),
+                Ok(()) => {}
+            }
+            Ok(())
+        })
+    }
+
+    /// Adds the finding of a check that fails. One that is unknown says nothing.
+    #[inline]
+    fn check(
+        &mut self,
+        number: usize,
+        check: &Check,
+        frame: &mut Frame,
+        out: &mut Vec<Finding>,
+    ) -> Result<(), Fault> {
+        if if_known(self.test(&check.condition, frame))? == Some(false) {
+            out.extend(if_known(self.finding(number, check, frame))?);
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn finding(&mut self, number: usize, check: &Check, frame: &mut Frame) -> Result<Finding, Fault> {
+        let text = |value| if let Value::Str(text) = value { text } else { Str::default() };
+        let place = check.place.as_ref().map(|place| self.eval(place, frame)).transpose()?;
+        let place = place.filter(|place| !place.is_none()).unwrap_or(Value::Node(self.this));
+        let message = text(self.eval(&check.message, frame)?);
+        let mut related = Vec::new();
+        for (place, message) in &check.related {
+            let place = self.eval(place, frame)?;
+            if !place.is_none() {
+                related.push((place, text(self.eval(message, frame)?)));
+            }
+        }
+        Ok(Finding::Failed { check: number, place, message, related })
+    }
 }

@@ -1,7 +1,7 @@
 //! The operations on child lists that a host can memoise piece by piece.
 
-use crate::interpreter::operators::add;
-use crate::interpreter::{Evaluation, frame};
+use crate::interpreter::with_frame;
+use crate::operations::{Evaluation, add};
 use crate::searches::Search;
 use crate::survey::{self, Effects};
 use crate::{Host, Program, SiteId};
@@ -22,7 +22,8 @@ pub struct Site {
     /// Whether it is an index that no one wrote, but that a [search](crate::searches) can use.
     pub is_implied: bool,
     pub closures: Vec<Closure>,
-    pub(crate) variables: usize,
+    /// How many variables the closures need.
+    pub variables: usize,
 }
 
 impl Site {
@@ -57,6 +58,12 @@ impl<'a> ListExpr<'a> {
 pub(crate) fn is_node_list(model: &Model, production: ProductionId, slot: Slot) -> bool {
     let child = &model.productions[production].children[slot];
     child.multiplicity == Multiplicity::List && child.nonterminal.is_some()
+}
+
+/// The slot, if an expression is a list of its own node's children.
+pub fn own_list(model: &Model, expr: &Expr) -> Option<Slot> {
+    let list = ListExpr::of(expr, |production, slot| is_node_list(model, production, slot))?;
+    (list.side.is_none() && matches!(list.owner.kind, ExprKind::This)).then_some(list.slot)
 }
 
 /// Finds the sites and writes their numbers into their closures.
@@ -152,20 +159,34 @@ fn binders(closure: &Closure) -> (Vec<VariableId>, bool) {
 }
 
 impl Program {
+    /// Runs one of a site's closures, within so many calls of functions.
+    fn at_item<H: Host>(
+        &self,
+        host: &mut H,
+        site: SiteId,
+        closure: usize,
+        item: NodeRef,
+        depth: usize,
+    ) -> Outcome {
+        let mut evaluation = Evaluation { depth, ..Evaluation::new(self, host, item) };
+        with_frame(self.sites[site].variables, |frame| {
+            recurse(|| evaluation.run_closure(&self.code.sites[site][closure], &Value::Node(item), frame))
+        })
+    }
+
     /// What the operation makes of one item. Not for the site of an index.
     pub fn item_summary<H: Host>(&self, host: &mut H, site: SiteId, item: NodeRef) -> Outcome {
-        let site = &self.sites[site];
-        let mut frame = frame(site.variables, &[]);
-        let mut evaluation = Evaluation::new(self, host, item, &mut frame);
-        let item = Value::Node(item);
-        let value = evaluation.apply(&site.closures[0], &item)?;
-        Ok(match site.op {
+        let value = self.at_item(host, site, 0, item, 0)?;
+        let (node, item) = (item, Value::Node(item));
+        Ok(match self.sites[site].op {
             Builtin::Map => Value::list([value]),
             Builtin::Filter if value.is_true() => Value::list([item]),
             Builtin::FilterMap if !value.is_none() => Value::list([value]),
             Builtin::Filter | Builtin::FilterMap => Value::List(List::default()),
-            Builtin::FlatMap => Value::List(evaluation.elements(value, &site.closures[0].body.ty)),
-            Builtin::Unbound => Value::tuple([value, evaluation.apply(&site.closures[1], &item)?]),
+            Builtin::FlatMap => {
+                Value::List(Evaluation::new(self, host, node).elements(value, &self.code.sites[site][0].ty))
+            }
+            Builtin::Unbound => Value::tuple([value, self.at_item(host, site, 1, node, 0)?]),
             Builtin::Find | Builtin::FindLast if value.is_true() => item,
             Builtin::Find | Builtin::FindLast => Value::None,
             Builtin::Count => Value::Int(value.is_true().into()),
@@ -226,12 +247,12 @@ impl Program {
     pub fn item_keys<H: Host>(&self, host: &mut H, site: SiteId, item: NodeRef) -> Result<Set, Fault> {
         let keys = self.keys_of(host, site, item, 0);
         if self.sites[site].is_implied && !matches!(keys, Ok(Some(_))) {
-            return Ok(Set::from_iter([Site::failed_key()]));
+            return Ok(Set::of_one(Site::failed_key()));
         }
         Ok(match (self.sites[site].op, keys?) {
             (_, None) => Set::default(),
             (Builtin::IndexByEach, Some(Value::Set(keys))) => keys,
-            (_, Some(key)) => std::iter::once(key).collect(),
+            (_, Some(key)) => Set::of_one(key),
         })
     }
 
@@ -243,12 +264,8 @@ impl Program {
         item: NodeRef,
         depth: usize,
     ) -> Result<Option<Value>, Fault> {
-        let site = &self.sites[site];
-        let mut frame = frame(site.variables, &[]);
-        let mut evaluation = Evaluation::new(self, host, item, &mut frame);
-        evaluation.depth = depth;
-        match evaluation.apply(&site.closures[0], &Value::Node(item)) {
-            Ok(Value::List(keys)) if site.op == Builtin::IndexByEach => {
+        match self.at_item(host, site, 0, item, depth) {
+            Ok(Value::List(keys)) if self.sites[site].op == Builtin::IndexByEach => {
                 Ok(Some(Value::Set(keys.iter().cloned().collect())))
             }
             outcome => crate::if_known(outcome),

@@ -114,8 +114,7 @@ pub(crate) fn subtrees_with(model: &Model, test: impl Fn(&Production) -> bool) -
 }
 
 /// Whether a conversion to the type has bounds to test.
-#[inline]
-pub(crate) fn has_range(ty: &Type) -> bool {
+pub fn has_range(ty: &Type) -> bool {
     match ty {
         Type::Range(..) => true,
         Type::Option(inner) | Type::List(inner) | Type::Set(inner) => has_range(inner),

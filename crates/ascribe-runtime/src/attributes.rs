@@ -5,7 +5,7 @@ use super::plan::Form;
 use super::rule::{Aggregate, Rule, arguments};
 use super::skips::LEVELS;
 use ascribe_engine::Key;
-use ascribe_eval::{Host, ReadMark};
+use ascribe_eval::{BodyId, Equations, Host, ReadMark};
 use ascribe_grammar::model::{AttributeId, AttributeKind, ProductionId};
 use ascribe_value::{Fault, NodeRef, Outcome, Space, Value};
 
@@ -164,7 +164,7 @@ impl Evaluator<'_, '_> {
         arguments: &[Value],
     ) -> Outcome {
         let program = self.program;
-        program.body(self, node, &program.model.productions[production].equations[index].body, arguments)
+        program.body(self, node, BodyId::Equation(production, index), arguments)
     }
 
     pub(super) fn execute(&mut self, key: &Key) -> Outcome {
@@ -198,7 +198,7 @@ impl Evaluator<'_, '_> {
             }
             Rule::Local(member) => {
                 let (production, index) = self.plan.members[member];
-                program.body(self, node, &model.productions[production].locals[index].body, &[])
+                program.body(self, node, BodyId::Local(production, index), &[])
             }
             Rule::Trees(member) => self.trees(node, self.plan.members[member]),
             Rule::Definer(attribute) => self.definer(node, attribute).map(Value::Node),

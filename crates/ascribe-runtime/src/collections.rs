@@ -4,7 +4,7 @@ use super::Evaluator;
 use super::aggregate::Region;
 use super::regions::Step;
 use super::rule::{Aggregate, Rule};
-use ascribe_eval::Host;
+use ascribe_eval::{Equations, Host};
 use ascribe_grammar::model::AttributeId;
 use ascribe_value::{Fault, NodeRef, Outcome, Space, Value};
 use smallvec::SmallVec;

@@ -8,7 +8,7 @@ use super::rule::Rule;
 use super::{Evaluator, Runtime};
 use ascribe_engine::{Change, Forest};
 use ascribe_eval::limits::{DERIVED_DEPTH, NEAR};
-use ascribe_eval::{COPY_TAG, Host};
+use ascribe_eval::{BodyId, COPY_TAG, Equations, Host};
 use ascribe_grammar::model::{AttributeId, NonterminalId, ProductionId, Slot};
 use ascribe_value::{Fault, NodeRef, Outcome, Space, Value};
 use rustc_hash::FxHashMap;
@@ -157,8 +157,8 @@ impl Evaluator<'_, '_> {
     /// What a computed slot, or any slot of a derived node, holds. That of a module holds nothing.
     pub(super) fn trees(&mut self, node: NodeRef, (production, slot): (ProductionId, Slot)) -> Outcome {
         let program = self.program;
-        if let Some(body) = &program.model.productions[production].children[slot].computed {
-            return program.body(self, node, body, &[]);
+        if program.model.productions[production].children[slot].computed.is_some() {
+            return program.body(self, node, BodyId::Tree(production, slot), &[]);
         }
         if is_computed(&program.model, production, slot) {
             return Ok(Value::None);

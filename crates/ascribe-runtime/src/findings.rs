@@ -7,7 +7,7 @@ use crate::Evaluator;
 use crate::aggregate::Region;
 use crate::plan::CHECKS;
 use crate::regions::Step;
-use ascribe_eval::Finding;
+use ascribe_eval::{Equations, Finding};
 use ascribe_grammar::model::ProductionId;
 use ascribe_value::{Failure, Fault, NodeRef, Outcome, Space, Value};
 

@@ -11,7 +11,7 @@
 use crate::Evaluator;
 use crate::rule::Rule;
 use ascribe_engine::Key;
-use ascribe_eval::{Cell, Locality, Member, Solution, Solved};
+use ascribe_eval::{Cell, Equations, Locality, Member, Solution, Solved};
 use ascribe_grammar::model::AttributeId;
 use ascribe_value::{Fault, NodeRef, Outcome, Space, Value};
 use rustc_hash::FxHashMap;
@@ -63,7 +63,7 @@ impl Evaluator<'_, '_> {
                 return outcome;
             }
         }
-        program.circular(self, node, attribute, arguments)
+        program.solve_beside_scope(self, group, Cell::new(node, attribute, arguments))
     }
 
     /// The solution of a cell, if an up-to-date component has it.

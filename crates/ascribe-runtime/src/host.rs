@@ -6,7 +6,7 @@ use super::plan::KindPlan;
 use super::rule::Rule;
 use super::skips::is_stranger;
 use ascribe_engine::{DocumentId, Part};
-use ascribe_eval::{Cell, ChildList, Host, ListQuery, Loop, ReadMark, Solved};
+use ascribe_eval::{BodyId, Cell, ChildList, Equations, Host, ListQuery, Loop, ReadMark, Solved};
 use ascribe_grammar::model::{
     AttributeId, AttributeKind, LocalId, Multiplicity, NonterminalId, ProductionId, Slot,
 };
@@ -116,7 +116,7 @@ impl Host for Evaluator<'_, '_> {
         };
         let body = &self.program.model.productions[production].locals[local].body;
         if super::plan::names_index(&body.expr) {
-            return ({ self.program }.body(self, node, body, &[]), None);
+            return ({ self.program }.body(self, node, BodyId::Local(production, local), &[]), None);
         }
         let rule = Rule::Local(self.plan.productions[production].members + local);
         self.fetch_shared(node, rule, self.plan.per_subtree.local(production, local))

@@ -114,7 +114,7 @@ impl Survey<'_> {
                 }
                 for &production in &nonterminal.productions {
                     match self.program.equation(production, None, attribute) {
-                        Some(equation) => self.read(item, Some(production), &equation.body.expr),
+                        Some((_, equation)) => self.read(item, Some(production), &equation.body.expr),
                         None if declared.kind == AttributeKind::Collected => {
                             self.gathered(item, production, attribute)
                         }
@@ -131,7 +131,7 @@ impl Survey<'_> {
         for contribution in production.contributions.iter().filter(|it| it.attribute == attribute) {
             contribution.exprs().for_each(|expr| self.read(item, Some(id), expr));
             // Such a loop is memoised per chunk, which needs to know the list's owner.
-            if contribution.over.as_ref().is_some_and(|over| self.program.own_list(over).is_some()) {
+            if contribution.over.as_ref().is_some_and(|over| ascribe_eval::own_list(model, over).is_some()) {
                 self.open.push(item);
             }
         }

@@ -9,7 +9,7 @@
 
 use crate::Evaluator;
 use crate::rule::Rule;
-use ascribe_eval::Host;
+use ascribe_eval::{BodyId, Equations, Host};
 use ascribe_grammar::model::AttributeId;
 use ascribe_value::{Fault, Map, NodeRef, Outcome, Space, Value};
 use std::hash::BuildHasher;
@@ -127,7 +127,12 @@ impl Evaluator<'_, '_> {
 
         let arguments = [Value::opaque(Stranger), Value::Node(node)];
         self.trial = Some(Box::new(Trial { attribute, names: Some(Vec::new()), is_passed_on: false }));
-        _ = program.body(self, parent, &equation.body, &arguments[..1 + usize::from(equation.binds_item)]);
+        _ = program.body(
+            self,
+            parent,
+            BodyId::Equation(production, index),
+            &arguments[..1 + usize::from(equation.binds_item)],
+        );
         let names = self.trial.take().filter(|trial| trial.is_passed_on)?.names?;
         Some(
             names

@@ -1,8 +1,9 @@
 //! A case that fails an obligation, and how it is shown.
 
 use ascribe_eval::Program;
+use ascribe_eval::Routine;
 use ascribe_eval::display::{Nowhere, literal};
-use ascribe_grammar::model::{AttributeKind, Body, Model};
+use ascribe_grammar::model::{AttributeKind, Model};
 use ascribe_value::Value;
 
 use crate::host::{Input, Isolated, Stop};
@@ -34,7 +35,7 @@ impl Case {
     }
 
     /// Lists the inputs and what the conclusion read, in the order of the pass.
-    pub(crate) fn describe(&self, program: &Program, tree: &Tree, conclusion: &Body) -> Counterexample {
+    pub(crate) fn describe(&self, program: &Program, tree: &Tree, conclusion: &Routine) -> Counterexample {
         let model = &program.model;
         let mut host = Isolated::new(program, tree, usize::MAX);
         self.inputs.iter().for_each(|(input, value)| host.assign(*input, value.clone()));

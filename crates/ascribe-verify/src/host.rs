@@ -6,8 +6,8 @@
 
 use std::cmp::Ordering;
 
-use ascribe_eval::{Host, Program};
-use ascribe_grammar::model::{AttributeId, AttributeKind, Body, LocalId, NonterminalId, ProductionId, Slot};
+use ascribe_eval::{BodyId, Equations, Host, Program, Routine};
+use ascribe_grammar::model::{AttributeId, AttributeKind, LocalId, NonterminalId, ProductionId, Slot};
 use ascribe_value::{Fault, NodeRef, Outcome, Str, Value, recurse};
 use rustc_hash::FxHashMap;
 
@@ -89,8 +89,8 @@ impl<'a> Isolated<'a> {
         self.memo.clear();
     }
 
-    pub(crate) fn test(&mut self, member: usize, condition: &Body) -> Result<bool, Stop> {
-        let outcome = self.program.body(self, reference(self.tree.family[member]), condition, &[]);
+    pub(crate) fn test(&mut self, member: usize, condition: &Routine) -> Result<bool, Stop> {
+        let outcome = self.program.run(self, reference(self.tree.family[member]), condition, &[]);
         self.finish(outcome).map(|value| value.is_true())
     }
 
@@ -169,23 +169,21 @@ impl<'a> Isolated<'a> {
     fn inherit(&mut self, node: usize, attribute: AttributeId, arguments: &[Value]) -> Outcome {
         let program = self.program;
         let Some((parent, slot)) = self.tree.nodes[node].parent else {
-            let default = program.model.attributes[attribute].at_root.as_ref().ok_or(Fault::Unknown)?;
-            return program.body(self, reference(node), default, arguments);
+            program.model.attributes[attribute].at_root.as_ref().ok_or(Fault::Unknown)?;
+            return program.body(self, reference(node), BodyId::AtRoot(attribute), arguments);
         };
         let production = self.tree.nodes[parent].production;
-        let equation = program.equation(production, Some(slot), attribute).ok_or(Fault::Unknown)?;
+        let (body, equation) = program.equation(production, Some(slot), attribute).ok_or(Fault::Unknown)?;
         let item = equation.binds_item.then(|| Value::Node(reference(node)));
         let arguments: Vec<Value> = arguments.iter().cloned().chain(item).collect();
-        self.with_actual(parent != 0, |host| {
-            program.body(host, reference(parent), &equation.body, &arguments)
-        })
+        self.with_actual(parent != 0, |host| program.body(host, reference(parent), body, &arguments))
     }
 
     fn synthesize(&mut self, node: usize, attribute: AttributeId, arguments: &[Value]) -> Outcome {
         let (program, tree) = (self.program, self.tree);
         let production = tree.nodes[node].production;
-        if let Some(equation) = program.equation(production, None, attribute) {
-            return program.body(self, reference(node), &equation.body, arguments);
+        if let Some((body, _)) = program.equation(production, None, attribute) {
+            return program.body(self, reference(node), body, arguments);
         }
         if program.model.attributes[attribute].kind != AttributeKind::Collected {
             return Err(Fault::Unknown);
@@ -229,7 +227,7 @@ impl Host for Isolated<'_> {
 
     fn local(&mut self, node: NodeRef, local: LocalId) -> Outcome {
         let program = self.program;
-        let body = &program.model.productions[self.tree.nodes[node.index()].production].locals[local].body;
+        let body = BodyId::Local(self.tree.nodes[node.index()].production, local);
         self.memoised(Instance::Local(node.index(), local), false, |host| program.body(host, node, body, &[]))
     }
 

@@ -84,7 +84,7 @@ pub fn verify(program: &Program, syntax: &Syntax, options: &Options) -> Result<R
     let model = &program.model;
     one_pass::check(model)?;
     let solver = options.solver.as_deref().and_then(|path| Solver::find(path, options.time_limit));
-    let implications = obligations::derive(model);
+    let implications = obligations::derive(program);
     let mut obligations = Vec::new();
     if !implications.is_empty() {
         let mut material = Material::new(program, syntax, options.seed);

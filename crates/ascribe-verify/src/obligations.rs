@@ -4,6 +4,7 @@
 //! the left side's `ensures`. Each assumes the left side's `requires` and the contracts of the children
 //! before.
 
+use ascribe_eval::{Program, Routine};
 use ascribe_grammar::model::{
     BinaryOp, Body, Child, Clause, Expr, ExprKind, Model, Multiplicity, Nonterminal, ProductionId, Slot,
 };
@@ -15,10 +16,12 @@ pub(crate) struct Implication {
     /// The child whose `requires` is concluded, or `None` for the left side's `ensures`.
     pub(crate) child: Option<Slot>,
     pub(crate) goals: Vec<Clause>,
+    /// The executable form of each goal.
+    pub(crate) routines: Vec<Routine>,
 }
 
-pub(crate) fn derive(model: &Model) -> Vec<Implication> {
-    let mut implications = Vec::new();
+pub(crate) fn derive(program: &Program) -> Vec<Implication> {
+    let (model, mut implications) = (&program.model, Vec::new());
     for (production, definition) in model.productions.iter().enumerate() {
         let children =
             nonterminal_children(model, production).map(|(slot, _, it)| (Some(slot), &it.requires));
@@ -26,7 +29,8 @@ pub(crate) fn derive(model: &Model) -> Vec<Implication> {
         {
             let goals: Vec<Clause> = clauses.iter().flat_map(conjuncts).collect();
             if !goals.is_empty() {
-                implications.push(Implication { production, child, goals });
+                let routines = goals.iter().map(|goal| program.lower(&goal.condition)).collect();
+                implications.push(Implication { production, child, goals, routines });
             }
         }
     }

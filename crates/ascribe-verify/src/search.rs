@@ -6,7 +6,8 @@
 use std::hash::BuildHasher;
 use std::ops::ControlFlow;
 
-use ascribe_grammar::model::{AttributeId, Body, Slot};
+use ascribe_eval::Routine;
+use ascribe_grammar::model::{AttributeId, Slot};
 use ascribe_value::Value;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
@@ -14,7 +15,7 @@ use crate::choices::{Choices, enumerate, simpler_scripts};
 use crate::counterexample::{Case, Counterexample};
 use crate::host::{Input, Isolated, Stop};
 use crate::material::{Material, Source, suggest};
-use crate::obligations::{Implication, clauses};
+use crate::obligations::Implication;
 use crate::trees::Tree;
 
 /// The exhaustive phase takes trees and values of weight 0, then of weight 1, and so on up to this.
@@ -24,7 +25,7 @@ const STEPS_OF_A_TRY: usize = 400;
 const SHRINKING_STEPS: usize = 200_000;
 
 /// A member of the family, and a clause about it.
-type Premise<'a> = (usize, &'a Body);
+type Premise<'a> = (usize, &'a Routine);
 
 pub(crate) struct Search<'a, 'm> {
     material: &'m mut Material<'a>,
@@ -116,7 +117,7 @@ impl<'a, 'm> Search<'a, 'm> {
         while left > 0 && self.shrink_once(goal, &mut left)? {}
         let case = self.refutations[goal].as_ref()?;
         let tree = self.tree(&case.script);
-        Some(case.describe(self.material.program, &tree, &self.implication.goals[goal].condition))
+        Some(case.describe(self.material.program, &tree, &self.implication.routines[goal]))
     }
 
     fn tree(&self, script: &[usize]) -> Tree {
@@ -152,7 +153,7 @@ impl<'a, 'm> Search<'a, 'm> {
         let program = self.material.program;
         let nonterminal = |member: usize| {
             let production = tree.nodes[tree.family[member]].production;
-            &program.model.nonterminals[program.model.productions[production].nonterminal]
+            program.model.productions[production].nonterminal
         };
         self.steps = self.steps.saturating_sub(1);
         for (subject, &node) in tree.family.iter().enumerate() {
@@ -160,9 +161,10 @@ impl<'a, 'm> Search<'a, 'm> {
                 continue;
             }
             let horizon = if subject == 0 { tree.family.len() } else { subject };
-            let own = nonterminal(0).requires.iter().map(|it| (0, &it.condition));
+            let requires = program.model.nonterminals[nonterminal(0)].requires.len();
+            let own = program.clauses(nonterminal(0))[..requires].iter().map(|it| (0, it));
             let earlier = (1..horizon)
-                .flat_map(|member| clauses(nonterminal(member)).map(move |it| (member, &it.condition)));
+                .flat_map(|member| program.clauses(nonterminal(member)).iter().map(move |it| (member, it)));
             let premises: Vec<Premise<'_>> = own.chain(earlier).collect();
             let _ =
                 self.explore(&mut Isolated::new(program, tree, horizon), subject, &premises, goals, source);
@@ -198,7 +200,7 @@ impl<'a, 'm> Search<'a, 'm> {
         if needed.is_none() {
             open.clear();
             for &goal in goals {
-                match self.test(host, subject, &self.implication.goals[goal].condition)? {
+                match self.test(host, subject, &self.implication.routines[goal])? {
                     Ok(true) | Err(Stop::OutOfPass) => {}
                     Ok(false) | Err(Stop::Failed(_)) => self.refute(goal, Case::new(host, subject)),
                     Err(Stop::Needs(input)) => {
@@ -232,7 +234,7 @@ impl<'a, 'm> Search<'a, 'm> {
         &mut self,
         host: &mut Isolated<'_>,
         member: usize,
-        condition: &Body,
+        condition: &Routine,
     ) -> ControlFlow<(), Result<bool, Stop>> {
         let Some(steps) = self.steps.checked_sub(1) else { return ControlFlow::Break(()) };
         self.steps = steps;

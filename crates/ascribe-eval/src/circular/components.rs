@@ -10,7 +10,7 @@
 use super::solver::{Mode, Solver};
 use super::{Cell, Locality};
 use crate::dependencies::strongly_connected;
-use crate::{Host, Program, order};
+use crate::{Equations, Host, order};
 use ascribe_value::{Fault, Outcome, Value};
 use std::cmp::Ordering;
 
@@ -35,39 +35,35 @@ impl Solved {
 
 pub type Component = Vec<(Cell, Solved)>;
 
-impl Program {
-    /// Solves all that a cell reaches, as far as [`Host::solved`] does not supply it. Each component comes
-    /// after those that it reads, so the cell's own is the last.
-    pub fn solve_from<H: Host>(
-        &self,
-        host: &mut H,
-        group: usize,
-        cell: &Cell,
-    ) -> Result<Vec<Component>, Fault> {
-        let mode = if self.groups[group].locality == Locality::Components {
-            Mode::Optimistic
-        } else {
-            Mode::Acyclic
-        };
-        let mut solver = Solver::new(self, host, group, mode);
-        let result = solver.solve(std::slice::from_ref(cell));
-        solver.base.count_evaluations(solver.evaluations.saturating_sub(1));
-        let components = match (solver.needs_scope.take(), result) {
-            (Some(waiting), _) => {
-                let mut components = if mode == Mode::Acyclic { solver.completed() } else { Vec::new() };
-                let needs_scope = |&number: &usize| (solver.cells[number].cell.clone(), Solved::NeedsScope);
-                components.push(waiting.iter().map(needs_scope).collect());
-                components
-            }
-            (None, Err(fault)) => return Err(fault),
-            (None, Ok(_)) if mode == Mode::Acyclic => solver.completed(),
-            (None, Ok(_)) => solver.components()?,
-        };
-        Ok(components)
-    }
+pub(crate) fn solve_from(
+    equations: &impl Equations,
+    host: &mut impl Host,
+    group: usize,
+    cell: &Cell,
+) -> Result<Vec<Component>, Fault> {
+    let mode = if equations.program().groups[group].locality == Locality::Components {
+        Mode::Optimistic
+    } else {
+        Mode::Acyclic
+    };
+    let mut solver = Solver::new(equations, host, group, mode);
+    let result = solver.solve(std::slice::from_ref(cell));
+    solver.base.count_evaluations(solver.evaluations.saturating_sub(1));
+    let components = match (solver.needs_scope.take(), result) {
+        (Some(waiting), _) => {
+            let mut components = if mode == Mode::Acyclic { solver.completed() } else { Vec::new() };
+            let needs_scope = |&number: &usize| (solver.cells[number].cell.clone(), Solved::NeedsScope);
+            components.push(waiting.iter().map(needs_scope).collect());
+            components
+        }
+        (None, Err(fault)) => return Err(fault),
+        (None, Ok(_)) if mode == Mode::Acyclic => solver.completed(),
+        (None, Ok(_)) => solver.components()?,
+    };
+    Ok(components)
 }
 
-impl Solver<'_> {
+impl<E: Equations> Solver<'_, E> {
     fn solved_here(&self, number: usize) -> Option<(Cell, Solved)> {
         let entry = &self.cells[number];
         let value = entry.value.clone().filter(|_| !entry.is_supplied)?;

@@ -1,8 +1,8 @@
 //! Circular attributes.
 //!
-//! A host first tries [`Program::solve_from`], which looks only at what the instance reaches. If that says
+//! A host first tries [`Equations::solve_from`], which looks only at what the instance reaches. If that says
 //! [`Solved::NeedsScope`], it answers from the [`Solution`] of the instance's scope and group, and failing
-//! that from [`Program::circular`]. Solving never asks the host for an instance of the group, so the host sees
+//! that from [`Equations::solve_beside_scope`]. Solving never asks the host for an instance of the group, so the host sees
 //! no cycle, and the result does not depend on what was asked first.
 
 mod components;
@@ -10,10 +10,11 @@ pub(crate) mod groups;
 mod monotone;
 mod solver;
 
+pub(crate) use components::solve_from;
 pub use components::{Component, Solved};
 pub use groups::{Group, Locality};
 
-use crate::{Host, Program};
+use crate::{Equations, Host, Program};
 use ascribe_grammar::model::{AttributeId, AttributeKind, LocalId, NonterminalId, ProductionId};
 use ascribe_value::{Fault, NodeRef, Outcome, Value};
 use rustc_hash::FxHashMap;
@@ -58,6 +59,31 @@ impl Solution {
     }
 }
 
+pub(crate) fn solve_scope(
+    equations: &impl Equations,
+    host: &mut impl Host,
+    group: usize,
+    instances: Vec<(NodeRef, AttributeId)>,
+) -> Solution {
+    let cells: Vec<_> = instances.iter().map(|&(node, attribute)| Cell::new(node, attribute, &[])).collect();
+    let mut solver = Solver::new(equations, host, group, Mode::Scope);
+    let values = solver.solve(&cells);
+    solver.base.count_evaluations(solver.evaluations);
+    Solution(values.map(|values| instances.into_iter().zip(values).collect()))
+}
+
+pub(crate) fn solve_beside_scope(
+    equations: &impl Equations,
+    host: &mut impl Host,
+    group: usize,
+    cell: Cell,
+) -> Outcome {
+    let mut solver = Solver::new(equations, host, group, Mode::BesideScope);
+    let values = solver.solve(&[cell]);
+    solver.base.count_evaluations(solver.evaluations);
+    values?.remove(0)
+}
+
 impl Program {
     pub fn circular_group(&self, attribute: AttributeId) -> Option<usize> {
         self.model.attributes[attribute].circular.as_ref()?;
@@ -80,38 +106,6 @@ impl Program {
             node = parent;
         }
         node
-    }
-
-    /// Solves the instances of a scope, as [`Program::instances`] lists them.
-    pub fn solve<H: Host>(
-        &self,
-        host: &mut H,
-        group: usize,
-        instances: Vec<(NodeRef, AttributeId)>,
-    ) -> Solution {
-        let cells: Vec<_> =
-            instances.iter().map(|&(node, attribute)| Cell::new(node, attribute, &[])).collect();
-        let mut solver = Solver::new(self, host, group, Mode::Scope);
-        let values = solver.solve(&cells);
-        solver.base.count_evaluations(solver.evaluations);
-        Solution(values.map(|values| instances.into_iter().zip(values).collect()))
-    }
-
-    /// Solves one instance that [`Solution::get`] lacks. It asks the host for those that it has.
-    pub fn circular<H: Host>(
-        &self,
-        host: &mut H,
-        node: NodeRef,
-        attribute: AttributeId,
-        arguments: &[Value],
-    ) -> Outcome {
-        let Some(group) = self.circular_group(attribute) else {
-            return self.define(host, node, attribute, arguments);
-        };
-        let mut solver = Solver::new(self, host, group, Mode::BesideScope);
-        let values = solver.solve(&[Cell::new(node, attribute, arguments)]);
-        solver.base.count_evaluations(solver.evaluations);
-        values?.remove(0)
     }
 
     /// The attributes without parameters of a group that a node has. A lost node has no production.

@@ -7,12 +7,14 @@
 use super::Group;
 use super::{Cell, Member, Solved};
 use crate::dependencies::Vertex;
-use crate::interpreter::locate;
 use crate::limits::{
     FIXPOINT_CHANGES, FIXPOINT_CHANGES_EACH, FIXPOINT_ROUNDS, FIXPOINT_STEPS_EACH, NEAR, NESTED_INSTANCES,
     STEPS,
 };
-use crate::{ChildList, Host, ListQuery, Program, ReadMark, cycle_message, nested_instances_message};
+use crate::operations::locate;
+use crate::{
+    BodyId, ChildList, Equations, Host, ListQuery, Program, ReadMark, cycle_message, nested_instances_message,
+};
 use ascribe_grammar::model::{AttributeId, LocalId, NonterminalId, ProductionId, Slot};
 use ascribe_value::{Fault, NodeRef, Outcome, Space, Str, Value, recurse};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -54,7 +56,8 @@ pub(super) struct Entry {
     entered_under: Option<usize>,
 }
 
-pub(super) struct Solver<'a> {
+pub(super) struct Solver<'a, E> {
+    equations: &'a E,
     program: &'a Program,
     pub(super) base: &'a mut dyn Host,
     group: usize,
@@ -84,9 +87,11 @@ pub(super) struct Solver<'a> {
     pub(super) reviewed: Vec<usize>,
 }
 
-impl<'a> Solver<'a> {
-    pub(super) fn new(program: &'a Program, base: &'a mut dyn Host, group: usize, mode: Mode) -> Self {
+impl<'a, E: Equations> Solver<'a, E> {
+    pub(super) fn new(equations: &'a E, base: &'a mut dyn Host, group: usize, mode: Mode) -> Self {
+        let program = equations.program();
         Solver {
+            equations,
             program,
             base,
             group,
@@ -223,12 +228,10 @@ impl<'a> Solver<'a> {
     }
 
     fn start(&mut self, number: usize) {
-        let (program, Cell { node, member, arguments }) = (self.program, self.cells[number].cell.clone());
-        if let Member::Attribute(attribute) = member
-            && let Some(circular) = &program.model.attributes[attribute].circular
-        {
+        let (equations, Cell { node, member, arguments }) = (self.equations, self.cells[number].cell.clone());
+        if let Member::Attribute(attribute) = member {
             self.cells[number].value = Some(Err(Fault::Unknown));
-            let bottom = program.body(self, node, &circular.bottom, &arguments);
+            let bottom = equations.body(self, node, BodyId::Bottom(attribute), &arguments);
             self.cells[number].value = Some(self.noting_stop(bottom));
         }
         self.improve(number);
@@ -284,13 +287,13 @@ impl<'a> Solver<'a> {
     }
 
     pub(super) fn evaluate(&mut self, number: usize) -> Outcome {
-        let (program, Cell { node, member, arguments }) = (self.program, self.cells[number].cell.clone());
+        let (equations, Cell { node, member, arguments }) = (self.equations, self.cells[number].cell.clone());
         self.evaluations += 1;
         self.stack.push(number);
         let outcome = self.base.spend(EVALUATION_STEPS).and_then(|()| match member {
-            Member::Attribute(attribute) => program.define(self, node, attribute, &arguments),
+            Member::Attribute(attribute) => equations.define(self, node, attribute, &arguments),
             Member::Local(production, local) => {
-                program.body(self, node, &program.model.productions[production].locals[local].body, &[])
+                equations.body(self, node, BodyId::Local(production, local), &[])
             }
         });
         self.stack.pop();
@@ -342,7 +345,7 @@ impl<'a> Solver<'a> {
     }
 }
 
-impl Host for Solver<'_> {
+impl<E: Equations> Host for Solver<'_, E> {
     fn attribute(&mut self, node: NodeRef, attribute: AttributeId, arguments: &[Value]) -> Outcome {
         if !self.is_inlined(node, attribute, arguments) {
             return self.base.attribute(node, attribute, arguments);

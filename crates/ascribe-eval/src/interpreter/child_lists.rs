@@ -2,12 +2,11 @@
 //!
 //! Listing takes no steps, so that the limit falls at the same place with every host.
 
-use super::builtins::as_index;
-use super::collections::no_item;
-use super::{Evaluation, mistyped};
-use crate::sites::{ListExpr, is_node_list};
+use super::Frame;
+use crate::code::{Child, Children, Code};
+use crate::operations::{Evaluation, as_index, mistyped, no_item};
 use crate::{ChildList, Host, ListQuery, Part, SiteId};
-use ascribe_grammar::model::{Builtin, Expr};
+use ascribe_grammar::model::Builtin;
 use ascribe_value::{Fault, List, NodeRef, Outcome, Value};
 use std::ops::Range;
 
@@ -26,18 +25,27 @@ impl Side {
 
 impl<H: Host> Evaluation<'_, H> {
     #[inline]
-    pub(super) fn list_expr<'e>(&self, expr: &'e Expr) -> Option<ListExpr<'e>> {
-        ListExpr::of(expr, |production, slot| is_node_list(&self.program.model, production, slot))
+    pub(super) fn child_list(
+        &mut self,
+        children: &Children,
+        frame: &mut Frame,
+    ) -> Result<(ChildList, Side), Fault> {
+        let Child { ref node, production, slot } = children.list;
+        let list = ChildList { owner: self.node(node, frame)?, production, slot };
+        match &children.side {
+            Some((op, item)) => Ok((list, Side(Some((*op, self.eval(item, frame)?))))),
+            None => Ok((list, Side(None))),
+        }
     }
 
-    pub(super) fn child_list(&mut self, list: &ListExpr<'_>) -> Result<(ChildList, Side), Fault> {
-        let owner = self.node(list.owner)?;
-        let side = list.side.map(|(op, item)| self.eval(item).map(|item| (op, item))).transpose()?;
-        Ok((ChildList { owner, production: list.production, slot: list.slot }, Side(side)))
+    #[inline(never)]
+    pub(super) fn is_in_child_list(&mut self, element: &Code, list: &Children, frame: &mut Frame) -> Outcome {
+        let (element, (list, _)) = (self.eval(element, frame)?, self.child_list(list, frame)?);
+        Ok(Value::Bool(!self.position_among(list, &element)?.is_none()))
     }
 
-    /// The items of the whole list, and the positions of a part of them.
-    pub(super) fn items(&mut self, list: ChildList, part: Part<'_>) -> Result<(List, Range<usize>), Fault> {
+    /// The positions of a part of a list, and the items of the whole.
+    pub(super) fn items(&mut self, list: ChildList, part: Part<'_>) -> Result<(Range<usize>, List), Fault> {
         let Value::List(items) = self.host.child(list.owner, list.production, list.slot)? else {
             return Err(mistyped("a list"));
         };
@@ -47,18 +55,19 @@ impl<H: Host> Evaluation<'_, H> {
             Part::Before(item) => 0..position(item).unwrap_or(0),
             Part::After(item) => position(item).map_or(0..0, |at| at + 1..items.len()),
         };
-        Ok((items, range))
+        Ok((range, items))
     }
 
     #[inline(never)]
     pub(super) fn on_child_list(
         &mut self,
         op: Builtin,
-        list: &ListExpr<'_>,
-        other: Option<&Expr>,
+        list: &Children,
+        other: Option<&Code>,
+        frame: &mut Frame,
     ) -> Outcome {
-        let (list, side) = self.child_list(list)?;
-        let other = other.map_or(Ok(Value::None), |other| self.eval(other))?;
+        let (list, side) = self.child_list(list, frame)?;
+        let other = other.map_or(Ok(Value::None), |other| self.eval(other, frame))?;
         let part = side.part();
         match op {
             Builtin::Len => self.ask(list, ListQuery::Len(part)),
@@ -93,7 +102,7 @@ impl<H: Host> Evaluation<'_, H> {
         Ok(as_index(&self.ask(list, ListQuery::Len(part))?).unwrap_or(0))
     }
 
-    pub(super) fn position_among(&mut self, list: ChildList, item: &Value) -> Outcome {
+    fn position_among(&mut self, list: ChildList, item: &Value) -> Outcome {
         let before = self.count(list, Part::Before(item))?;
         let is_member =
             before > 0 || !item.is_none() && self.ask(list, ListQuery::First(Part::Whole))? == *item;
@@ -122,13 +131,13 @@ impl<H: Host> Evaluation<'_, H> {
     #[inline(never)]
     fn answer(&mut self, list: ChildList, query: ListQuery<'_>) -> Outcome {
         let found = match query {
-            ListQuery::Len(part) => Some(Value::count(self.items(list, part)?.1.len())),
+            ListQuery::Len(part) => Some(Value::count(self.items(list, part)?.0.len())),
             ListQuery::First(part) | ListQuery::Last(part) => {
-                let (items, mut range) = self.items(list, part)?;
+                let (mut range, items) = self.items(list, part)?;
                 let at = if matches!(query, ListQuery::First(_)) { range.next() } else { range.next_back() };
                 at.and_then(|at| items.get(at).cloned())
             }
-            ListQuery::Get(index) => self.items(list, Part::Whole)?.0.get(index).cloned(),
+            ListQuery::Get(index) => self.items(list, Part::Whole)?.1.get(index).cloned(),
             ListQuery::FirstKeyed(site, part, key) => self.keyed(list, site, part, key)?.into_iter().next(),
             ListQuery::LastKeyed(site, part, key) => self.keyed(list, site, part, key)?.pop(),
             ListQuery::AllKeyed(site, key) => Some(Value::list(self.keyed(list, site, Part::Whole, key)?)),
@@ -147,7 +156,7 @@ impl<H: Host> Evaluation<'_, H> {
         part: Part<'_>,
         key: &Value,
     ) -> Result<Vec<Value>, Fault> {
-        let (items, range) = self.items(list, part)?;
+        let (range, items) = self.items(list, part)?;
         let each = self.program.sites[site].op == Builtin::IndexByEach;
         let mut found = Vec::new();
         for (at, item) in items.iter().filter_map(Value::as_node).enumerate() {

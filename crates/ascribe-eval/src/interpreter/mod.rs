@@ -1,353 +1,239 @@
-//! The walk over expressions.
+//! Runs [code](crate::code).
 //!
 //! Evaluation nests as deeply as the document, so the functions on the way to an attribute keep
-//! small stack frames and the rarer forms are not inlined into them.
+//! small stack frames and the rarer operations are not inlined into them.
 
-mod builtins;
+mod calls;
 mod child_lists;
 mod closures;
-mod collections;
 mod keyed;
-pub(crate) mod operators;
 mod patterns;
-pub(crate) mod strings;
 
-use crate::limits::{CALL_DEPTH, NEAR, STEPS};
-use crate::survey::has_range;
-use crate::{Host, Program, ReadMark};
-use ascribe_grammar::model::{AttributeId, Body, Expr, ExprKind, FunctionId, Span, VariableId};
-use ascribe_value::limits::ELEMENTS;
+pub(crate) use calls::with_frame;
+
+use crate::Host;
+use crate::code::{Application, Child, Code, Constructor, Op, Read};
+use crate::operations::{Evaluation, check_ranges, construct, found_none, locate, mistyped};
+use ascribe_grammar::model::{BinaryOp, Type};
 use ascribe_value::number::Operation;
-use ascribe_value::{Fault, NodeRef, Outcome, Value, number, recurse};
-use num_traits::ToPrimitive;
+use ascribe_value::{Fault, NodeRef, Outcome, Value, recurse};
 use smallvec::SmallVec;
 
-pub(crate) type Frame = SmallVec<[Value; 6]>;
+/// The values of a body's variables.
+pub(crate) type Frame = [Value];
 
-/// Room for `size` variables, the first of which are `arguments`.
-#[inline]
-pub(crate) fn frame(size: usize, arguments: &[Value]) -> Frame {
-    let mut frame = Frame::new();
-    arguments.iter().for_each(|argument| frame.push(argument.clone()));
-    while frame.len() < size {
-        frame.push(Value::None);
-    }
-    frame
-}
-
-/// The evaluation of one body.
-pub(crate) struct Evaluation<'a, H> {
-    program: &'a Program,
-    host: &'a mut H,
-    this: NodeRef,
-    pub(crate) frame: &'a mut [Value],
-    pub(crate) steps: usize,
-    pub(crate) depth: usize,
-    /// A variable whose only use is one read by key, and the read that its value came from.
-    marked: Option<(VariableId, ReadMark)>,
-}
-
-impl Program {
-    /// Evaluates a body at the node `this`. `arguments` are its first variables.
-    pub fn body<H: Host>(&self, host: &mut H, this: NodeRef, body: &Body, arguments: &[Value]) -> Outcome {
-        if body.variables.is_empty() {
-            return Evaluation::new(self, host, this, &mut []).eval(&body.expr);
-        }
-        Evaluation::new(self, host, this, &mut frame(body.variables.len(), arguments)).eval(&body.expr)
-    }
-
-    /// Calls a function as an equation of the node `this` would.
-    pub fn call<H: Host>(
-        &self,
-        host: &mut H,
-        this: NodeRef,
-        function: FunctionId,
-        arguments: &[Value],
-    ) -> Outcome {
-        let outcome = Evaluation::new(self, host, this, &mut []).invoke(function, &mut frame(0, arguments));
-        outcome.map_err(|fault| locate(fault, this, self.model.functions[function].span))
-    }
-}
-
-impl<'a, H: Host> Evaluation<'a, H> {
-    #[inline]
-    pub(crate) fn new(program: &'a Program, host: &'a mut H, this: NodeRef, frame: &'a mut [Value]) -> Self {
-        Evaluation { program, host, this, frame, steps: 0, depth: 0, marked: None }
-    }
-
-    #[inline]
-    pub(crate) fn eval(&mut self, expr: &Expr) -> Outcome {
-        match expr.kind {
-            ExprKind::Variable(variable) => Ok(self.frame[variable].clone()),
-            _ => self.eval_located(expr),
+impl<H: Host> Evaluation<'_, H> {
+    #[inline(always)]
+    pub(crate) fn eval(&mut self, code: &Code, frame: &mut Frame) -> Outcome {
+        match code.op {
+            Op::Variable(variable) => Ok(frame[variable].clone()),
+            _ => self.run(code, frame),
         }
     }
 
     #[inline(never)]
-    fn eval_located(&mut self, expr: &Expr) -> Outcome {
-        let mut outcome = recurse(|| self.eval_form(expr));
-        if let Err(fault @ Fault::Failed(_)) = &mut outcome {
-            *fault = locate(std::mem::replace(fault, Fault::Unknown), self.this, expr.span);
-        }
-        outcome
-    }
-
-    fn eval_form(&mut self, expr: &Expr) -> Outcome {
-        match &expr.kind {
-            ExprKind::None => Ok(Value::None),
-            ExprKind::Bool(value) => Ok(Value::Bool(*value)),
-            ExprKind::Int(value) => match value.to_i64() {
-                Some(small) => Ok(Value::Int(small)),
-                None => self.construct(expr),
-            },
-            ExprKind::Variable(variable) => Ok(self.frame[*variable].clone()),
-            ExprKind::This => Ok(Value::Node(self.this)),
-            ExprKind::Root => Ok(Value::Node(self.host.root(self.this))),
-            ExprKind::Local(local) => self.host.local(self.this, *local),
-            ExprKind::Child { node, production, slot } => {
-                let node = self.node(node)?;
-                self.host.child(node, *production, *slot)
-            }
-            ExprKind::Attribute { node, attribute, arguments } => {
-                let node = self.node(node)?;
-                if arguments.is_empty() {
-                    self.host.attribute(node, *attribute, &[])
-                } else {
-                    self.attribute_with(node, *attribute, arguments)
+    fn run(&mut self, mut code: &Code, frame: &mut Frame) -> Outcome {
+        // What is evaluated last takes the place of `code`, and needs no stack.
+        let outcome = loop {
+            code = match &code.op {
+                Op::Constant(value) => return Ok(value.clone()),
+                Op::Variable(variable) => return Ok(frame[*variable].clone()),
+                Op::This => return Ok(Value::Node(self.this)),
+                Op::Root => return Ok(Value::Node(self.host.root(self.this))),
+                Op::Not(_) | Op::IsNone(_) | Op::Equal(_) | Op::And(_) | Op::Or(_) | Op::In(_) => {
+                    return self.test(code, frame).map(Value::Bool);
                 }
-            }
-            ExprKind::Field(inner, index) => {
-                self.eval(inner)?.fields().get(*index).cloned().ok_or_else(|| mistyped("a tuple or record"))
-            }
-            ExprKind::Not(inner) => Ok(Value::Bool(!self.test(inner)?)),
-            ExprKind::Negate(inner) => {
-                let value = self.eval(inner)?;
-                self.calculate(Operation::Subtract, &Value::Int(0), &value)
-            }
-            ExprKind::Binary(op, left, right) => self.binary(*op, left, right, &expr.ty),
-            ExprKind::If(condition, then, otherwise) => {
-                let branch = if self.test(condition)? { then } else { otherwise };
-                self.eval(branch)
-            }
-            ExprKind::Match(scrutinee, arms) => {
-                let body = self.choose_arm(scrutinee, arms)?;
-                self.eval(body)
-            }
-            ExprKind::Call(function, arguments) => self.call(*function, arguments),
-            ExprKind::Builtin { op, arguments, closures } => self.builtin(*op, arguments, closures),
-            ExprKind::Convert(inner) if has_range(&expr.ty) => {
-                let value = self.eval(inner)?;
-                operators::check_ranges(&value, &expr.ty).map(|()| value)
-            }
-            ExprKind::Convert(inner) => self.eval(inner),
-            ExprKind::Interpolate(parts) => self.interpolate(parts),
-            ExprKind::Matches(text, pattern) => self.matches(text, *pattern),
-            ExprKind::Str(_)
-            | ExprKind::Tuple(_)
-            | ExprKind::Variant { .. }
-            | ExprKind::List(_)
-            | ExprKind::Set(_)
-            | ExprKind::Map(_)
-            | ExprKind::Build { .. } => self.construct(expr),
-        }
-    }
-
-    #[inline]
-    pub(crate) fn test(&mut self, condition: &Expr) -> Result<bool, Fault> {
-        Ok(self.eval(condition)?.is_true())
-    }
-
-    /// An operand of `&&`, `||`, `any` or `all`.
-    #[inline]
-    fn operand(&mut self, outcome: Outcome) -> Result<bool, Fault> {
-        match outcome {
-            Err(fault) if self.host.forgives(&fault) => Ok(false),
-            outcome => Ok(outcome?.is_true()),
-        }
-    }
-
-    #[inline]
-    fn node(&mut self, expr: &Expr) -> Result<NodeRef, Fault> {
-        let node = match expr.kind {
-            ExprKind::This => Some(self.this),
-            ExprKind::Variable(variable) => self.frame[variable].as_node(),
-            _ => self.eval_located(expr)?.as_node(),
+                Op::Implies(parts) if self.test(&parts[0], frame)? => &parts[1],
+                Op::Implies(_) => return Ok(Value::Bool(true)),
+                Op::Coalesce(parts) => match self.eval(&parts[0], frame)? {
+                    Value::None => &parts[1],
+                    found => return Ok(found),
+                },
+                Op::If(_) | Op::Let(..) | Op::IfSome(_) | Op::Match(..) => self.branch(code, frame)?,
+                Op::Known(inner) => {
+                    return crate::if_known(self.eval(inner, frame)).map(Option::unwrap_or_default);
+                }
+                Op::Local(local) => break self.host.local(self.this, *local),
+                Op::Child(child) => break self.child(child, frame),
+                Op::ChildText(child) => {
+                    let node = self.node(&child.node, frame)?;
+                    break self.host.child_text(node, child.production, child.slot);
+                }
+                Op::Attribute(read) => break self.read(read, frame, H::attribute).flatten(),
+                Op::Operate(op, is_rational, parts) => break self.binary(*op, *is_rational, parts, frame),
+                Op::Call(function, arguments) => break self.call(*function, arguments, frame),
+                Op::Apply(application) => break self.apply(application, frame),
+                Op::ApplyAtKey(application) => break self.apply_at_key(application, frame),
+                Op::OnChildren(op, parts) => {
+                    break self.on_child_list(*op, &parts.0, parts.1.as_ref(), frame);
+                }
+                Op::InChildren(parts) => break self.is_in_child_list(&parts.0, &parts.1, frame),
+                Op::Index(site, children) => {
+                    return Ok(Value::Index(self.node(&children.list.node, frame)?, *site as u32));
+                }
+                Op::Traverse(traversal) => break self.traverse(traversal, frame),
+                Op::Construct(constructor, parts) => break self.construct(*constructor, parts, frame),
+                Op::Interpolate(parts) => break self.interpolate(parts, frame),
+                Op::Field(inner, index) => {
+                    let field = self.eval(inner, frame)?.fields().get(*index).cloned();
+                    break field.ok_or_else(|| mistyped("a tuple or record"));
+                }
+                Op::Negate(inner) => {
+                    let value = self.eval(inner, frame)?;
+                    break self.calculate(Operation::Subtract, &Value::Int(0), &value);
+                }
+                Op::Unwrap(inner) => match self.eval(inner, frame)? {
+                    Value::None => break Err(found_none()),
+                    found => return Ok(found),
+                },
+                Op::Matches(text, pattern) => {
+                    let text = self.eval(text, frame)?;
+                    break self.matches(&text, *pattern);
+                }
+                Op::CheckRanges(parts) => {
+                    let value = self.eval(&parts.0, frame)?;
+                    break check_ranges(&value, &parts.1).map(|()| value);
+                }
+                Op::Deep(inner) => return self.eval_with_room(inner, frame),
+            };
         };
-        node.ok_or_else(|| mistyped("a node"))
+        outcome.map_err(|fault| locate(fault, self.this, code.span))
+    }
+
+    #[inline(never)]
+    fn eval_with_room(&mut self, code: &Code, frame: &mut Frame) -> Outcome {
+        recurse(|| self.run(code, frame))
+    }
+
+    pub(crate) fn test(&mut self, condition: &Code, frame: &mut Frame) -> Result<bool, Fault> {
+        match &condition.op {
+            Op::Not(inner) => Ok(!self.test(inner, frame)?),
+            Op::IsNone(inner) => Ok(self.eval(inner, frame)?.is_none()),
+            Op::And(parts) => {
+                Ok(self.test_operand(&parts[0], frame)? && self.test_operand(&parts[1], frame)?)
+            }
+            Op::Or(parts) => Ok(self.test_operand(&parts[0], frame)? || self.test_operand(&parts[1], frame)?),
+            Op::Equal(parts) => {
+                let (left, right) = (self.eval(&parts[0], frame)?, self.eval(&parts[1], frame)?);
+                if let (opaque @ Value::Opaque(_), other) | (other, opaque @ Value::Opaque(_)) =
+                    (&left, &right)
+                {
+                    self.host.compared(opaque, other);
+                }
+                Ok(left == right)
+            }
+            Op::In(parts) => self
+                .is_in(&parts[0], &parts[1], frame)
+                .map_err(|fault| locate(fault, self.this, condition.span)),
+            _ => Ok(self.eval(condition, frame)?.is_true()),
+        }
     }
 
     #[inline]
-    fn eval_into<A: smallvec::Array<Item = Value>>(
+    fn test_operand(&mut self, operand: &Code, frame: &mut Frame) -> Result<bool, Fault> {
+        let truth = self.test(operand, frame);
+        self.operand(truth)
+    }
+
+    #[inline(always)]
+    fn node(&mut self, code: &Code, frame: &mut Frame) -> Result<NodeRef, Fault> {
+        match code.op {
+            Op::This => Ok(self.this),
+            Op::Variable(variable) if let Value::Node(node) = frame[variable] => Ok(node),
+            _ => self.other_node(code, frame),
+        }
+    }
+
+    fn other_node(&mut self, code: &Code, frame: &mut Frame) -> Result<NodeRef, Fault> {
+        let node = self.run(code, frame)?.as_node();
+        node.ok_or_else(|| locate(mistyped("a node"), self.this, code.span))
+    }
+
+    #[inline]
+    fn child(&mut self, child: &Child, frame: &mut Frame) -> Outcome {
+        let node = self.node(&child.node, frame)?;
+        self.host.child(node, child.production, child.slot)
+    }
+
+    /// Evaluates the node and the arguments of an attribute, and asks the host for it.
+    #[inline]
+    fn read<T>(
         &mut self,
-        exprs: &[Expr],
-        values: &mut SmallVec<A>,
-    ) -> Result<(), Fault> {
-        for expr in exprs {
-            values.push(self.eval(expr)?);
+        read: &Read,
+        frame: &mut Frame,
+        ask: impl Fn(&mut H, NodeRef, usize, &[Value]) -> T,
+    ) -> Result<T, Fault> {
+        let node = self.node(&read.node, frame)?;
+        if read.arguments.is_empty() {
+            return Ok(ask(self.host, node, read.attribute, &[]));
         }
-        Ok(())
+        self.with_values(&read.arguments, frame, |this, values| ask(this.host, node, read.attribute, values))
     }
 
+    /// Evaluates some arguments in their order, and works with their values.
     #[inline(never)]
-    fn attribute_with(&mut self, node: NodeRef, attribute: AttributeId, arguments: &[Expr]) -> Outcome {
-        let mut values = SmallVec::<[Value; 2]>::new();
-        self.eval_into(arguments, &mut values)?;
-        self.host.attribute(node, attribute, &values)
-    }
-
-    #[inline(never)]
-    fn construct(&mut self, expr: &Expr) -> Outcome {
-        if let Some(value) = self.program.literal(expr) {
-            return Ok(value.clone());
-        }
-        let mut parts = Vec::new();
-        let mut failed = Ok(());
-        expr.for_each_child(&mut |part| {
-            if failed.is_ok() {
-                failed = self.eval(part).map(|value| parts.push(value));
+    fn with_values<T>(
+        &mut self,
+        arguments: &[Code],
+        frame: &mut Frame,
+        work: impl FnOnce(&mut Self, &[Value]) -> T,
+    ) -> Result<T, Fault> {
+        let (one, two, many);
+        let values: &[Value] = match arguments {
+            [Code { op: Op::Variable(variable), .. }] => std::slice::from_ref(&frame[*variable]),
+            [only] => {
+                one = [self.run(only, frame)?];
+                &one
             }
-        });
-        failed?;
-        match &expr.kind {
-            ExprKind::Int(value) => Ok(number::from_integer(value.clone())),
-            ExprKind::Str(text) => Ok(Value::str(text)),
-            ExprKind::Variant { id, variant, .. } if self.program.model.enums[*id].shared => {
-                Ok(Value::shared(*variant, parts))
+            [first, second] => {
+                two = [self.eval(first, frame)?, self.eval(second, frame)?];
+                &two
             }
-            ExprKind::Variant { variant, .. } => compound(*variant, parts),
-            ExprKind::Build { production, .. } => {
-                parts.push(Value::Node(self.this));
-                compound(*production, parts)
+            _ => {
+                many = self.eval_all(arguments, frame)?;
+                &many
             }
-            ExprKind::List(_) => Ok(Value::list(parts)),
-            ExprKind::Set(_) => Ok(Value::Set(parts.into_iter().collect())),
-            ExprKind::Map(_) => {
-                let mut parts = parts.into_iter();
-                Ok(Value::Map(std::iter::from_fn(|| parts.next().zip(parts.next())).collect()))
-            }
-            _ => compound(0, parts),
-        }
-    }
-
-    #[inline(never)]
-    fn call(&mut self, function: FunctionId, arguments: &[Expr]) -> Outcome {
-        let mut frame = Frame::new();
-        self.eval_into(arguments, &mut frame)?;
-        self.invoke(function, &mut frame)
-    }
-
-    fn invoke(&mut self, function: FunctionId, frame: &mut Frame) -> Outcome {
-        let program = self.program;
-        let constant = program.constants[function].as_ref();
-        if let Some(outcome) = constant.and_then(|constant| constant.get()) {
-            return outcome.clone();
-        }
-        let declared = &program.model.functions[function];
-        let Some(body) = &declared.body else {
-            return program.externs[function].as_ref().ok_or_else(|| not_supplied(&declared.name))?(frame);
         };
-        if self.depth >= CALL_DEPTH {
-            return Err(too_deep(&declared.name));
+        Ok(work(self, values))
+    }
+
+    fn eval_all(&mut self, codes: &[Code], frame: &mut Frame) -> Result<SmallVec<[Value; 4]>, Fault> {
+        let mut values = SmallVec::with_capacity(codes.len());
+        for code in codes {
+            values.push(self.eval(code, frame)?);
         }
-        if self.depth == CALL_DEPTH / NEAR {
-            self.host.approach_limit()?;
-        }
-        frame.resize_with(body.variables.len().max(frame.len()), Value::default);
-        // A constant has steps of its own, so that it costs the same whoever asks for it first.
-        let steps = if constant.is_some() { 0 } else { self.steps };
-        let mut inner = Evaluation {
-            program,
-            host: &mut *self.host,
-            this: self.this,
-            frame,
-            steps,
-            depth: self.depth + 1,
-            marked: None,
-        };
-        inner.charge(1)?;
-        let outcome = inner.eval(&body.expr);
-        match (constant, &outcome) {
-            (None, _) => self.steps = inner.steps,
-            (Some(_), Err(Fault::Failed(_) | Fault::Abandoned)) => {}
-            (Some(_), _) if self.host.is_forgiving() => {}
-            (Some(constant), _) => drop(constant.set(outcome.clone())),
-        }
-        outcome
+        Ok(values)
+    }
+
+    #[inline(never)]
+    fn binary(&mut self, op: BinaryOp, is_rational: bool, parts: &[Code; 2], frame: &mut Frame) -> Outcome {
+        let (left, right) = (self.eval(&parts[0], frame)?, self.eval(&parts[1], frame)?);
+        self.operate(op, &left, &right, is_rational)
     }
 
     #[inline]
-    fn charge(&mut self, steps: usize) -> Result<(), Fault> {
-        self.steps += steps;
-        if self.steps > STEPS / NEAR {
-            if self.steps > STEPS {
-                return Err(too_many_steps());
-            }
-            if self.steps - steps <= STEPS / NEAR {
-                self.host.approach_limit()?;
-            }
+    fn apply(&mut self, Application { op, arguments, types }: &Application, frame: &mut Frame) -> Outcome {
+        self.with_values(arguments, frame, |this, values| match values {
+            &[Value::Index(owner, site), ref rest @ ..] => this.on_index(*op, owner, site as usize, rest),
+            _ => this.on_values(*op, values, types),
+        })?
+    }
+
+    #[inline(never)]
+    fn construct(&mut self, constructor: Constructor, parts: &[Code], frame: &mut Frame) -> Outcome {
+        match parts {
+            [only] => construct(constructor, std::iter::once(self.eval(only, frame)?), self.this),
+            _ => construct(constructor, self.eval_all(parts, frame)?.into_iter(), self.this),
         }
-        self.host.spend(steps)
     }
 
-    /// An operation on numbers, which costs steps by their size.
-    #[inline]
-    fn calculate(&mut self, operation: Operation, left: &Value, right: &Value) -> Outcome {
-        let value = number::operate(operation, left, right, &mut |steps| self.charge(steps))?;
-        if !matches!(value, Value::Int(_)) {
-            self.charge_for(&value)?;
+    #[inline(never)]
+    fn interpolate(&mut self, parts: &[(Code, Type)], frame: &mut Frame) -> Outcome {
+        let mut text = String::new();
+        for (part, ty) in parts {
+            let value = self.eval(part, frame)?;
+            self.append(&mut text, &value, ty)?;
         }
-        Ok(value)
+        self.charge(text.len() / 16).map(|()| Value::Str(text.into()))
     }
-
-    /// Charges for work in proportion to the size of a value.
-    #[inline]
-    fn charge_for(&mut self, value: &Value) -> Result<(), Fault> {
-        self.charge(match value {
-            Value::Big(big) => big.bits() as usize / 64,
-            Value::Rat(rational) => (rational.numer().bits() + rational.denom().bits()) as usize / 16,
-            Value::Str(text) => text.len() / 16,
-            other => collections::len(other) / 2,
-        })
-    }
-}
-
-#[cold]
-pub(crate) fn locate(fault: Fault, node: NodeRef, span: Span) -> Fault {
-    fault.locate(Some(node), Some([span.file, span.start, span.end]))
-}
-
-fn compound(tag: usize, fields: Vec<Value>) -> Outcome {
-    let value = Value::compound(tag, fields);
-    if let Value::Compound(compound) = &value {
-        within_elements(compound.parts())?;
-    }
-    Ok(value)
-}
-
-fn within_elements(count: usize) -> Result<(), Fault> {
-    if count > ELEMENTS {
-        return Err(Fault::failed(format!("the value is larger than the limit of {ELEMENTS} elements")));
-    }
-    Ok(())
-}
-
-/// The checker rules this out, but it does not see the values that come from the host.
-#[cold]
-fn mistyped(expected: &str) -> Fault {
-    Fault::failed(format!("expected {expected}, but the value has another type"))
-}
-
-#[cold]
-fn not_supplied(name: &str) -> Fault {
-    Fault::failed(format!("the extern function `{name}` has no implementation"))
-}
-
-#[cold]
-fn too_deep(name: &str) -> Fault {
-    Fault::runaway(format!("calls of `{name}` nest deeper than the limit of {CALL_DEPTH} calls"))
-}
-
-#[cold]
-fn too_many_steps() -> Fault {
-    Fault::runaway(format!("the evaluation takes more than the limit of {STEPS} steps"))
 }

@@ -1,62 +1,85 @@
-//! Matching values against patterns.
+//! Choosing a branch, and matching values against patterns.
 
-use super::keyed::{has_keys, keyed_variable};
-use super::{Evaluation, mistyped};
+use super::Frame;
 use crate::Host;
-use ascribe_grammar::model::{Arm, Expr, NodeType, Pattern};
-use ascribe_value::{Fault, NodeRef, Value};
-use num_traits::ToPrimitive;
+use crate::code::{Arm, Code, Op, Pattern};
+use crate::operations::{Evaluation, locate, mistyped};
+use ascribe_value::{Fault, Value};
 
 impl<H: Host> Evaluation<'_, H> {
-    /// Binds the variables of the first arm that fits, and gives its body.
+    /// Binds the variables of the branch of an `if`, `let` or `match` that is taken, and gives it.
     #[inline(never)]
-    pub(super) fn choose_arm<'e>(&mut self, scrutinee: &Expr, arms: &'e [Arm]) -> Result<&'e Expr, Fault> {
-        let value = match has_keys(&scrutinee.ty).then(|| keyed_variable(arms)).flatten() {
-            Some(variable) => {
-                let (value, mark) = self.eval_marked(scrutinee)?;
-                self.marked = mark.filter(|_| !value.is_none()).map(|mark| (variable, mark));
-                value
+    pub(super) fn branch<'c>(&mut self, code: &'c Code, frame: &mut Frame) -> Result<&'c Code, Fault> {
+        match &code.op {
+            Op::If(parts) => Ok(if self.test(&parts[0], frame)? { &parts[1] } else { &parts[2] }),
+            Op::Let(variable, parts) => {
+                frame[*variable] = self.eval(&parts[0], frame)?;
+                Ok(&parts[1])
             }
-            None => self.eval(scrutinee)?,
-        };
-        if let Some(Arm { pattern: Pattern::Bind(variable), guard: None, body }) = arms.first() {
-            self.frame[*variable] = value;
-            return Ok(body);
+            Op::IfSome(choice) => {
+                let value = if choice.is_read_by_key {
+                    let (value, mark) = self.eval_marked(&choice.option, frame)?;
+                    self.marked = mark.filter(|_| !value.is_none()).map(|mark| (choice.variable, mark));
+                    value
+                } else {
+                    self.eval(&choice.option, frame)?
+                };
+                if value.is_none() {
+                    return Ok(&choice.otherwise);
+                }
+                frame[choice.variable] = value;
+                Ok(&choice.then)
+            }
+            Op::Match(scrutinee, arms) => {
+                let value = self.eval(scrutinee, frame)?;
+                self.choose_arm(&value, arms, frame).map_err(|fault| locate(fault, self.this, code.span))
+            }
+            _ => Ok(code),
         }
-        for arm in arms {
-            if self.fits(&arm.pattern, &value)? && arm.guard.as_ref().map_or(Ok(true), |it| self.test(it))? {
-                return Ok(&arm.body);
+    }
+
+    fn choose_arm<'c>(
+        &mut self,
+        value: &Value,
+        arms: &'c [Arm],
+        frame: &mut Frame,
+    ) -> Result<&'c Code, Fault> {
+        for Arm { pattern, guard, body } in arms {
+            if self.fits(pattern, value, frame)?
+                && guard.as_ref().map_or(Ok(true), |it| self.test(it, frame))?
+            {
+                return Ok(body);
             }
         }
         Err(mistyped("a value that an arm covers"))
     }
 
-    fn fits(&mut self, pattern: &Pattern, value: &Value) -> Result<bool, Fault> {
+    fn fits(&mut self, pattern: &Pattern, value: &Value, frame: &mut Frame) -> Result<bool, Fault> {
         Ok(match (pattern, value) {
-            (Pattern::Wildcard, _) => true,
+            (Pattern::Any, _) => true,
             (Pattern::Bind(variable), _) => {
-                self.frame[*variable] = value.clone();
+                frame[*variable] = value.clone();
                 true
             }
-            (Pattern::None, _) => value.is_none(),
-            (Pattern::Some(inner), _) => !value.is_none() && self.fits(inner, value)?,
-            (Pattern::Bool(wanted), Value::Bool(found)) => wanted == found,
-            (Pattern::Int(wanted), Value::Int(found)) => wanted.to_i64() == Some(*found),
-            (Pattern::Int(wanted), Value::Big(found)) => *wanted == **found,
-            (Pattern::Str(wanted), Value::Str(found)) => wanted == found.as_str(),
-            (Pattern::Tuple(parts), Value::Compound(found)) => self.all_fit(parts, found.fields())?,
-            (Pattern::Variant { variant, payload, .. }, Value::Compound(found)) => {
-                found.tag() == *variant && self.all_fit(payload, found.fields())?
-            }
-            (Pattern::Node(wanted, variable), Value::Node(node)) => {
-                if let Some(variable) = variable {
-                    self.frame[*variable] = value.clone();
+            (Pattern::Is(wanted), _) => wanted == value,
+            (Pattern::Some(inner), _) => !value.is_none() && self.fits(inner, value, frame)?,
+            (Pattern::Compound(tag, parts), Value::Compound(found)) if found.tag() == *tag => {
+                for (part, field) in parts.iter().zip(found.fields()) {
+                    if !self.fits(part, field, frame)? {
+                        return Ok(false);
+                    }
                 }
-                self.is_of_type(*node, *wanted)?
+                true
+            }
+            (Pattern::Node(wanted, variable), &Value::Node(node)) => {
+                if let Some(variable) = variable {
+                    frame[*variable] = Value::Node(node);
+                }
+                self.is_of_type(node, *wanted)?
             }
             (Pattern::Or(alternatives), _) => {
                 for alternative in alternatives {
-                    if self.fits(alternative, value)? {
+                    if self.fits(alternative, value, frame)? {
                         return Ok(true);
                     }
                 }
@@ -64,30 +87,5 @@ impl<H: Host> Evaluation<'_, H> {
             }
             _ => false,
         })
-    }
-
-    fn all_fit(&mut self, patterns: &[Pattern], values: &[Value]) -> Result<bool, Fault> {
-        for (pattern, value) in patterns.iter().zip(values) {
-            if !self.fits(pattern, value)? {
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    }
-
-    /// The nonterminal of a lost node is known, and its production is not.
-    fn is_of_type(&mut self, node: NodeRef, wanted: NodeType) -> Result<bool, Fault> {
-        match wanted {
-            NodeType::Any => Ok(true),
-            NodeType::Nonterminal(id) => Ok(self.host.nonterminal(node) == id),
-            NodeType::Production(id) => match self.host.production(node) {
-                Err(Fault::Unknown)
-                    if self.host.nonterminal(node) != self.program.model.productions[id].nonterminal =>
-                {
-                    Ok(false)
-                }
-                found => Ok(found? == id),
-            },
-        }
     }
 }

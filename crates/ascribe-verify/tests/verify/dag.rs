@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 
 use ascribe_eval::Host;
-use ascribe_eval::plain::Plain;
+use ascribe_plain::Plain;
 use ascribe_value::{NodeRef, Value};
 use fastrand::Rng;
 

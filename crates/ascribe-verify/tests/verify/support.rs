@@ -1,7 +1,7 @@
 //! Loads grammars, perhaps with a seeded fault, and sums up what is said about them.
 
 use ascribe_eval::Program;
-use ascribe_eval::plain::Plain;
+use ascribe_plain::Plain;
 use ascribe_syntax::Syntax;
 use ascribe_verify::{Obligation, Options, Status, add_contract_checks, verify};
 

@@ -2,8 +2,8 @@
 
 use crate::{Attribute, Document, Error, Node, Snapshot};
 use ascribe_eval::Host;
-use ascribe_eval::plain::Plain;
 use ascribe_grammar::model::{Type, Variable};
+use ascribe_plain::Plain;
 use ascribe_value::Value;
 use fastrand::Rng;
 

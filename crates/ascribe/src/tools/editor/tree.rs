@@ -3,7 +3,7 @@
 use super::Editor;
 use crate::{Document, Error};
 use ascribe_engine::{Forest, Offsets, Part};
-use ascribe_eval::{Host, Program};
+use ascribe_eval::{Equations, Host, Program};
 use ascribe_grammar::model::{AttributeId, Model, NodeType, Slot, TokenId};
 use ascribe_runtime::Evaluator;
 use ascribe_runtime::Language;
@@ -210,10 +210,10 @@ impl<'a, 'c> Tree<'a, 'c> {
         child: Option<NodeRef>,
         attribute: AttributeId,
     ) -> Option<Value> {
-        let production = &self.model.productions[self.evaluator.production(parent).ok()?];
-        let equation = production.equation(Some(slot), attribute)?;
+        let production = self.evaluator.production(parent).ok()?;
+        let (body, equation) = self.program.equation(production, Some(slot), attribute)?;
         let item = if equation.binds_item { Some(Value::Node(child?)) } else { None };
-        let value = self.program.body(&mut self.evaluator, parent, &equation.body, item.as_slice());
+        let value = self.program.body(&mut self.evaluator, parent, body, item.as_slice());
         value.ok().filter(|value| !value.is_none())
     }
 

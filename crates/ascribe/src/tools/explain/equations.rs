@@ -3,7 +3,7 @@
 use super::recorder::Recorder;
 use super::{Equation, Instance, Member, Origin};
 use crate::Source;
-use ascribe_eval::{Host, Program};
+use ascribe_eval::{BodyId, Equations, Host, Program};
 use ascribe_grammar::model::{self, AttributeId, AttributeKind, ExprKind, Model, ProductionId, Span};
 use ascribe_value::NodeRef;
 
@@ -14,7 +14,7 @@ pub(super) fn run(recorder: &mut Recorder<'_, '_, '_>, instance: &Instance, node
     match instance.member {
         Member::Let(production, id) => {
             let local = &model.productions[production].locals[id];
-            let _ = program.body(recorder, node, &local.body, &[]);
+            let _ = program.body(recorder, node, BodyId::Local(production, id), &[]);
             // The `let` that starts a chain at its default stands nowhere in the grammar.
             let is_written = local.extent != model.productions[production].span;
             let (span, origin) = if is_written {

@@ -1,13 +1,19 @@
 //! The plain evaluator: fresh parses, every instance memoised, nothing kept between edits.
 //!
-//! It says what the results are. The incremental engine is tested against it.
+//! It says what the results are. The incremental engine is tested against it. It walks the model's expressions,
+//! so it judges their executable form too. No release contains it.
 
+mod closures;
+mod equations;
 mod forest;
 mod instances;
+mod walker;
 
-use crate::display::{self, Place, Places};
-use crate::limits::DERIVED_DEPTH;
-use crate::{Cell, Finding, Host, Program, Solution, Solved, if_known, normalise_path};
+pub use equations::{Lowered, Walker};
+
+use ascribe_eval::display::{self, Place, Places};
+use ascribe_eval::limits::DERIVED_DEPTH;
+use ascribe_eval::{Cell, Equations, Finding, Host, Program, Solution, Solved, if_known, normalise_path};
 use ascribe_grammar::model::{AttributeId, AttributeKind, NonterminalId, Severity, Type};
 use ascribe_syntax::Syntax;
 use ascribe_value::{Fault, NodeRef, Outcome, Space, Value};
@@ -18,8 +24,9 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 /// The documents of a workspace, with the instances evaluated so far.
-pub struct Plain<'a> {
+pub struct Plain<'a, E = Walker<'a>> {
     program: &'a Program,
+    equations: E,
     forest: Forest<'a>,
     numbers: FxHashMap<Key, usize>,
     instances: Vec<Instance>,
@@ -74,6 +81,7 @@ impl<'a> Plain<'a> {
     pub fn without_documents(program: &'a Program) -> Self {
         Plain {
             program,
+            equations: Walker(program),
             forest: Forest::new(&program.model),
             numbers: FxHashMap::default(),
             instances: Vec::new(),
@@ -83,6 +91,14 @@ impl<'a> Plain<'a> {
         }
     }
 
+    /// The same documents, with another way to evaluate equations. Nothing may have been evaluated yet.
+    pub fn with<E>(self, equations: E) -> Plain<'a, E> {
+        let Plain { program, forest, numbers, instances, solutions, solved, nested, .. } = self;
+        Plain { program, equations, forest, numbers, instances, solutions, solved, nested }
+    }
+}
+
+impl<E: Equations + Copy> Plain<'_, E> {
     /// A new root for a module, with values for its inputs in the order of their declaration.
     pub fn module(&mut self, nonterminal: NonterminalId, inputs: &[Value]) -> NodeRef {
         let root = self.forest.next_derived();
@@ -189,7 +205,7 @@ impl<'a> Plain<'a> {
                 None
             });
             let Some(production) = production else { continue };
-            program.checks(self, node, production, &mut findings);
+            { self.equations }.checks(self, node, production, &mut findings);
             let (declared, ran_away) =
                 (&program.model.productions[production], findings.iter().any(Finding::is_runaway));
             diagnostics.extend(findings.drain(..).map(|finding| match finding {

@@ -1,6 +1,6 @@
 //! The nodes of the plain evaluator, and how they are read from a parse.
 
-use crate::display::{Place, Places};
+use ascribe_eval::display::{Place, Places};
 use ascribe_grammar::model::{Model, Multiplicity, NonterminalId, ProductionId, Slot};
 use ascribe_syntax::rowan::{GreenNodeData, GreenTokenData, NodeOrToken};
 use ascribe_syntax::{Kind, Parse, SlotPlace, Syntax, SyntaxError};
@@ -8,54 +8,54 @@ use ascribe_value::{NodeRef, Space, Str, Value, recurse};
 use std::cmp::Ordering;
 use std::ops::Range;
 
-pub(super) struct Forest<'a> {
+pub(crate) struct Forest<'a> {
     model: &'a Model,
-    pub(super) documents: Vec<Document>,
+    pub(crate) documents: Vec<Document>,
     source: Vec<Node>,
     derived: Vec<Node>,
 }
 
-pub(super) struct Document {
-    pub(super) path: Str,
-    pub(super) root: NodeRef,
-    pub(super) errors: Vec<SyntaxError>,
+pub(crate) struct Document {
+    pub(crate) path: Str,
+    pub(crate) root: NodeRef,
+    pub(crate) errors: Vec<SyntaxError>,
     /// The numbers of its nodes, which are in preorder.
-    pub(super) nodes: Range<usize>,
+    pub(crate) nodes: Range<usize>,
     text: String,
     line_starts: Vec<usize>,
 }
 
 /// Bytes of one of the documents.
 #[derive(Clone, Debug)]
-pub(super) struct Extent {
-    pub(super) document: usize,
-    pub(super) range: Range<usize>,
+pub(crate) struct Extent {
+    pub(crate) document: usize,
+    pub(crate) range: Range<usize>,
 }
 
 /// Where a node or token hangs.
 #[derive(Clone, Copy)]
-pub(super) struct Link {
-    pub(super) parent: NodeRef,
-    pub(super) slot: Slot,
-    pub(super) item: usize,
+pub(crate) struct Link {
+    pub(crate) parent: NodeRef,
+    pub(crate) slot: Slot,
+    pub(crate) item: usize,
 }
 
-pub(super) struct Node {
-    pub(super) nonterminal: NonterminalId,
+pub(crate) struct Node {
+    pub(crate) nonterminal: NonterminalId,
     /// `None` for a lost node and for a module.
-    pub(super) production: Option<ProductionId>,
-    pub(super) content: Content,
-    pub(super) link: Option<Link>,
-    pub(super) root: NodeRef,
+    pub(crate) production: Option<ProductionId>,
+    pub(crate) content: Content,
+    pub(crate) link: Option<Link>,
+    pub(crate) root: NodeRef,
     /// Where it reports.
-    pub(super) extent: Extent,
+    pub(crate) extent: Extent,
     /// The derived nodes at and above it.
-    pub(super) depth: usize,
-    pub(super) tokens: Vec<Token>,
+    pub(crate) depth: usize,
+    pub(crate) tokens: Vec<Token>,
 }
 
 #[derive(Clone)]
-pub(super) enum Content {
+pub(crate) enum Content {
     /// The children, by slot.
     Parsed(Box<[Value]>),
     /// A tree, whose children are attached when they are asked for.
@@ -64,19 +64,19 @@ pub(super) enum Content {
     Module,
 }
 
-pub(super) struct Token {
+pub(crate) struct Token {
     /// `None` if it is lost.
-    pub(super) text: Option<Str>,
-    pub(super) link: Link,
-    pub(super) range: Range<usize>,
+    pub(crate) text: Option<Str>,
+    pub(crate) link: Link,
+    pub(crate) range: Range<usize>,
 }
 
 impl<'a> Forest<'a> {
-    pub(super) fn new(model: &'a Model) -> Self {
+    pub(crate) fn new(model: &'a Model) -> Self {
         Forest { model, documents: Vec::new(), source: Vec::new(), derived: Vec::new() }
     }
 
-    pub(super) fn node(&self, node: NodeRef) -> &Node {
+    pub(crate) fn node(&self, node: NodeRef) -> &Node {
         &(if node.space() == Space::Derived { &self.derived } else { &self.source })[node.index()]
     }
 
@@ -84,24 +84,24 @@ impl<'a> Forest<'a> {
         &mut (if node.space() == Space::Derived { &mut self.derived } else { &mut self.source })[node.index()]
     }
 
-    pub(super) fn next_derived(&self) -> NodeRef {
+    pub(crate) fn next_derived(&self) -> NodeRef {
         NodeRef::new(Space::Derived, self.derived.len())
     }
 
-    pub(super) fn add_derived(&mut self, node: Node) -> NodeRef {
+    pub(crate) fn add_derived(&mut self, node: Node) -> NodeRef {
         let added = self.next_derived();
         self.derived.push(node);
         added
     }
 
-    pub(super) fn add_token(&mut self, token: Token) -> Value {
+    pub(crate) fn add_token(&mut self, token: Token) -> Value {
         let owner = token.link.parent;
         let tokens = &mut self.node_mut(owner).tokens;
         tokens.push(token);
         Value::Token(owner, tokens.len() as u32 - 1)
     }
 
-    pub(super) fn add_document(&mut self, syntax: &Syntax, path: &str, parse: &Parse) {
+    pub(crate) fn add_document(&mut self, syntax: &Syntax, path: &str, parse: &Parse) {
         let (text, first) = (parse.text().to_string(), self.source.len());
         let root = NodeRef::new(Space::Source, first);
         let (start, kinds) = (self.model.start, syntax.kinds());
@@ -119,11 +119,11 @@ impl<'a> Forest<'a> {
     }
 
     /// The document that a node belongs to; a module that runs alone has none.
-    pub(super) fn document_of(&self, node: NodeRef) -> Option<&Document> {
+    pub(crate) fn document_of(&self, node: NodeRef) -> Option<&Document> {
         self.documents.get(self.node(self.node(node).root).extent.document)
     }
 
-    pub(super) fn extent(&self, place: &Value) -> Extent {
+    pub(crate) fn extent(&self, place: &Value) -> Extent {
         match *place {
             Value::Node(node) => self.node(node).extent.clone(),
             Value::Token(owner, number) => {

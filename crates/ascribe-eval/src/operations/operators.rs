@@ -4,46 +4,23 @@ use super::collections::len;
 use super::strings::within_bytes;
 use super::{Evaluation, mistyped, within_elements};
 use crate::Host;
-use ascribe_grammar::model::{BinaryOp, Expr, Type};
+use ascribe_grammar::model::{BinaryOp, Type};
 use ascribe_value::number::Operation;
 use ascribe_value::{Fault, Outcome, Value, number};
 
 impl<H: Host> Evaluation<'_, H> {
-    #[inline(never)]
-    pub(super) fn binary(&mut self, op: BinaryOp, left: &Expr, right: &Expr, ty: &Type) -> Outcome {
-        let left = self.eval(left);
-        if matches!(op, BinaryOp::And | BinaryOp::Or) {
-            let left = self.operand(left)?;
-            if left == (op == BinaryOp::Or) {
-                return Ok(Value::Bool(left));
-            }
-            let right = self.eval(right);
-            return self.operand(right).map(Value::Bool);
-        }
-        let left = left?;
-        match op {
-            BinaryOp::Implies if !left.is_true() => Ok(Value::Bool(true)),
-            BinaryOp::Coalesce if !left.is_none() => Ok(left),
-            BinaryOp::Implies | BinaryOp::Coalesce => self.eval(right),
-            BinaryOp::In => self.is_in(&left, right).map(Value::Bool),
-            BinaryOp::Equal | BinaryOp::NotEqual => {
-                let right = self.eval(right)?;
-                if let (opaque @ Value::Opaque(_), other) | (other, opaque @ Value::Opaque(_)) =
-                    (&left, &right)
-                {
-                    self.host.compared(opaque, other);
-                }
-                Ok(Value::Bool((left == right) == (op == BinaryOp::Equal)))
-            }
-            _ => {
-                let right = self.eval(right)?;
-                self.operate(op, &left, &right, ty)
-            }
-        }
+    /// An operator that needs the values of both its operands, other than `==` and `in`.
+    #[inline]
+    pub fn operate(&mut self, op: BinaryOp, left: &Value, right: &Value, is_rational: bool) -> Outcome {
+        let small = match (op, left, right) {
+            (BinaryOp::Add, Value::Int(left), Value::Int(right)) => left.checked_add(*right),
+            (BinaryOp::Subtract, Value::Int(left), Value::Int(right)) => left.checked_sub(*right),
+            _ => None,
+        };
+        small.map_or_else(|| self.operate_on_any(op, left, right, is_rational), |small| Ok(Value::Int(small)))
     }
 
-    #[inline(never)]
-    fn operate(&mut self, op: BinaryOp, left: &Value, right: &Value, ty: &Type) -> Outcome {
+    fn operate_on_any(&mut self, op: BinaryOp, left: &Value, right: &Value, is_rational: bool) -> Outcome {
         let value = match (op, left, right) {
             (BinaryOp::Add, Value::Int(_) | Value::Big(_) | Value::Rat(_), _) => {
                 return self.calculate(Operation::Add, left, right);
@@ -60,7 +37,7 @@ impl<H: Host> Evaluation<'_, H> {
             (BinaryOp::Divide, ..) => return self.calculate(Operation::Divide, left, right),
             (BinaryOp::Remainder, ..) => return self.calculate(Operation::Remainder, left, right),
             (BinaryOp::Power, ..) => match number::power(left, right)? {
-                Value::Rat(_) if *ty != Type::Rat => {
+                Value::Rat(_) if !is_rational => {
                     return Err(Fault::failed("a negative power is no integer; `pow` gives a `Rat`"));
                 }
                 power => power,
@@ -80,22 +57,17 @@ impl<H: Host> Evaluation<'_, H> {
         Ok(value)
     }
 
-    #[inline(never)]
-    fn is_in(&mut self, element: &Value, collection: &Expr) -> Result<bool, Fault> {
-        if let Some(list) = self.list_expr(collection).filter(|list| list.side.is_none()) {
-            let (list, _) = self.child_list(&list)?;
-            return Ok(!self.position_among(list, element)?.is_none());
-        }
-        let (collection, mark) = self.eval_marked(collection)?;
-        self.narrow(mark, &collection, element);
-        match (&collection, element) {
+    /// The operator `in`.
+    #[inline]
+    pub fn contains(&mut self, collection: &Value, element: &Value) -> Result<bool, Fault> {
+        match (collection, element) {
             (Value::Set(set), _) => Ok(set.contains(element)),
             (Value::Map(map), _) => Ok(map.contains(element)),
             (Value::List(list), _) => {
                 self.charge(list.len() / 16).map(|()| list.iter().any(|item| item == element))
             }
             (Value::Str(text), Value::Str(part)) => {
-                self.charge_for(&collection).map(|()| text.contains(part.as_str()))
+                self.charge_for(collection).map(|()| text.contains(part.as_str()))
             }
             _ => Err(mistyped("a collection or a string")),
         }
@@ -103,7 +75,7 @@ impl<H: Host> Evaluation<'_, H> {
 }
 
 /// The operator `+`.
-pub(crate) fn add(left: &Value, right: &Value) -> Outcome {
+pub fn add(left: &Value, right: &Value) -> Outcome {
     let sum = match (left, right) {
         (Value::Str(left), Value::Str(right)) => {
             within_bytes(left.len() + right.len())?;
@@ -146,7 +118,7 @@ fn union_of_small(parts: &[Value]) -> Option<ascribe_value::Set> {
     Some(ascribe_value::Set::from_sorted(elements.iter().map(|&it| (it.clone(), ()))))
 }
 
-pub(super) fn check_ranges(value: &Value, ty: &Type) -> Result<(), Fault> {
+pub fn check_ranges(value: &Value, ty: &Type) -> Result<(), Fault> {
     match (ty, value) {
         (Type::Range(low, high), Value::Int(found)) if (low..=high).contains(&found) => Ok(()),
         (Type::Range(low, high), Value::Int(found)) => {

@@ -1,8 +1,8 @@
 //! A host that joins summaries in any grouping gets what listing the items gives.
 
 use crate::support::Language;
-use ascribe_eval::plain::Plain;
-use ascribe_eval::{ChildList, Host, ListQuery, Part, Program};
+use ascribe_eval::{ChildList, Equations, Host, ListQuery, Part, Program};
+use ascribe_plain::Plain;
 use ascribe_value::{Fault, NodeRef, Outcome, Str, Value};
 use std::cmp::Ordering;
 

@@ -2,16 +2,19 @@
 
 use super::Plain;
 use super::forest::{Content, Link, Node, Token};
-use crate::display::Places;
-use crate::limits::{DERIVED_DEPTH, NESTED_INSTANCES};
-use crate::{COPY_TAG, Cell, Host, Locality, cycle_message, derived_depth_message, nested_instances_message};
+use ascribe_eval::display::Places;
+use ascribe_eval::limits::{DERIVED_DEPTH, NESTED_INSTANCES};
+use ascribe_eval::{
+    BodyId, COPY_TAG, Cell, Equations, Host, Locality, cycle_message, derived_depth_message,
+    nested_instances_message,
+};
 use ascribe_grammar::model::{AttributeId, AttributeKind, LocalId, NonterminalId, ProductionId, Slot};
 use ascribe_value::{Fault, NodeRef, Outcome, Str, Value, recurse};
 use std::cmp::Ordering;
 use std::collections::hash_map::Entry;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) enum Key {
+pub(crate) enum Key {
     Attribute(NodeRef, AttributeId, Box<[Value]>),
     Local(NodeRef, ProductionId, LocalId),
     Child(NodeRef, ProductionId, Slot),
@@ -22,13 +25,13 @@ pub(super) enum Key {
     Sent(NodeRef, AttributeId),
 }
 
-pub(super) struct Instance {
-    pub(super) key: Key,
+pub(crate) struct Instance {
+    pub(crate) key: Key,
     /// `None` while it is evaluated. A [`Fault::Cycle`] numbers the instance that it waits for.
-    pub(super) outcome: Option<Outcome>,
+    pub(crate) outcome: Option<Outcome>,
 }
 
-impl Plain<'_> {
+impl<E: Equations + Copy> Plain<'_, E> {
     fn demand(&mut self, key: Key) -> Outcome {
         let number = match self.numbers.entry(key.clone()) {
             Entry::Occupied(known) => *known.get(),
@@ -51,21 +54,21 @@ impl Plain<'_> {
     }
 
     fn evaluate(&mut self, key: &Key) -> Outcome {
-        let program = self.program;
+        let (program, equations) = (self.program, self.equations);
         match *key {
             Key::Attribute(node, attribute, ref arguments) => match program.circular_group(attribute) {
                 Some(group) => self.circular(node, attribute, arguments, group),
                 None if program.model.attributes[attribute].kind == AttributeKind::Sent => {
                     self.received(node, attribute)
                 }
-                None => program.define(self, node, attribute, arguments),
+                None => equations.define(self, node, attribute, arguments),
             },
             Key::Local(node, production, local) => {
-                program.body(self, node, &program.model.productions[production].locals[local].body, &[])
+                equations.body(self, node, BodyId::Local(production, local), &[])
             }
             Key::Child(node, production, slot) => self.derive(node, production, slot),
             Key::Decomposition(node) => {
-                program.decompose(self, node, self.forest.node(node).nonterminal).map(Value::count)
+                equations.decompose(self, node, self.forest.node(node).nonterminal).map(Value::count)
             }
             Key::Solution(scope, group) => self.solve(scope, group),
             Key::Sent(root, attribute) => self.gather(root, attribute),
@@ -80,11 +83,11 @@ impl Plain<'_> {
         arguments: &[Value],
         group: usize,
     ) -> Outcome {
-        let program = self.program;
+        let (program, equations) = (self.program, self.equations);
         if program.groups[group].locality != Locality::Nothing {
             let cell = Cell::new(node, attribute, arguments);
             if !self.solved.contains_key(&cell) {
-                let components = program.solve_from(self, group, &cell)?;
+                let components = equations.solve_from(self, group, &cell)?;
                 self.solved.extend(components.into_iter().flatten());
             }
             if let Some(outcome) = self.solved[&cell].outcome() {
@@ -98,13 +101,13 @@ impl Plain<'_> {
                 return outcome;
             }
         }
-        program.circular(self, node, attribute, arguments)
+        equations.solve_beside_scope(self, group, Cell::new(node, attribute, arguments))
     }
 
     #[inline(never)]
     fn solve(&mut self, scope: NodeRef, group: usize) -> Outcome {
         let instances = { self.program }.instances(self, scope, group)?;
-        let solution = { self.program }.solve(self, group, instances);
+        let solution = { self.equations }.solve(self, group, instances);
         let outcome = solution.cycle().cloned().map_or(Ok(Value::None), Err);
         self.solutions.insert((scope, group), solution);
         outcome
@@ -112,7 +115,7 @@ impl Plain<'_> {
 
     #[inline(never)]
     fn gather(&mut self, root: NodeRef, attribute: AttributeId) -> Outcome {
-        let sent = { self.program }.gather_sent(self, root, attribute)?;
+        let sent = ascribe_eval::gather_sent(&{ self.equations }, self, root, attribute)?;
         Ok(Value::Map(sent.into_iter().map(|(target, value)| (Value::Node(target), value)).collect()))
     }
 
@@ -120,7 +123,7 @@ impl Plain<'_> {
     #[inline(never)]
     fn received(&mut self, node: NodeRef, attribute: AttributeId) -> Outcome {
         let mut received = None;
-        if crate::if_known(self.production(node))?.is_some()
+        if ascribe_eval::if_known(self.production(node))?.is_some()
             && let Value::Map(sent) = self.demand(Key::Sent(self.forest.node(node).root, attribute))?
         {
             received = sent.get(&Value::Node(node)).cloned();
@@ -131,11 +134,11 @@ impl Plain<'_> {
     /// Makes a computed child, or a child of a derived node.
     #[inline(never)]
     fn derive(&mut self, parent: NodeRef, production: ProductionId, slot: Slot) -> Outcome {
-        let program = self.program;
+        let (program, equations) = (self.program, self.equations);
         let child = &program.model.productions[production].children[slot];
         let link = Link { parent, slot, item: 0 };
         let (trees, copies) = match (&child.computed, self.forest.node(parent).content.clone()) {
-            (Some(body), _) => (program.body(self, parent, body, &[])?, false),
+            (Some(_), _) => (equations.body(self, parent, BodyId::Tree(production, slot), &[])?, false),
             (None, Content::Built(tree)) if !program.is_computed(child) => {
                 (tree.fields()[slot].clone(), false)
             }
@@ -198,7 +201,7 @@ impl Plain<'_> {
     }
 
     /// Follows the instances from `start` round their cycle.
-    pub(super) fn describe_cycle(&self, start: u32) -> String {
+    pub(crate) fn describe_cycle(&self, start: u32) -> String {
         let next = |number: &usize| match self.instances[*number].outcome {
             Some(Err(Fault::Cycle(next))) => Some(next as usize),
             _ => None,
@@ -216,7 +219,7 @@ impl Plain<'_> {
     }
 }
 
-impl Host for Plain<'_> {
+impl<E: Equations + Copy> Host for Plain<'_, E> {
     fn attribute(&mut self, node: NodeRef, attribute: AttributeId, arguments: &[Value]) -> Outcome {
         self.demand(Key::Attribute(node, attribute, arguments.into()))
     }

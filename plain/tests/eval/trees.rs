@@ -1,7 +1,7 @@
 //! Built trees and modules.
 
 use crate::support::{Language, check_table};
-use ascribe_eval::plain::Plain;
+use ascribe_plain::Plain;
 use ascribe_value::Value;
 
 const SUGAR: &str = r#"

@@ -1,8 +1,8 @@
 //! Grammars for tests, and results as text.
 
-use ascribe_eval::plain::Plain;
-use ascribe_eval::{Host, Program, display};
+use ascribe_eval::{Equations, Host, Program, display};
 use ascribe_grammar::model::Severity;
+use ascribe_plain::{Lowered, Plain};
 use ascribe_syntax::Syntax;
 use ascribe_value::NodeRef;
 
@@ -48,7 +48,12 @@ impl Language {
     }
 
     /// The value as a grammar spells it, or `!` and the message of its fault.
-    pub(crate) fn show(&self, plain: &mut Plain<'_>, node: NodeRef, name: &str) -> String {
+    pub(crate) fn show<E: Equations + Copy>(
+        &self,
+        plain: &mut Plain<'_, E>,
+        node: NodeRef,
+        name: &str,
+    ) -> String {
         let (model, attribute) = (&self.program.model, self.attribute(name));
         let outcome = plain.attribute(node, attribute, &[]);
         let ty = &model.attributes[attribute].ty;
@@ -56,16 +61,30 @@ impl Language {
         shown.unwrap_or_else(|fault| format!("!{}", plain.fault_message(&fault)))
     }
 
+    /// The executable form must give the same.
     pub(crate) fn at_root(&self, text: &str, name: &str) -> String {
         let mut plain = self.open(&[("main", text)]);
         let root = plain.document("main").unwrap();
-        self.show(&mut plain, root, name)
+        let walked = self.show(&mut plain, root, name);
+        assert_eq!(
+            self.show(&mut self.open(&[("main", text)]).with(Lowered(&self.program)), root, name),
+            walked,
+            "{name}"
+        );
+        walked
     }
 
     /// Each diagnostic as its code, the text it covers and its message.
     pub(crate) fn diagnostics(&self, text: &str) -> Vec<String> {
-        let diagnostics = self.open(&[("main", text)]).diagnostics("main").into_iter();
-        diagnostics.map(|it| format!("{} [{}] {}", it.code, &text[it.location.range], it.message)).collect()
+        let diagnostics = self.open(&[("main", text)]).diagnostics("main");
+        assert_eq!(
+            self.open(&[("main", text)]).with(Lowered(&self.program)).diagnostics("main"),
+            diagnostics
+        );
+        diagnostics
+            .into_iter()
+            .map(|it| format!("{} [{}] {}", it.code, &text[it.location.range], it.message))
+            .collect()
     }
 }
 

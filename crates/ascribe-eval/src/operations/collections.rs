@@ -4,10 +4,9 @@ use super::builtins::{as_index, clamp};
 use super::{Evaluation, mistyped};
 use crate::survey::element_type;
 use crate::{Host, display, order};
-use ascribe_grammar::model::{Builtin, Expr, Model, Type};
+use ascribe_grammar::model::{Builtin, Type};
 use ascribe_value::{Fault, List, Outcome, Set, Value, recurse};
 use rustc_hash::FxHashSet;
-use std::collections::BTreeSet;
 
 /// The size of a collection, and 0 for any other value.
 #[inline]
@@ -22,7 +21,7 @@ pub(super) fn len(value: &Value) -> usize {
 
 impl<H: Host> Evaluation<'_, H> {
     /// The elements of a list or set of type `ty`, or the keys of a map, in their visible order.
-    pub(crate) fn elements(&mut self, collection: Value, ty: &Type) -> List {
+    pub fn elements(&mut self, collection: Value, ty: &Type) -> List {
         let element = element_type(ty);
         match collection {
             Value::List(list) => list,
@@ -43,11 +42,11 @@ impl<H: Host> Evaluation<'_, H> {
         op: Builtin,
         collection: &Value,
         rest: &[Value],
-        arguments: &[Expr],
+        types: &[Type],
     ) -> Outcome {
-        let ty = &arguments[0].ty;
+        let ty = &types[0];
         let found = |value: Option<&Value>| value.cloned().unwrap_or_default();
-        let singleton = |key: &Value| Set::from_iter([key.clone()]);
+        let singleton = |key: &Value| Set::of_one(key.clone());
         Ok(match (op, collection, rest) {
             (Builtin::Len, ..) => Value::count(len(collection)),
             (Builtin::IsEmpty, ..) => Value::Bool(len(collection) == 0),
@@ -92,7 +91,7 @@ impl<H: Host> Evaluation<'_, H> {
             (Builtin::ToSet, Value::Set(_), []) => collection.clone(),
             _ => {
                 self.charge_for(collection)?;
-                return self.on_all_elements(op, collection, rest, arguments);
+                return self.on_all_elements(op, collection, rest, types);
             }
         })
     }
@@ -102,7 +101,7 @@ impl<H: Host> Evaluation<'_, H> {
         op: Builtin,
         collection: &Value,
         rest: &[Value],
-        arguments: &[Expr],
+        types: &[Type],
     ) -> Outcome {
         match (op, collection, rest) {
             (Builtin::IsSubset, Value::Set(set), [Value::Set(other)]) => {
@@ -111,7 +110,7 @@ impl<H: Host> Evaluation<'_, H> {
             (Builtin::Keys, Value::Map(map), []) => return Ok(Value::Set(map.keys().cloned().collect())),
             _ => {}
         }
-        let ty = &arguments[0].ty;
+        let ty = &types[0];
         let list = self.elements(collection.clone(), ty);
         let items = list.iter().cloned();
         Ok(match (op, collection, rest) {
@@ -125,12 +124,12 @@ impl<H: Host> Evaluation<'_, H> {
             }
             (Builtin::Reverse, ..) => Value::list(items.rev()),
             (Builtin::Sort, ..) => Value::List(self.by_place(list.iter())),
-            (Builtin::Unique, ..) => Value::list(unique(&self.program.model, &list, element_type(ty))),
+            (Builtin::Unique, ..) => Value::list(unique(&list)),
             (Builtin::Enumerate, ..) => {
                 Value::list(items.enumerate().map(|(index, item)| Value::tuple([Value::count(index), item])))
             }
             (Builtin::Zip, _, [other]) => {
-                let other = self.elements(other.clone(), &arguments[1].ty);
+                let other = self.elements(other.clone(), &types[1]);
                 Value::list(items.zip(other.iter()).map(|(left, right)| Value::tuple([left, right.clone()])))
             }
             (Builtin::Join, _, [Value::Str(separator)]) => {
@@ -213,14 +212,9 @@ struct Subvalues<'a> {
     in_order: Vec<Value>,
 }
 
-fn unique(model: &Model, list: &List, element: &Type) -> Vec<Value> {
-    // Host values can be compared but not ordered, and long collections hash alike.
-    if model.type_contains(element, &|ty| matches!(ty, Type::Host(_))) {
-        let mut seen = FxHashSet::default();
-        return list.iter().filter(|item| seen.insert(*item)).cloned().collect();
-    }
-    let mut seen = BTreeSet::new();
-    list.iter().filter(|item| seen.insert(*item)).cloned().collect()
+fn unique(list: &List) -> impl Iterator<Item = Value> {
+    let mut seen = FxHashSet::default();
+    list.iter().filter(move |item| seen.insert(*item)).cloned()
 }
 
 /// The operations that start from the first occurrence of an item in a list.
@@ -238,7 +232,7 @@ fn around(op: Builtin, list: &List, item: &Value) -> Value {
 }
 
 #[cold]
-pub(super) fn no_item(index: &Value) -> Fault {
+pub(crate) fn no_item(index: &Value) -> Fault {
     match index {
         Value::Int(index) => Fault::failed(format!("the list has no item at {index}")),
         _ => Fault::failed("the list has no item at so distant a position"),

@@ -1,7 +1,7 @@
 //! The example languages.
 
-use ascribe_eval::plain::Plain;
 use ascribe_eval::{Host, Program};
+use ascribe_plain::Plain;
 
 fn with_fixture<T>(grammar: &str, text: &str, ask: impl FnOnce(&Program, &mut Plain<'_>) -> T) -> T {
     let path = format!("{}/../../fixtures/{grammar}", env!("CARGO_MANIFEST_DIR"));

@@ -1,66 +1,15 @@
 //! The choice among the built-in operations, and those on numbers, nodes and options.
 
-use super::keyed::has_keys;
-use super::{Evaluation, compound, mistyped, within_elements};
+use super::{Constructor, Evaluation, construct, mistyped, within_elements};
 use crate::{COPY_TAG, Host, resolve_path};
-use ascribe_grammar::model::{Builtin, Closure, Expr};
+use ascribe_grammar::model::{Builtin, Type};
 use ascribe_value::number::Operation;
 use ascribe_value::{Fault, Outcome, Value, number};
-use smallvec::SmallVec;
 
 impl<H: Host> Evaluation<'_, H> {
+    /// A built-in without closures, on the values of its arguments, which have these types.
     #[inline(never)]
-    pub(super) fn builtin(&mut self, op: Builtin, arguments: &[Expr], closures: &[Closure]) -> Outcome {
-        match op {
-            Builtin::Text => {
-                return match self.eval(&arguments[0])? {
-                    Value::Token(owner, number) => self.host.token_text(owner, number),
-                    _ => Err(mistyped("a token")),
-                };
-            }
-            Builtin::Known => {
-                return crate::if_known(self.eval(&arguments[0])).map(Option::unwrap_or_default);
-            }
-            _ if !closures.is_empty() => return self.with_closures(op, arguments, closures),
-            Builtin::Len
-            | Builtin::IsEmpty
-            | Builtin::First
-            | Builtin::Last
-            | Builtin::Get
-            | Builtin::At
-            | Builtin::Position
-            | Builtin::Previous
-            | Builtin::Next => {
-                let of_neighbours = matches!(op, Builtin::Position | Builtin::Previous | Builtin::Next);
-                if let Some(list) = self.list_expr(&arguments[0])
-                    && (list.side.is_none() || !of_neighbours)
-                {
-                    return self.on_child_list(op, &list, arguments.get(1));
-                }
-            }
-            _ => {}
-        }
-        self.on_arguments(op, arguments)
-    }
-
-    #[inline(never)]
-    fn on_arguments(&mut self, op: Builtin, arguments: &[Expr]) -> Outcome {
-        let mut values = SmallVec::<[Value; 3]>::new();
-        if matches!(op, Builtin::Get | Builtin::At) && has_keys(&arguments[0].ty) {
-            values.extend(self.collection_and_key(&arguments[0], &arguments[1])?);
-        } else {
-            self.eval_into(arguments, &mut values)?;
-        }
-        match *values {
-            [Value::Index(owner, site), ref rest @ ..] if op != Builtin::Unwrap => {
-                self.on_index(op, owner, site as usize, rest)
-            }
-            _ => self.on_values(op, &values, arguments),
-        }
-    }
-
-    #[inline(never)]
-    fn on_values(&mut self, op: Builtin, values: &[Value], arguments: &[Expr]) -> Outcome {
+    pub fn on_values(&mut self, op: Builtin, values: &[Value], types: &[Type]) -> Outcome {
         let number = match (op, values) {
             (Builtin::Pow, [base, exponent]) => number::power(base, exponent)?,
             (Builtin::Div, [dividend, divisor]) => {
@@ -69,18 +18,21 @@ impl<H: Host> Evaluation<'_, H> {
             (Builtin::Abs, [value]) if *value < Value::Int(0) => number::subtract(&Value::Int(0), value)?,
             (Builtin::Floor, [value]) => number::floor(value)?,
             (Builtin::Range, [from, to]) => return self.range(from, to),
-            _ => return self.on_other_values(op, values, arguments),
+            _ => return self.on_other_values(op, values, types),
         };
         self.charge_for(&number).map(|()| number)
     }
 
-    fn on_other_values(&mut self, op: Builtin, values: &[Value], arguments: &[Expr]) -> Outcome {
+    fn on_other_values(&mut self, op: Builtin, values: &[Value], types: &[Type]) -> Outcome {
         match (op, values) {
+            (Builtin::Text, &[Value::Token(owner, number)]) => self.host.token_text(owner, number),
             (Builtin::Least, [left, right]) => Ok(left.min(right).clone()),
             (Builtin::Greatest, [left, right]) => Ok(left.max(right).clone()),
             (Builtin::Fail, [Value::Str(message)]) => Err(Fault::failed(message.as_str())),
             (Builtin::Unknown, _) => Err(Fault::Unknown),
-            (Builtin::Copy, [node]) => compound(COPY_TAG, vec![node.clone()]),
+            (Builtin::Copy, [node]) => {
+                construct(Constructor::Compound(COPY_TAG), [node.clone()].into_iter(), self.this)
+            }
             (Builtin::Document, [Value::Str(relative)]) => {
                 let path = resolve_path(&self.host.path(self.this), relative);
                 Ok(self.host.document(&path).into())
@@ -91,9 +43,9 @@ impl<H: Host> Evaluation<'_, H> {
             }
             (Builtin::Unwrap, [Value::None]) => Err(found_none()),
             (Builtin::Unwrap | Builtin::Abs, [value]) => Ok(value.clone()),
-            (Builtin::Subvalues, [value]) => self.subvalues(value, &arguments[0].ty),
+            (Builtin::Subvalues, [value]) => self.subvalues(value, &types[0]),
             (_, [Value::Str(text), rest @ ..]) => self.on_string(op, text, rest),
-            (_, [collection, rest @ ..]) => self.on_collection(op, collection, rest, arguments),
+            (_, [collection, rest @ ..]) => self.on_collection(op, collection, rest, types),
             _ => Err(mistyped("an argument")),
         }
     }
@@ -115,7 +67,7 @@ impl<H: Host> Evaluation<'_, H> {
 }
 
 #[cold]
-pub(super) fn found_none() -> Fault {
+pub(crate) fn found_none() -> Fault {
     Fault::failed("`unwrap` found `none`")
 }
 
@@ -128,6 +80,7 @@ pub(super) fn clamp(value: &Value, most: usize) -> usize {
     }
 }
 
-pub(super) fn as_index(value: &Value) -> Option<usize> {
+#[inline]
+pub(crate) fn as_index(value: &Value) -> Option<usize> {
     if let Value::Int(index) = value { usize::try_from(*index).ok() } else { None }
 }

@@ -3,22 +3,13 @@
 use super::builtins::clamp;
 use super::{Evaluation, mistyped, within_elements};
 use crate::{Host, display};
-use ascribe_grammar::model::{Builtin, Expr, Type};
+use ascribe_grammar::model::{Builtin, Type};
 use ascribe_value::limits::STRING_BYTES;
 use ascribe_value::{Fault, Outcome, Value, number};
 
 impl<H: Host> Evaluation<'_, H> {
-    #[inline(never)]
-    pub(super) fn interpolate(&mut self, parts: &[Expr]) -> Outcome {
-        let mut text = String::new();
-        for part in parts {
-            let value = self.eval(part)?;
-            self.append(&mut text, &value, &part.ty)?;
-        }
-        self.charge(text.len() / 16).map(|()| Value::Str(text.into()))
-    }
-
-    pub(super) fn append(&mut self, text: &mut String, value: &Value, ty: &Type) -> Result<(), Fault> {
+    /// Adds a value to a text, as interpolation shows it.
+    pub fn append(&mut self, text: &mut String, value: &Value, ty: &Type) -> Result<(), Fault> {
         match value {
             Value::Str(part) => text.push_str(part),
             _ => text.push_str(&display::text(&self.program.model, value, ty, &mut display::Nowhere)?),
@@ -27,11 +18,11 @@ impl<H: Host> Evaluation<'_, H> {
     }
 
     #[inline(never)]
-    pub(super) fn matches(&mut self, text: &Expr, pattern: usize) -> Outcome {
-        let Value::Str(text) = self.eval(text)? else { return Err(mistyped("a string")) };
+    pub fn matches(&mut self, text: &Value, pattern: usize) -> Outcome {
+        let Value::Str(text) = text else { return Err(mistyped("a string")) };
         self.charge(text.len() / 16)?;
         match &self.program.patterns[pattern] {
-            Ok(regex) => Ok(Value::Bool(regex.is_match(text.as_str()))),
+            Ok(regex) => Ok(Value::Bool(regex.is_match(text.as_bytes()))),
             Err(error) => Err(Fault::failed(format!("the regular expression cannot be used: {error}"))),
         }
     }
