@@ -152,13 +152,12 @@ impl<'m> Reader<'m> {
         when: When,
     ) -> Origin {
         let origins: Vec<Origin> = arguments.iter().map(|argument| self.read(argument, when)).collect();
-        let stops_early = matches!(op, Builtin::Find | Builtin::FindLast | Builtin::Any | Builtin::All);
         let mut results = Origin::NoNode;
         for closure in closures {
             let mut reached = When::Perhaps;
             if let (Some(&item), Some(&items)) = (closure.parameters.last(), origins.first()) {
                 self.bind(item, items);
-                if when == When::Always && !stops_early {
+                if when == When::Always && !op.description().stops_early {
                     reached = When::ForEach(item);
                 }
             }

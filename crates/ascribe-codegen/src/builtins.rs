@@ -1,8 +1,9 @@
-//! Operators and built-in functions. Most are methods of the same name on the run-time types.
+//! Operators and built-in functions. Most are methods of the run-time types.
 
 use crate::code::{Code, commas};
 use crate::expr::Scope;
 use crate::unit::Item;
+use ascribe_grammar::model::description::{Fails, Generated};
 use ascribe_grammar::model::{BinaryOp, Builtin, Closure, Expr, ExprKind, Type};
 
 impl<'m> Scope<'_, 'm> {
@@ -87,107 +88,75 @@ impl<'m> Scope<'_, 'm> {
         arguments: &'m [Expr],
         closures: &'m [Closure],
     ) -> Code {
-        let Some(receiver) = arguments.first().filter(|_| !matches!(op, Builtin::Document | Builtin::Path))
-        else {
-            return match op {
-                Builtin::Unknown => Code::Owned("unknown::<Never>()?".to_owned()),
-                _ => self.refuse(expr.span, "looks at the workspace, which generated code does not have"),
-            };
-        };
-        let flatten = |inner: &Type| if matches!(inner, Type::Option(_)) { ".flatten()" } else { "" };
-        Code::Owned(match (op, &receiver.ty) {
-            (Builtin::Known, ty) => format!("known(|| Ok({}))?{}", self.owned(receiver), flatten(ty)),
-            (_, Type::Never) => return self.conversion(receiver, &expr.ty),
-            (Builtin::Fail, _) => format!("fail::<Never>({})?", self.expr(receiver).reference()),
-            (Builtin::Unwrap, _) => format!("present({})?", self.owned(receiver)),
-            (Builtin::Least, _) => {
-                format!("Ord::min({}, {})", self.owned(receiver), self.owned(&arguments[1]))
+        match (op.description().generated, arguments.first()) {
+            (Generated::Refused, _) => {
+                self.refuse(expr.span, "looks at the workspace, which generated code does not have")
             }
-            (Builtin::Greatest, _) => {
-                format!("Ord::max({}, {})", self.owned(receiver), self.owned(&arguments[1]))
+            // `known` is the one built-in that has a value when its argument has none.
+            (_, Some(receiver)) if receiver.ty == Type::Never && op != Builtin::Known => {
+                self.conversion(receiver, &expr.ty)
             }
-            (Builtin::Subvalues, Type::Enum(id)) => {
-                let walk = self.unit.request(Item::Walk(*id, receiver.ty.clone()));
-                format!("Subvalues::of({}, {walk})", self.expr(receiver).reference())
+            (Generated::Method(name), Some(_)) => {
+                Code::Owned(self.method_call(name, op, arguments, closures))
             }
-            (_, ty) => {
-                let mut text = self.expr(receiver).receiver();
-                if matches!(ty, Type::Set(_)) && (!closures.is_empty() || op == Builtin::Join) {
-                    text += ".to_list()";
-                }
-                let mut passed: Vec<String> =
-                    arguments[1..].iter().map(|it| self.expr(it).reference()).collect();
-                for closure in closures {
-                    let parameters = commas(closure.parameters.iter().map(|&it| self.borrowed_variable(it)));
-                    passed.push(format!("|{parameters}| Ok({})", self.owned(&closure.body)));
-                }
-                let (name, can_fail) = method(op);
-                let gives_element = matches!(
-                    op,
-                    Builtin::Get
-                        | Builtin::First
-                        | Builtin::Last
-                        | Builtin::Previous
-                        | Builtin::Next
-                        | Builtin::Find
-                        | Builtin::FindLast
-                );
-                let flatten = match ty {
-                    Type::List(element) | Type::Set(element) | Type::Map(_, element) if gives_element => {
-                        flatten(element)
-                    }
-                    _ => "",
-                };
-                format!("{text}.{name}({}){}{flatten}", commas(passed), if can_fail { "?" } else { "" })
+            _ => self.special_builtin(expr, op, arguments),
+        }
+    }
+
+    fn special_builtin(&mut self, expr: &'m Expr, op: Builtin, arguments: &'m [Expr]) -> Code {
+        Code::Owned(match (op, arguments) {
+            (Builtin::Unknown, []) => "unknown::<Never>()?".to_owned(),
+            (Builtin::Known, [value]) => {
+                format!("known(|| Ok({}))?{}", self.owned(value), flatten(&value.ty))
             }
+            (Builtin::Fail, [message]) => format!("fail::<Never>({})?", self.expr(message).reference()),
+            (Builtin::Unwrap, [option]) => format!("present({})?", self.owned(option)),
+            (Builtin::Least, [left, right]) => {
+                format!("Ord::min({}, {})", self.owned(left), self.owned(right))
+            }
+            (Builtin::Greatest, [left, right]) => {
+                format!("Ord::max({}, {})", self.owned(left), self.owned(right))
+            }
+            (Builtin::Subvalues, [value]) if let Type::Enum(id) = value.ty => {
+                let walk = self.unit.request(Item::Walk(id, value.ty.clone()));
+                format!("Subvalues::of({}, {walk})", self.expr(value).reference())
+            }
+            _ => return self.refuse(expr.span, "uses a built-in that generated code does not have"),
         })
+    }
+
+    /// A call of the run-time method `name` on the first argument.
+    fn method_call(
+        &mut self,
+        name: &str,
+        op: Builtin,
+        arguments: &'m [Expr],
+        closures: &'m [Closure],
+    ) -> String {
+        let (description, receiver) = (op.description(), &arguments[0]);
+        let mut text = self.expr(receiver).receiver();
+        if matches!(receiver.ty, Type::Set(_)) && (!closures.is_empty() || op == Builtin::Join) {
+            text += ".to_list()";
+        }
+        let mut passed: Vec<String> = arguments[1..].iter().map(|it| self.expr(it).reference()).collect();
+        for closure in closures {
+            let parameters = commas(closure.parameters.iter().map(|&it| self.borrowed_variable(it)));
+            passed.push(format!("|{parameters}| Ok({})", self.owned(&closure.body)));
+        }
+        text += &format!(".{name}({})", commas(passed));
+        if description.fails != Fails::Never {
+            text += "?";
+        }
+        if let Type::List(item) | Type::Set(item) | Type::Map(_, item) = &receiver.ty
+            && description.call.picks_item_of(&receiver.ty)
+        {
+            text += flatten(item);
+        }
+        text
     }
 }
 
-/// The name of the run-time method, and whether it gives an outcome.
-fn method(op: Builtin) -> (String, bool) {
-    use Builtin as B;
-    let name = match op {
-        B::Min => "least".to_owned(),
-        B::Max => "greatest".to_owned(),
-        B::IndexFirst => "first".to_owned(),
-        B::IndexLast => "last".to_owned(),
-        B::IndexAll => "all".to_owned(),
-        B::IndexBefore => "before".to_owned(),
-        B::IndexAfter => "after".to_owned(),
-        _ => crate::names::Names::members().value(&format!("{op:?}")),
-    };
-    let cannot_fail = [
-        B::StartsWith,
-        B::EndsWith,
-        B::Trim,
-        B::Len,
-        B::IsEmpty,
-        B::Slice,
-        B::Get,
-        B::First,
-        B::Last,
-        B::Position,
-        B::Reverse,
-        B::Sort,
-        B::Unique,
-        B::Enumerate,
-        B::Zip,
-        B::ToList,
-        B::ToSet,
-        B::ToMap,
-        B::Insert,
-        B::Remove,
-        B::IsSubset,
-        B::Keys,
-        B::Values,
-        B::Entries,
-        B::Before,
-        B::After,
-        B::Previous,
-        B::Next,
-        B::IndexBy,
-        B::IndexByEach,
-    ];
-    (name, !cannot_fail.contains(&op))
+/// What follows an `Option` of the type in Rust, since the grammar's options never nest.
+fn flatten(content: &Type) -> &'static str {
+    if matches!(content, Type::Option(_)) { ".flatten()" } else { "" }
 }

@@ -1,9 +1,10 @@
 //! What an expression of a production reads, and how far to the right that lies.
 
 use ascribe_grammar::RESERVED;
+use ascribe_grammar::model::description::Fails;
 use ascribe_grammar::model::{
-    AttributeId, AttributeKind, BinaryOp, Builtin, Expr, ExprKind, FunctionId, Model, Multiplicity,
-    Production, Slot, Span, Type,
+    AttributeId, AttributeKind, BinaryOp, Expr, ExprKind, FunctionId, Model, Multiplicity, Production, Slot,
+    Span, Type,
 };
 
 use crate::DOMAIN_VALUES;
@@ -230,12 +231,11 @@ fn never_fails(model: &Model, expr: &Expr, functions: &mut [Option<bool>]) -> bo
         ExprKind::Binary(BinaryOp::Divide | BinaryOp::Remainder | BinaryOp::Power, _, right) => {
             is_literal(right)
         }
-        ExprKind::Builtin { op: Builtin::Div | Builtin::Pow, arguments, .. } => {
-            arguments.last().is_some_and(is_literal)
-        }
-        ExprKind::Builtin {
-            op: Builtin::Fail | Builtin::Unknown | Builtin::Unwrap | Builtin::At, ..
-        } => false,
+        ExprKind::Builtin { op, arguments, .. } => match op.description().fails {
+            Fails::Never | Fails::AtLimit | Fails::Indirectly => true,
+            Fails::UnlessPositive => arguments.last().is_some_and(is_literal),
+            Fails::OnArguments => false,
+        },
         ExprKind::Convert(inner) => !has_range(&expr.ty) || matches!(inner.kind, ExprKind::Int(_)),
         ExprKind::Call(id, _) => function_never_fails(model, *id, functions),
         _ => true,

@@ -1,10 +1,13 @@
 //! The checked model of a grammar: every name resolved, every expression typed, every implied
 //! equation written out.
 
+mod builtins;
+pub mod description;
 mod expr;
 mod types;
 
 pub use ascribe_syntax::spec::{NonterminalId, ProductionId, Slot, TokenId};
+pub use builtins::Builtin;
 pub use expr::*;
 pub use types::*;
 

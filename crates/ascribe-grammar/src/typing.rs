@@ -22,6 +22,7 @@ mod methods;
 mod operators;
 mod patterns;
 mod report;
+mod signatures;
 mod types;
 
 use rustc_hash::{FxHashMap, FxHashSet};

@@ -1,8 +1,8 @@
 //! The relations of one production, taken apart into unknowns, equalities and constraints.
 
 use ascribe_grammar::model::{
-    AttributeId, AttributeKind, BinaryOp, Body, Builtin, Expr, ExprKind, Function, FunctionId, Model,
-    Pattern, Problem, ProductionId, Slot, Type, Variable, VariableId,
+    AttributeId, AttributeKind, BinaryOp, Body, Expr, ExprKind, Function, FunctionId, Model, Pattern,
+    Problem, ProductionId, Slot, Type, Variable, VariableId,
 };
 
 use crate::domains::{Code, Domains};
@@ -220,7 +220,7 @@ fn is_input(model: &Model, expr: &Expr) -> bool {
     expr.walk(&mut |expr| match &expr.kind {
         ExprKind::This | ExprKind::Root | ExprKind::Local(_) => needs_tree = true,
         ExprKind::Builtin { op, closures, .. } => {
-            needs_tree |= matches!(op, Builtin::Document | Builtin::Documents);
+            needs_tree |= op.description().reads.workspace();
             bound.extend(closures.iter().flat_map(|closure| &closure.parameters));
         }
         ExprKind::Match(_, arms) => arms.iter().for_each(|arm| binders(&arm.pattern, &mut bound)),

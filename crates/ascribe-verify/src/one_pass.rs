@@ -6,8 +6,7 @@
 use std::collections::BTreeSet;
 
 use ascribe_grammar::model::{
-    Attribute, AttributeId, AttributeKind, Builtin, Expr, ExprKind, Model, Problem, Production, Severity,
-    Slot, Span,
+    Attribute, AttributeId, AttributeKind, Expr, ExprKind, Model, Problem, Production, Severity, Slot, Span,
 };
 
 use crate::obligations::clauses;
@@ -138,8 +137,7 @@ fn relevant_attributes(model: &Model, refuse: &mut dyn FnMut(Span, String)) -> B
         let Some((production, start)) = pending.pop() else { break };
         reach(model, production, start, false, &mut |expr| match &expr.kind {
             ExprKind::Attribute { attribute, .. } => found.push(*attribute),
-            ExprKind::Root
-            | ExprKind::Builtin { op: Builtin::Document | Builtin::Documents | Builtin::Path, .. } => {
+            _ if reads_outside(expr) => {
                 remote.insert((expr.span, "this reads outside its production"));
             }
             ExprKind::Child { production, slot, .. } => {
@@ -196,5 +194,13 @@ fn check_order(
             let defined = occurrence(defined.0, defined.1);
             refuse(equation.extent, format!("in `{}`, `{defined}` depends on {reason}", production.name));
         }
+    }
+}
+
+fn reads_outside(expr: &Expr) -> bool {
+    match &expr.kind {
+        ExprKind::Root => true,
+        ExprKind::Builtin { op, .. } => op.description().reads.beyond_arguments(),
+        _ => false,
     }
 }

@@ -4,8 +4,8 @@ use rustc_hash::FxHashSet;
 
 use super::Checker;
 use crate::model::{
-    AttributeId, AttributeKind, Builtin, Clause, Expr, ExprKind, FunctionId, LocalId, Model, ProductionId,
-    Slot, Span, Type,
+    AttributeId, AttributeKind, Clause, Expr, ExprKind, FunctionId, LocalId, Model, ProductionId, Slot, Span,
+    Type,
 };
 use crate::typing::Context;
 
@@ -62,8 +62,8 @@ fn read_of_context(model: &Model, attribute: AttributeId) -> Option<Span> {
                     }
                     _ => found = found.or(Some(expr.span)),
                 },
-                ExprKind::Root
-                | ExprKind::Builtin { op: Builtin::Document | Builtin::Documents | Builtin::Path, .. } => {
+                ExprKind::Root => found = found.or(Some(expr.span)),
+                ExprKind::Builtin { op, .. } if op.description().reads.beyond_arguments() => {
                     found = found.or(Some(expr.span));
                 }
                 ExprKind::Call(id, _) => pending.push(Definition::Function(id)),

@@ -1,6 +1,8 @@
 //! Typed expressions.
 
-use super::{AttributeId, EnumId, FunctionId, LocalId, NodeType, ProductionId, Slot, Span, Type, Variable};
+use super::{
+    AttributeId, Builtin, EnumId, FunctionId, LocalId, NodeType, ProductionId, Slot, Span, Type, Variable,
+};
 
 /// An index into [`Body::variables`]. Every binder of a body has its own.
 pub type VariableId = usize;
@@ -143,95 +145,6 @@ pub enum BinaryOp {
     Implies,
     /// The right side has the type of the result.
     Coalesce,
-}
-
-/// The built-in functions and methods; `docs/language.md` gives their types under the same names.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Builtin {
-    // Functions.
-    Pow,
-    Div,
-    Abs,
-    Floor,
-    Least,
-    Greatest,
-    Range,
-    Fail,
-    Unknown,
-    Known,
-    Copy,
-    Document,
-    Documents,
-    // Tokens, nodes and options.
-    Text,
-    Path,
-    Unwrap,
-    // Strings.
-    StartsWith,
-    EndsWith,
-    Lower,
-    Upper,
-    Trim,
-    Chars,
-    Split,
-    Replace,
-    ToInt,
-    // Strings and collections.
-    Len,
-    IsEmpty,
-    Slice,
-    Get,
-    /// `collection[key]`.
-    At,
-    First,
-    Last,
-    Position,
-    Reverse,
-    Sort,
-    Unique,
-    Enumerate,
-    Zip,
-    Join,
-    ToList,
-    ToSet,
-    ToMap,
-    Insert,
-    Remove,
-    IsSubset,
-    Keys,
-    Values,
-    Entries,
-    Subvalues,
-    // Neighbours in a list.
-    Before,
-    After,
-    Previous,
-    Next,
-    // With closures.
-    Map,
-    Filter,
-    FilterMap,
-    FlatMap,
-    Union,
-    Unbound,
-    Find,
-    FindLast,
-    Any,
-    All,
-    Count,
-    Sum,
-    Min,
-    Max,
-    SortBy,
-    Fold,
-    IndexBy,
-    IndexByEach,
-    // Indexes.
-    IndexFirst,
-    IndexLast,
-    IndexAll,
-    IndexBefore,
-    IndexAfter,
 }
 
 macro_rules! for_each_child {

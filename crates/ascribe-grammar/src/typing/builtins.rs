@@ -5,33 +5,22 @@ use super::convert::{is_open, required};
 use super::expressions::{arm, typed};
 use super::patterns::bare_name;
 use super::report::{counted, poison};
+use super::signatures::item_of;
 use crate::TokenClass;
 use crate::ast::expr::{self as ast, Argument, Name};
+use crate::model::description::{Call, FunctionRule, Gives, TypePattern};
 use crate::model::{Builtin, Closure, Expr, ExprKind, NodeType, Pattern, Span, Type};
-
-/// Each with its number of arguments.
-pub(super) const FUNCTIONS: &[(&str, Builtin, usize)] = &[
-    ("pow", Builtin::Pow, 2),
-    ("div", Builtin::Div, 2),
-    ("abs", Builtin::Abs, 1),
-    ("floor", Builtin::Floor, 1),
-    ("least", Builtin::Least, 2),
-    ("greatest", Builtin::Greatest, 2),
-    ("range", Builtin::Range, 2),
-    ("fail", Builtin::Fail, 1),
-    ("unknown", Builtin::Unknown, 0),
-    ("known", Builtin::Known, 1),
-    ("copy", Builtin::Copy, 1),
-    ("document", Builtin::Document, 1),
-    ("documents", Builtin::Documents, 0),
-];
 
 /// How often one `fold` may widen the type of its start, and how often all those of one body may.
 const MAX_WIDENINGS: usize = 6;
 const MAX_WIDENINGS_IN_BODY: usize = 500;
 
-pub(super) fn function_named(name: &str) -> Option<(Builtin, usize)> {
-    FUNCTIONS.iter().find(|it| it.0 == name).map(|it| (it.1, it.2))
+pub(super) fn functions() -> impl Iterator<Item = Builtin> {
+    Builtin::ALL.iter().copied().filter(|op| op.description().call.is_function())
+}
+
+pub(super) fn function_named(name: &str) -> Option<Builtin> {
+    functions().find(|op| op.description().name == name)
 }
 
 pub(super) fn builtin(op: Builtin, arguments: Vec<Expr>, ty: Type, span: Span) -> Expr {
@@ -42,51 +31,64 @@ impl Typer<'_> {
     pub(super) fn built_in_function(
         &mut self,
         op: Builtin,
-        count: usize,
         name: &Name,
         arguments: &[Argument],
         hint: Option<&Type>,
         span: Span,
     ) -> Expr {
-        if !self.expect_arguments(name, arguments, count) {
-            return poison(span);
-        }
-        let start = self.start_type();
-        let mut fixed = |types: &[Type], result| Some((self.arguments(name, arguments, types), result));
-        let typing = match op {
-            Builtin::Pow => fixed(&[Type::Rat, Type::Int], Type::Rat),
-            Builtin::Div => fixed(&[Type::Int, Type::Int], Type::Int),
-            Builtin::Floor => fixed(&[Type::Rat], Type::Int),
-            Builtin::Range => fixed(&[Type::Int, Type::Int], Type::Int.list()),
-            Builtin::Fail => fixed(&[Type::Str], Type::Never),
-            Builtin::Unknown => fixed(&[], Type::Never),
-            Builtin::Document => fixed(&[Type::Str], start.optional()),
-            Builtin::Documents => fixed(&[], start.list()),
-            Builtin::Least | Builtin::Greatest => self
-                .ordered(&arguments[0].value, &arguments[1].value)
-                .map(|(left, right, ty)| (vec![left, right], ty)),
-            _ => {
-                let argument = self.infer_towards(&arguments[0].value, hint);
-                self.generic_function(op, argument).map(|(ty, argument)| (vec![argument], ty))
+        let typing = match &op.description().call {
+            Call::Function(parameters, result)
+                if self.expect_arguments(name, arguments, parameters.len()) =>
+            {
+                let types = self.parameter_types(parameters, &Type::Never);
+                let ty = self.instantiate(result, &Type::Never, &Type::Never);
+                Some((self.arguments(name, arguments, &types), ty))
             }
+            Call::SpecialFunction(rule, count) if self.expect_arguments(name, arguments, *count) => {
+                self.special_function(*rule, arguments, hint)
+            }
+            _ => None,
         };
         let Some((arguments, ty)) = typing else { return poison(span) };
         self.mention_built_in(name, &arguments, &ty);
         builtin(op, arguments, ty, span)
     }
 
-    /// `abs`, `known` and `copy`, whose result depends on the argument's type.
-    fn generic_function(&mut self, op: Builtin, argument: Expr) -> Option<(Type, Expr)> {
-        match (op, &argument.ty) {
-            (Builtin::Abs, _) => Some(self.number(argument)).map(|it| (it.ty.clone(), it)),
-            (Builtin::Known, ty) => Some((ty.clone().optional(), argument)),
-            (_, Type::Never) => Some((Type::Never, argument)),
-            (_, Type::Node(node)) if *node != NodeType::Any => {
-                Some((Type::Tree(self.model.nonterminal_of(*node)?), argument))
+    /// The arguments and the result of a function whose result depends on the arguments' types.
+    fn special_function(
+        &mut self,
+        rule: FunctionRule,
+        arguments: &[Argument],
+        hint: Option<&Type>,
+    ) -> Option<(Vec<Expr>, Type)> {
+        let first = &arguments[0].value;
+        match rule {
+            FunctionRule::OneOfTwo => {
+                let (left, right, ty) = self.ordered(first, &arguments[1].value)?;
+                Some((vec![left, right], ty))
             }
-            _ => {
-                self.mismatch(&argument, "a node of one nonterminal");
-                None
+            FunctionRule::SameNumber => {
+                let argument = self.infer_towards(first, hint);
+                let number = self.number(argument);
+                let ty = number.ty.clone();
+                Some((vec![number], ty))
+            }
+            FunctionRule::ToOption => {
+                let argument = self.infer_towards(first, hint);
+                let ty = argument.ty.clone().optional();
+                Some((vec![argument], ty))
+            }
+            FunctionRule::ToTree => {
+                let argument = self.infer_towards(first, hint);
+                let ty = match argument.ty {
+                    Type::Never => Type::Never,
+                    Type::Node(node) if node != NodeType::Any => Type::Tree(self.model.nonterminal_of(node)?),
+                    _ => {
+                        self.mismatch(&argument, "a node of one nonterminal");
+                        return None;
+                    }
+                };
+                Some((vec![argument], ty))
             }
         }
     }
@@ -98,66 +100,49 @@ impl Typer<'_> {
         self.mention(name.span, TokenClass::Function, None, description);
     }
 
-    /// An operation with closures on a list or set of `item`. The number of arguments is right.
+    /// The closures and the result of an operation on a list or set.
     pub(super) fn operation(
         &mut self,
-        op: Builtin,
-        receiver: Expr,
-        item: &Type,
+        receiver: &Expr,
+        gives: Gives,
+        result: &TypePattern,
         arguments: &[Argument],
         hint: Option<&Type>,
-        span: Span,
-    ) -> Option<Expr> {
-        if op == Builtin::Fold {
-            let (start, step) = self.fold(item, &arguments[0].value, &arguments[1].value, hint)?;
-            let ty = start.ty.clone();
-            return Some(typed(
-                ExprKind::Builtin { op, arguments: vec![receiver, start], closures: vec![step] },
-                ty,
-                span,
-            ));
-        }
-        let body_hint = match (op, hint.map(required)) {
-            (Builtin::Map | Builtin::FilterMap, Some(Type::List(item))) => Some(&**item),
-            (Builtin::FlatMap | Builtin::Union | Builtin::Unbound, hint) => hint,
+    ) -> Option<(Vec<Closure>, Type)> {
+        let body_hint = match (result, hint.map(required)) {
+            (TypePattern::List(TypePattern::Given | TypePattern::GivenPresent), Some(Type::List(item))) => {
+                Some(&**item)
+            }
+            (TypePattern::Given, hint) if matches!(gives, Gives::List | Gives::Set) => hint,
             _ => None,
         };
+        let item = item_of(&receiver.ty);
         let mut closures = Vec::new();
         for argument in arguments {
-            closures.push(self.closure(&argument.value, &[item], body_hint)?);
+            closures.push(self.closure(&argument.value, &[&item], body_hint)?);
         }
         for closure in &mut closures {
-            let body = std::mem::replace(&mut closure.body, poison(span));
-            closure.body = self.closure_result(op, body)?;
+            let body = std::mem::replace(&mut closure.body, poison(receiver.span));
+            closure.body = self.closure_result(gives, body)?;
         }
-        let result = self.unify(&mut closures.iter_mut().map(|it| &mut it.body).collect::<Vec<_>>(), None);
-        let ty = match op {
-            Builtin::Map => result.list(),
-            Builtin::FilterMap => required(&result).clone().list(),
-            Builtin::Filter | Builtin::SortBy => item.clone().list(),
-            Builtin::Find | Builtin::FindLast => item.clone().optional(),
-            Builtin::Count => Type::Int,
-            Builtin::Min | Builtin::Max => result.optional(),
-            Builtin::IndexBy | Builtin::IndexByEach => self.index_type(op, &receiver, &closures[0])?,
-            _ => result,
-        };
-        Some(typed(ExprKind::Builtin { op, arguments: vec![receiver], closures }, ty, span))
+        let given = self.unify(&mut closures.iter_mut().map(|it| &mut it.body).collect::<Vec<_>>(), None);
+        Some((closures, self.instantiate(result, &receiver.ty, &given)))
     }
 
     /// A closure's body at the type that the operation demands.
-    fn closure_result(&mut self, op: Builtin, body: Expr) -> Option<Expr> {
-        let (empty, wanted) = match op {
-            Builtin::Map | Builtin::IndexBy => return Some(body),
-            Builtin::FilterMap => return Some(self.lift(body)),
-            Builtin::Sum => return Some(self.number(body)),
-            Builtin::Min | Builtin::Max => return Some(self.comparable(body)),
-            Builtin::SortBy => {
+    fn closure_result(&mut self, gives: Gives, body: Expr) -> Option<Expr> {
+        let (empty, wanted) = match gives {
+            Gives::Anything => return Some(body),
+            Gives::Bool => return Some(self.convert(body, &Type::Bool)),
+            Gives::Option => return Some(self.lift(body)),
+            Gives::Number => return Some(self.number(body)),
+            Gives::Comparable => return Some(self.comparable(body)),
+            Gives::SortKey => {
                 self.require_order(&body.ty, body.span, "a sort key");
                 return Some(body);
             }
-            Builtin::FlatMap => (Type::Never.list(), "a list"),
-            Builtin::Union | Builtin::Unbound | Builtin::IndexByEach => (Type::Never.set(), "a set"),
-            _ => return Some(self.convert(body, &Type::Bool)),
+            Gives::List => (Type::Never.list(), "a list"),
+            Gives::Set => (Type::Never.set(), "a set"),
         };
         match (&body.ty, &empty) {
             (Type::List(_), Type::List(_)) | (Type::Set(_), Type::Set(_)) => Some(body),
@@ -180,7 +165,19 @@ impl Typer<'_> {
         }
     }
 
-    fn index_type(&mut self, op: Builtin, list: &Expr, closure: &Closure) -> Option<Type> {
+    /// The closure and the type of an index. The closure gives a key, or with [`Gives::Set`] a set of them.
+    pub(super) fn index(
+        &mut self,
+        list: &Expr,
+        gives: Gives,
+        arguments: &[Argument],
+    ) -> Option<(Vec<Closure>, Type)> {
+        let (closures, _) = self.operation(list, gives, &TypePattern::Never, arguments, None)?;
+        let ty = self.index_type(gives, list, &closures[0])?;
+        Some((closures, ty))
+    }
+
+    fn index_type(&mut self, gives: Gives, list: &Expr, closure: &Closure) -> Option<Type> {
         let nonterminal = match list.kind {
             ExprKind::Child { production, slot, .. } => {
                 self.model.productions[production].children[slot].nonterminal
@@ -208,8 +205,8 @@ impl Typer<'_> {
             self.fail("invalid-index", span, "the key of an index may use nothing but its item");
             self.note("make the key an attribute of the item".to_owned());
         }
-        let key = match (op, &closure.body.ty) {
-            (Builtin::IndexByEach, Type::Set(key)) => &**key,
+        let key = match (gives, &closure.body.ty) {
+            (Gives::Set, Type::Set(key)) => &**key,
             (_, key) => key,
         };
         let mark = self.findings.mark();
@@ -218,7 +215,7 @@ impl Typer<'_> {
     }
 
     /// Finds the type of the running value: that of the start, widened until the step's result fits it.
-    fn fold(
+    pub(super) fn fold(
         &mut self,
         item: &Type,
         start: &ast::Expr,

@@ -33,8 +33,8 @@ impl Typer<'_> {
         if let Some(id) = function {
             return self.function(id, name, arguments, span);
         }
-        if let Some((op, count)) = built_in {
-            return self.built_in_function(op, count, name, arguments, hint, span);
+        if let Some(op) = built_in {
+            return self.built_in_function(op, name, arguments, hint, span);
         }
         if let Some((Type::Node(NodeType::Nonterminal(id)), _)) = self.names.types.get(text)
             && (arguments.iter().all(|it| it.label.is_some()) || self.variants_named(text).is_empty())

@@ -2,7 +2,7 @@
 
 use super::Context;
 use super::Typer;
-use super::builtins::{FUNCTIONS, builtin, function_named};
+use super::builtins::{builtin, function_named, functions};
 use super::convert::required;
 use super::expressions::{arm, none, typed};
 use super::report::{poison, suggestion};
@@ -118,7 +118,8 @@ impl<'a> Typer<'a> {
         } else if self.model.attribute_named(text).is_some() {
             Some(format!("there is no `self` here; read the attribute of a node, as `node.{text}`"))
         } else {
-            suggestion(text, self.values_in_scope().chain(global).chain(FUNCTIONS.iter().map(|it| it.0)))
+            let built_in = functions().map(|op| op.description().name);
+            suggestion(text, self.values_in_scope().chain(global).chain(built_in))
         };
         self.fail("unknown-name", name.span, format!("unknown name `{text}`"));
         self.note(advice);

@@ -1,6 +1,7 @@
 //! Tests of loading, through the public API.
 
 mod attribute_errors;
+mod builtins;
 mod editing;
 mod fixtures;
 mod imports;
