@@ -1,8 +1,7 @@
 //! The dependencies that no production's graph shows.
 
 use crate::dependencies::Dependencies;
-use crate::usage::for_each_root;
-use ascribe_grammar::model::{AttributeId, AttributeKind, Expr, ExprKind, Model, Span, Type};
+use ascribe_grammar::model::{AttributeId, AttributeKind, Expr, ExprKind, Model, RootPlace, Span, Type};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Escape {
@@ -37,17 +36,24 @@ impl Dependencies<'_> {
                 let reader = read.reader.map(|it| graph.name(model, it));
                 escapes.extend(reference(read.expr, within).map(|escape| Escape { reader, ..escape }));
             }
-            for_each_root(graph.production, |_, expr| {
-                expr.walk(&mut |part| escapes.extend(placed_node(model, part, within)));
-            });
         }
-        let functions = model.functions.iter().filter_map(|it| Some((&it.name, it.body.as_ref()?)));
-        let defaults = model.attributes.iter().filter_map(|it| Some((&it.name, it.at_root.as_ref()?)));
-        for (name, body) in functions.chain(defaults) {
-            body.expr.walk(&mut |part| {
-                escapes.extend(reference(part, Some(name)).or_else(|| placed_node(model, part, Some(name))));
+        model.for_each_root(&mut |place, root| {
+            let (within, is_in_graph) = match place {
+                RootPlace::Production(id, _) if self.reachable.contains(id) => {
+                    (&model.productions[id].name, true)
+                }
+                RootPlace::Function(id) => (&model.functions[id].name, false),
+                RootPlace::AtRoot(id) | RootPlace::Bottom(id) => (&model.attributes[id].name, false),
+                // No attribute depends on a contract, or on a production that no tree has.
+                RootPlace::Contract(_) | RootPlace::Production(..) => return,
+            };
+            root.walk(&mut |part| {
+                escapes.extend(placed_node(model, part, Some(within)));
+                if !is_in_graph {
+                    escapes.extend(reference(part, Some(within)));
+                }
             });
-        }
+        });
         for (id, attribute) in model.attributes.iter().enumerate() {
             let reason = match attribute.kind {
                 AttributeKind::Sent => Reason::Sent,

@@ -1,24 +1,8 @@
 //! Which productions can occur in a tree, and which attributes something reads.
 
 use crate::digraph::Digraph;
-use ascribe_grammar::model::{AttributeId, Expr, ExprKind, Model, Production};
+use ascribe_grammar::model::{ExprKind, Model, ProductionPart, RootPlace};
 use fixedbitset::FixedBitSet;
-
-/// Visits the production's expressions, each with the attribute that it helps to define.
-pub(crate) fn for_each_root<'m>(
-    production: &'m Production,
-    mut visit: impl FnMut(Option<AttributeId>, &'m Expr),
-) {
-    production.equations.iter().for_each(|it| visit(Some(it.attribute), &it.body.expr));
-    for contribution in &production.contributions {
-        contribution.exprs().for_each(|expr| visit(Some(contribution.attribute), expr));
-    }
-    production.checks.iter().flat_map(|it| it.exprs()).for_each(|expr| visit(None, expr));
-    let trees = production.children.iter().filter_map(|it| it.computed.as_ref());
-    let locals = production.locals.iter().map(|it| &it.body);
-    let others = trees.chain(locals).chain(&production.relations).chain(&production.condition);
-    others.for_each(|body| visit(None, &body.expr));
-}
 
 /// The productions below the start symbol or a module, as text or as built trees.
 pub(crate) fn reachable_productions(model: &Model) -> FixedBitSet {
@@ -39,24 +23,21 @@ pub(crate) fn used_attributes(model: &Model) -> FixedBitSet {
     let functions = model.attributes.len();
     let world = functions + model.functions.len();
     let mut edges = Vec::new();
-    let mut scan = |user: usize, expr: &Expr| {
+    model.for_each_root(&mut |place, expr| {
+        let user = match place {
+            RootPlace::AtRoot(attribute)
+            | RootPlace::Bottom(attribute)
+            | RootPlace::Production(_, ProductionPart::Equation { attribute, .. })
+            | RootPlace::Production(_, ProductionPart::Contribution(attribute)) => attribute,
+            RootPlace::Function(function) => functions + function,
+            RootPlace::Contract(_) | RootPlace::Production(..) => world,
+        };
         expr.walk(&mut |part| match part.kind {
             ExprKind::Attribute { attribute, .. } => edges.push((user, attribute)),
             ExprKind::Call(function, _) => edges.push((user, functions + function)),
             _ => {}
         });
-    };
-    for production in &model.productions {
-        for_each_root(production, |attribute, expr| scan(attribute.unwrap_or(world), expr));
-    }
-    for (id, function) in model.functions.iter().enumerate() {
-        function.body.iter().for_each(|body| scan(functions + id, &body.expr));
-    }
-    for (id, attribute) in model.attributes.iter().enumerate() {
-        attribute.at_root.iter().for_each(|body| scan(id, &body.expr));
-    }
-    let clauses = model.nonterminals.iter().flat_map(|it| it.requires.iter().chain(&it.ensures));
-    clauses.for_each(|clause| scan(world, &clause.condition.expr));
+    });
     edges.extend(model.attributes.iter().enumerate().filter_map(|(id, it)| Some((id, it.chain?))));
 
     let editor = &model.editor;

@@ -4,44 +4,14 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use ascribe_grammar::model::{
-    AttributeId, Equation, Expr, ExprKind, Model, NonterminalId, Origin, ProductionId, Type,
+    AttributeId, Equation, ExprKind, Model, NonterminalId, Origin, ProductionId, ProductionPart, RootPlace,
+    Type,
 };
 
 use crate::edits::{Edits, range};
 
 /// An attribute on one nonterminal.
 type Pair = (NonterminalId, AttributeId);
-
-/// Where an expression stands.
-#[derive(Clone, Copy)]
-pub(crate) enum Owner {
-    /// In the equation for an attribute of the left side.
-    Equation(ProductionId, AttributeId),
-    Check(ProductionId),
-    Other,
-}
-
-/// Visits every expression that is part of no other.
-pub(crate) fn for_each_root<'m>(model: &'m Model, visit: &mut dyn FnMut(Owner, &'m Expr)) {
-    let clauses = model.nonterminals.iter().flat_map(|it| it.requires.iter().chain(&it.ensures));
-    let mut bodies: Vec<_> = clauses.map(|it| &it.condition).collect();
-    bodies.extend(model.functions.iter().flat_map(|it| &it.body));
-    bodies.extend(model.attributes.iter().flat_map(|it| &it.at_root));
-    for (id, production) in model.productions.iter().enumerate() {
-        bodies.extend(production.children.iter().flat_map(|it| &it.computed));
-        bodies.extend(production.locals.iter().map(|it| &it.body));
-        bodies.extend(production.relations.iter().chain(&production.condition));
-        for it in &production.equations {
-            visit(
-                if it.child.is_none() { Owner::Equation(id, it.attribute) } else { Owner::Other },
-                &it.body.expr,
-            );
-        }
-        production.contributions.iter().flat_map(|it| it.exprs()).for_each(|it| visit(Owner::Other, it));
-        production.checks.iter().flat_map(|it| it.exprs()).for_each(|it| visit(Owner::Check(id), it));
-    }
-    bodies.into_iter().for_each(|body| visit(Owner::Other, &body.expr));
-}
 
 /// The main file without those `candidates` that are dead, and which they are. Where a production's own
 /// checks read one, its equation becomes a `let`.
@@ -84,8 +54,8 @@ pub(crate) fn remove(
 /// Takes out of `dead` what a needed expression reads, and says whether that changed anything.
 fn mark(model: &Model, dead: &mut BTreeSet<Pair>, local: &mut BTreeSet<(ProductionId, AttributeId)>) -> bool {
     let before = (dead.len(), local.len());
-    for_each_root(model, &mut |owner, root| {
-        if let Owner::Equation(id, attribute) = owner
+    model.for_each_root(&mut |place, root| {
+        if let RootPlace::Production(id, ProductionPart::Equation { child: None, attribute }) = place
             && dead.contains(&(model.productions[id].nonterminal, attribute))
             && !local.contains(&(id, attribute))
         {
@@ -94,8 +64,10 @@ fn mark(model: &Model, dead: &mut BTreeSet<Pair>, local: &mut BTreeSet<(Producti
         root.walk(&mut |expr| {
             let ExprKind::Attribute { node, attribute, .. } = &expr.kind else { return };
             let is_bare = model.source(expr.span) == model.attributes[*attribute].name;
-            match (owner, &node.ty) {
-                (Owner::Check(id), _) if is_bare && written(model, id, *attribute).is_some() => {
+            match (place, &node.ty) {
+                (RootPlace::Production(id, ProductionPart::Check), _)
+                    if is_bare && written(model, id, *attribute).is_some() =>
+                {
                     local.insert((id, *attribute));
                 }
                 (_, Type::Node(ty)) if let Some(on) = model.nonterminal_of(*ty) => {

@@ -55,7 +55,7 @@ const BUILT: &str = "an equation builds this production";
 impl<'m> Plan<'m> {
     pub(crate) fn new(model: &'m Model) -> Plan<'m> {
         let mut built = BTreeSet::new();
-        crate::dead::for_each_root(model, &mut |_, root| {
+        model.for_each_root(&mut |_, root| {
             root.walk(&mut |expr| {
                 if let ExprKind::Build { production, .. } = expr.kind {
                     built.insert(production);

@@ -4,11 +4,13 @@
 mod builtins;
 pub mod description;
 mod expr;
+mod roots;
 mod types;
 
 pub use ascribe_syntax::spec::{NonterminalId, ProductionId, Slot, TokenId};
 pub use builtins::Builtin;
 pub use expr::*;
+pub use roots::{ProductionPart, RootPlace};
 pub use types::*;
 
 /// An index into [`Model::attributes`].

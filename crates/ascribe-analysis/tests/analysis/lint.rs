@@ -100,3 +100,13 @@ fn no_fixture_has_an_error() {
     }
     assert!(linted >= 10);
 }
+
+#[test]
+fn an_attribute_that_only_a_bottom_reads_is_used() {
+    let declarations = r#"syn r: Int on S circular from documents().sum(|it| it.x.seed); syn seed: Int on X;
+        S -> x:X { r = r; } X -> "x" { seed = 1; }"#;
+    assert_eq!(problems(grammar(declarations)), [""; 0]);
+    let (model, _) = grammar(declarations);
+    let escapes = ascribe_analysis::Dependencies::new(&model).escapes();
+    assert_eq!(escapes.iter().map(|it| it.attribute).collect::<Vec<_>>(), [model.attribute_named("seed")]);
+}

@@ -156,3 +156,13 @@ fn options_have_legal_sets() {
     );
     assert_eq!(diagnostics(&early, "(3)"), ["1 3: half: expected half 0 or 1, found none"]);
 }
+
+#[test]
+fn an_attribute_that_a_bottom_reads_stays_and_the_others_go() {
+    let (_, report, _) = transform(
+        r#"syn seed: Int on Top circular from documents().count(|it| it.a.odd);
+        Top -> a:X b:X { seed = seed; check a.odd else error "a": ""; check b.n == 1 else error "b": ""; }"#,
+    );
+    assert_has(&report, &["removed: nothing needs `n` on `X` any more"]);
+    assert!(!report.contains("nothing needs `odd`"), "{report}");
+}

@@ -9,6 +9,7 @@ mod manual;
 mod model;
 mod reader_errors;
 mod robustness;
+mod roots;
 mod support;
 mod syntax_errors;
 mod typing;
