@@ -223,7 +223,7 @@ impl<'m> Unit<'m> {
     /// A literal with the file's name and the line.
     pub(crate) fn place(&self, span: Span) -> String {
         let path = self.model.files.get(span.file as usize).map_or("", |file| &file.path);
-        let line = 1 + self.model.source(Span { start: 0, end: span.start, ..span }).matches('\n').count();
+        let line = self.model.line(span);
         literal(&format!("{}:{line}", path.rsplit(['/', '\\']).next().unwrap_or_default()))
     }
 }

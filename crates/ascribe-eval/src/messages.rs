@@ -14,7 +14,7 @@ impl Program {
             message += &format!(", in {owner}");
         }
         if let Some(file) = self.model.files.get(file as usize) {
-            let line = file.text.bytes().take(start as usize).filter(|byte| *byte == b'\n').count() + 1;
+            let line = file.position(start).line;
             let name = file.path.rsplit(std::path::is_separator).next().unwrap_or_default();
             message += &format!(" ({name}:{line})");
         }

@@ -29,7 +29,7 @@ pub(crate) fn gather(path: &str, text: &str, read: ReadFile) -> Gathered {
 impl Gathered {
     fn add(&mut self, path: &str, text: &str, read: ReadFile) {
         let file = reader::read(self.files.len() as u32, text);
-        self.files.push(SourceFile { path: path.to_owned(), text: text.into() });
+        self.files.push(SourceFile::new(path, text));
         self.problems.extend(file.problems);
         let folder = Path::new(path).parent().unwrap_or(Path::new(""));
         for import in &file.items.imports {

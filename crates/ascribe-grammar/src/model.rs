@@ -7,6 +7,9 @@ mod expr;
 mod roots;
 mod types;
 
+use ascribe_syntax::lines::{self, Position};
+use ascribe_syntax::ropey::Rope;
+
 pub use ascribe_syntax::spec::{NonterminalId, ProductionId, Slot, TokenId};
 pub use builtins::Builtin;
 pub use expr::*;
@@ -51,6 +54,18 @@ pub struct Model {
 pub struct SourceFile {
     pub path: String,
     pub text: std::sync::Arc<str>,
+    /// The text again, indexed by lines.
+    rope: Rope,
+}
+
+impl SourceFile {
+    pub fn new(path: &str, text: &str) -> SourceFile {
+        SourceFile { path: path.to_owned(), text: text.into(), rope: Rope::from_str(text) }
+    }
+
+    pub fn position(&self, offset: u32) -> Position {
+        lines::position(&self.rope, offset as usize)
+    }
 }
 
 /// Bytes of one of [`Model::files`].
@@ -290,6 +305,11 @@ impl Model {
 
     pub fn has_attribute(&self, nonterminal: NonterminalId, attribute: AttributeId) -> bool {
         self.nonterminals[nonterminal].attributes.binary_search(&attribute).is_ok()
+    }
+
+    /// The line on which `span` starts, counted from 1.
+    pub fn line(&self, span: Span) -> usize {
+        self.files.get(span.file as usize).map_or(1, |file| file.position(span.start).line)
     }
 
     /// The grammar's own text at `span`.

@@ -258,7 +258,7 @@ impl<'a> Reader<'a> {
     /// The width of the space before `next`, if it is the first on its line.
     fn indentation(&self) -> Option<usize> {
         let before = self.text[..self.next.start].trim_end_matches([' ', '\t']);
-        (before.is_empty() || before.ends_with('\n')).then_some(self.next.start - before.len())
+        (before.is_empty() || before.ends_with(['\n', '\r'])).then_some(self.next.start - before.len())
     }
 
     fn error(&mut self, code: &'static str, span: Span, message: impl Into<String>) -> Reported {

@@ -1,7 +1,10 @@
 //! A document's text, with its lines and columns.
 
+use ascribe_syntax::lines;
 use ascribe_syntax::ropey::Rope;
 use std::ops::Range;
+
+pub use ascribe_syntax::lines::Position;
 
 /// A document's text at one moment. It is cheap to clone, and later edits leave it as it is.
 ///
@@ -9,15 +12,6 @@ use std::ops::Range;
 /// is inside a character to its start and one that is past the end to the end.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Text(pub(crate) Rope);
-
-/// A line and a column, both counted from 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Position {
-    /// The line.
-    pub line: usize,
-    /// The column, in Unicode scalar values.
-    pub column: usize,
-}
 
 impl Text {
     /// Indexes a string.
@@ -50,26 +44,17 @@ impl Text {
 
     /// The bytes of a line, counted from 1, without its line end.
     pub fn line(&self, line: usize) -> Option<Range<usize>> {
-        let index = line.checked_sub(1).filter(|&index| index < self.0.len_lines())?;
-        let (start, mut end) = (self.0.line_to_byte(index), self.0.line_to_byte(index + 1));
-        while end > start && matches!(self.0.byte(end - 1), b'\n' | b'\r') {
-            end -= 1;
-        }
-        Some(start..end)
+        lines::line(&self.0, line)
     }
 
     /// The line and column of a byte.
     pub fn position(&self, offset: usize) -> Position {
-        let character = self.character(offset);
-        let line = self.0.char_to_line(character);
-        Position { line: line + 1, column: character - self.0.line_to_char(line) + 1 }
+        lines::position(&self.0, offset)
     }
 
     /// The byte at a position, or `None` if the text has no such line or the line no such column.
     pub fn offset(&self, position: Position) -> Option<usize> {
-        let line = self.line(position.line)?;
-        let character = self.character(line.start).checked_add(position.column.checked_sub(1)?)?;
-        (character <= self.character(line.end)).then(|| self.0.char_to_byte(character))
+        lines::offset(&self.0, position)
     }
 
     /// How many UTF-16 code units come before a byte.
@@ -88,7 +73,7 @@ impl Text {
     }
 
     fn character(&self, offset: usize) -> usize {
-        self.0.byte_to_char(offset.min(self.len()))
+        lines::character(&self.0, offset)
     }
 }
 

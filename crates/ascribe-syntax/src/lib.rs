@@ -6,6 +6,7 @@ mod grammar;
 mod kind;
 mod lexer;
 mod limits;
+pub mod lines;
 mod parse;
 mod parser;
 pub mod spec;

@@ -1,6 +1,6 @@
 //! The facts about a grammar, by name.
 
-use super::{line_of, one_line};
+use super::one_line;
 use crate::class::Class;
 use crate::dependencies::{Dependencies, Relation};
 use crate::escapes::{Escape, Reason};
@@ -84,7 +84,7 @@ impl Report {
     pub fn new(model: &Model, syntax: &Syntax, budget: u64) -> Report {
         let dependencies = Dependencies::new(model);
         let classification = dependencies.classify(syntax, budget);
-        let place = |span: Span| format!("{}:{}", model.files[span.file as usize].path, line_of(model, span));
+        let place = |span: Span| format!("{}:{}", model.files[span.file as usize].path, model.line(span));
         let not_l_attributed = classification.right_to_left.map(|it| {
             let graph = &dependencies.graphs[it.production];
             let (inherited, needs) = (graph.name(model, it.inherited), graph.name(model, it.needs));

@@ -6,7 +6,6 @@ mod facts;
 mod json;
 mod text;
 
-use ascribe_grammar::model::{Model, Span};
 pub use equations::EquationSystem;
 pub use facts::Report;
 
@@ -22,8 +21,4 @@ fn visible(text: &str) -> String {
     text.chars()
         .map(|it| if is_hidden(it) { it.escape_default().to_string() } else { it.to_string() })
         .collect()
-}
-
-fn line_of(model: &Model, span: Span) -> usize {
-    1 + model.source(Span { start: 0, end: span.start, ..span }).matches('\n').count()
 }

@@ -83,3 +83,12 @@ fn a_grammars_text_stays_text() {
     assert!(system.to_dot().contains(r#"[label="s.k0 = \"\\\\N\""]"#), "{}", system.to_dot());
     assert!(!(report.to_text() + &system.to_text()).contains('\u{1b}'));
 }
+
+#[test]
+fn every_kind_of_line_end_counts_in_a_place() {
+    for end in ["\n", "\r\n", "\r"] {
+        let text = ["syn n: Int on S;", "fn f(s: S): Int = s.n;", "S -> \"s\" { n = 1; }"].join(end);
+        let printed = report(&grammar(&text)).to_string();
+        assert!(printed.contains("test.ag:4"), "{end:?}: {printed}");
+    }
+}
