@@ -1,4 +1,4 @@
-//! Internal to Ascribe: translates a grammar into Rust procedures, and supports them at run time.
+//! Internal to Ascribe: translates a grammar into Rust procedures. They run on `ascribe-compiled`.
 //!
 //! The translation is that of section 4.2 of Simon, "A new programming methodology using attribute
 //! grammars". `docs/compile.md` shows what comes out.
@@ -13,7 +13,6 @@ mod names;
 mod patterns;
 mod procedure;
 mod rules;
-pub mod runtime;
 mod schedule;
 mod statements;
 mod subvalues;

@@ -14,7 +14,7 @@ pub(crate) struct Names(FxHashSet<String>);
 
 impl Names {
     pub(crate) fn new() -> Names {
-        Names(RESERVED.split(' ').chain(crate::runtime::NAMES.split(' ')).map(str::to_owned).collect())
+        Names(RESERVED.split(' ').chain(ascribe_compiled::NAMES.split(' ')).map(str::to_owned).collect())
     }
 
     /// For fields and variants, which clash with nothing but keywords and each other.

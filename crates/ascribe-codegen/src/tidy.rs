@@ -14,7 +14,7 @@ pub(crate) fn pretty(items: &str) -> Result<String, syn::Error> {
     Tidy.visit_file_mut(&mut file);
     let mut used = Mentions::default();
     used.visit_file(&file);
-    let imports: Vec<&str> = crate::runtime::NAMES
+    let imports: Vec<&str> = ascribe_compiled::NAMES
         .split(' ')
         .filter(|name| used.0.contains(*name) || *name == "Read" && used.1)
         .collect();

@@ -2,7 +2,6 @@
 
 use crate::code::{commas, literal};
 use crate::names::Names;
-use crate::runtime::Language;
 use crate::types::TypeNames;
 use ascribe_analysis::Dependencies;
 use ascribe_grammar::model::{
@@ -112,7 +111,7 @@ impl<'m> Unit<'m> {
             return String::new();
         }
         let sources: Vec<&str> = model.files.iter().map(|file| &*file.text).collect();
-        if Language::load(&sources)
+        if ascribe_compiled::load_syntax(&sources)
             .is_none_or(|it| it.spec().productions.len() != model.syntax.productions.len())
         {
             self.refuse(

@@ -45,7 +45,7 @@ mod value;
 mod workspace;
 
 #[doc(inline)]
-pub use ascribe_codegen::runtime as compiled;
+pub use ascribe_compiled::runtime as compiled;
 #[doc(inline)]
 pub use ascribe_engine::DocumentId as Document;
 #[doc(inline)]

@@ -3,7 +3,7 @@
 //! A row declares a variant of [`Builtin`] together with its [`Description`], and must fill every column. So
 //! no part of the system can take a new built-in for pure, total or shareable because a list lacks it.
 //!
-//! To add one, write its row, its case in the interpreter, its method in the run time of generated code, and
+//! To add one, write its row, its case in the interpreter, its method in `ascribe-compiled`, and
 //! its entry in `docs/language.md`. The test `the_manual_names_every_built_in` asks for the last.
 
 use super::description::Call::{Function, Method, Operation, SpecialFunction, SpecialMethod, Syntax};

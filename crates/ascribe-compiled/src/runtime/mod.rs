@@ -27,8 +27,3 @@ pub use rowan;
 pub use sorted::{Map, Set};
 pub use text::{Pattern, Str};
 pub use tree::{Language, Node, Token, Tree};
-
-/// The names above, and the others that generated code takes for granted.
-pub(crate) const NAMES: &str = "Boxed Column Context Data Diagnostic Extern Gathered Index Int Language List \
-    Map Never Node Outcome Pattern Rat Read Set Severity Str Subvalues Token Tree Writer \
-    absurd descend fail known present rule unknown";
