@@ -1,12 +1,14 @@
 //! What a rule reads through, so that its dependencies are known.
 
 mod budget;
+mod frozen;
 mod tree;
 
 pub use tree::Part;
 
 use crate::database::Database;
 use crate::engine::World;
+use crate::frozen::Frozen;
 use crate::graph::{Read, STATUS, key_hash};
 use crate::update::{Reached, Stopped, Updater};
 use crate::{Forest, Key};
@@ -73,6 +75,12 @@ pub struct Context<'a> {
     run: Run,
     /// The unit whose whole region this execution depends on.
     covered: Option<NodeRef>,
+    /// Present in a question to a frozen engine, whose executions all use this one context.
+    frozen: Option<&'a Frozen>,
+    is_shared: bool,
+    /// The hash of an instance that such a question is within, and how many it has executed.
+    landmark: u64,
+    pub(crate) executed: u64,
 }
 
 impl<'a> Context<'a> {
@@ -86,7 +94,15 @@ impl<'a> Context<'a> {
             is_abandoned: false,
             run: Run::default(),
             covered: None,
+            frozen: None,
+            is_shared: false,
+            landmark: 0,
+            executed: 0,
         }
+    }
+
+    pub(crate) fn of_frozen(database: &'a Database, frozen: &'a Frozen, is_shared: bool) -> Context<'a> {
+        Context { frozen: Some(frozen), is_shared, ..Context::new(database) }
     }
 
     /// The trees, untracked: only for what cannot change, or cannot change the result.
@@ -106,35 +122,40 @@ impl<'a> Context<'a> {
         {
             return Ok(result);
         }
-        if self.running.is_none() {
-            std::panic::resume_unwind(Box::new(Unwind));
-        }
-        self.is_abandoned = true;
-        Err(Fault::Abandoned)
+        Err(self.give_up())
     }
 
     /// The value of an instance.
     #[inline]
     pub fn fetch(&mut self, key: Key) -> Outcome {
-        self.fetch_marked(key).0
+        self.borrow(key).0.cloned()
     }
 
     /// The value of an instance, of which the reader uses only what is under one key.
-    pub fn fetch_at(&mut self, key: Key, at: &Value) -> Outcome {
-        let (outcome, mark) = self.fetch_marked(key);
+    pub fn fetch_at(&mut self, key: Key, at: &Value) -> Result<&'a Value, Fault> {
+        let (outcome, mark) = self.borrow(key);
         mark.inspect(|&mark| self.narrow(mark, at));
         outcome
     }
 
     /// Depends only on whether an instance has a value, and if not, on its fault.
     pub fn fetch_status(&mut self, key: Key) -> Result<(), Fault> {
-        let (outcome, mark) = self.fetch_marked(key);
+        let (outcome, mark) = self.borrow(key);
         mark.inspect(|&mark| self.narrow_to(mark, STATUS));
         outcome.map(drop)
     }
 
     /// The value of an instance, for a reader that may learn later that it uses only one key of it.
-    pub fn fetch_marked(&mut self, key: Key) -> (Outcome, Option<ReadMark>) {
+    #[inline]
+    pub fn borrow(&mut self, key: Key) -> (Result<&'a Value, Fault>, Option<ReadMark>) {
+        match self.frozen {
+            Some(frozen) => (self.borrow_frozen(frozen, key), None),
+            None => self.borrow_live(key),
+        }
+    }
+
+    #[inline(never)]
+    fn borrow_live(&mut self, key: Key) -> (Result<&'a Value, Fault>, Option<ReadMark>) {
         let (task, depth, is_running) = (self.database.question().task, self.depth, self.running.is_some());
         let found = self.with_graph(|updater| {
             let number = updater.graph.intern(key);
@@ -153,7 +174,7 @@ impl<'a> Context<'a> {
         let Ok((number, query, has_edges)) = found else { return (Err(Fault::Abandoned), None) };
         let outcome = match query.map(|query| self.database.memo(query)) {
             None | Some(Err(Fault::Cycle(_))) => Err(Fault::Cycle(number)),
-            Some(outcome) => outcome.clone(),
+            Some(outcome) => outcome.as_ref().map_err(Fault::clone),
         };
         self.run.unspent_steps += READ_STEPS;
         if !is_running || !has_edges {
@@ -176,12 +197,19 @@ impl<'a> Context<'a> {
 
     /// Whether an instance is up to date without being asked for. This is no dependency.
     pub fn is_current(&mut self, key: &Key) -> bool {
+        if let Some(frozen) = self.frozen {
+            return frozen.get(key, key.hash_code()).is_some();
+        }
         self.with_graph(|updater| updater.graph.find(key).map_or(Ok(false), |it| updater.is_current(it)))
             == Ok(true)
     }
 
     /// Brings an instance up to date, unless it waits for the running one. This is no dependency.
     pub fn prepare(&mut self, key: Key) -> Result<(), Fault> {
+        if self.is_frozen() {
+            _ = self.borrow(key);
+            return if self.is_abandoned { Err(Fault::Abandoned) } else { Ok(()) };
+        }
         let (task, depth) = (self.database.question().task, self.depth);
         self.with_graph(|updater| {
             let number = updater.graph.intern(key);
@@ -244,9 +272,12 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// The value of an instance, which [`Context::outdated`] reports from now on.
+    /// The value of an instance, which [`Context::outdated`] reports from now on unless the engine is frozen.
     pub fn watch(&mut self, key: Key) -> Outcome {
         let outcome = self.fetch(key.clone());
+        if self.is_frozen() {
+            return outcome;
+        }
         let mut graph = self.world.graph.lock();
         let number = graph.intern(key);
         graph.instances[number as usize].is_watched = true;

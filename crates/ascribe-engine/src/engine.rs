@@ -2,6 +2,7 @@
 
 use crate::context::Unwind;
 use crate::database::Database;
+use crate::frozen::Frozen;
 use crate::graph::{Graph, Stop, TaskId};
 use crate::profile::{Profile, RuleCost};
 use crate::update::Updater;
@@ -36,8 +37,19 @@ pub(crate) struct World {
     /// Wakes the questions that wait for an instance of another.
     pub(crate) progress: Condvar,
     pub(crate) rules: Box<dyn Rules>,
+    frozen: Option<Frozen>,
     /// Whether a change waits for the questions to stop.
     is_changing: Arc<AtomicBool>,
+}
+
+impl World {
+    fn frozen(&self) -> Option<&Frozen> {
+        self.frozen.as_ref().filter(|frozen| !frozen.is_thawed.load(Relaxed))
+    }
+
+    fn thaw(&mut self) {
+        self.graph.get_mut().work.executed += self.frozen.take().map_or(0, |it| it.executed.load(Relaxed));
+    }
 }
 
 /// What one question needs beside salsa's storage.
@@ -91,6 +103,7 @@ impl<R: Rules> Engine<R> {
             graph: Mutex::default(),
             progress: Condvar::new(),
             rules: Box::new(rules),
+            frozen: None,
             is_changing: is_changing.clone(),
         };
         let state = State { database: Mutex::new(Database::new()), world: Arc::new(world), version: 0 };
@@ -103,7 +116,9 @@ impl<R: Rules> Engine<R> {
         let state = &mut *self.state.write();
         self.is_changing.store(false, Relaxed);
         state.version += 1;
-        let World { forest, graph, rules, .. } = Arc::get_mut(&mut state.world).expect("no question runs");
+        let world = Arc::get_mut(&mut state.world).expect("no question runs");
+        world.thaw();
+        let World { forest, graph, rules, .. } = world;
         let rules: &mut R = (&mut **rules as &mut dyn Any).downcast_mut().expect("an engine keeps its rules");
         let graph = graph.get_mut();
         graph.log.iter_mut().for_each(Vec::clear);
@@ -115,6 +130,25 @@ impl<R: Rules> Engine<R> {
             state.reuse_queries(8);
         }
         result
+    }
+
+    /// Has questions answered without dependencies until the next change; see [`crate::frozen`]. It is a change
+    /// itself. While executions are recorded or profiled, it is no more than that.
+    pub fn freeze(&mut self, threads: usize) {
+        self.change(|_, _| ());
+        let state = &mut *self.state.write();
+        let World { forest, graph, frozen, .. } = Arc::get_mut(&mut state.world).expect("no question runs");
+        if graph.get_mut().log.is_none() && graph.get_mut().profile.is_none() {
+            *frozen = Some(Frozen::new(forest.live_nodes(), threads));
+        }
+    }
+
+    pub fn is_frozen(&self) -> bool {
+        self.state.read().world.frozen().is_some()
+    }
+
+    fn thaw(&self) {
+        self.state.read().world.frozen().inspect(|frozen| frozen.is_thawed.store(true, Relaxed));
     }
 
     /// Looks at the rules' own state.
@@ -132,7 +166,12 @@ impl<R: Rules> Engine<R> {
     }
 
     pub fn work(&self) -> Work {
-        self.with_graph(|graph| graph.work)
+        let world = &self.state.read().world;
+        let work = world.graph.lock().work;
+        Work {
+            executed: work.executed + world.frozen.as_ref().map_or(0, |it| it.executed.load(Relaxed)),
+            ..work
+        }
     }
 
     /// How many places the engine has for nodes, shapes, instances and edges. They are never given back.
@@ -144,11 +183,17 @@ impl<R: Rules> Engine<R> {
 
     /// Starts or stops keeping the list of [`Context::executed`].
     pub fn record(&mut self, on: bool) {
+        if on {
+            self.thaw();
+        }
         self.with_graph(|graph| graph.log = on.then(Vec::new));
     }
 
     /// Starts afresh, or stops, counting what each rule costs.
     pub fn profile(&mut self, on: bool) {
+        if on {
+            self.thaw();
+        }
         self.with_graph(|graph| graph.profile = on.then(Profile::new));
     }
 
@@ -182,8 +227,17 @@ impl<R: Rules> View<R> {
     pub fn ask<T>(&self, mut question: impl FnMut(&mut Context<'_>, &R) -> T) -> Result<T, Halt> {
         let mut contested = None;
         loop {
-            match self.attempt(contested, &mut question) {
+            match self.attempt(contested, false, &mut question) {
                 Ok(answer) => return Ok(answer),
+                Err(Stop::Thawed) => {
+                    // The graph will need the memory.
+                    if let Some(mut state) = self.state.try_write()
+                        && let Some(world) = Arc::get_mut(&mut state.world)
+                        && world.frozen().is_none()
+                    {
+                        world.thaw();
+                    }
+                }
                 Err(Stop::Deadlock(instance)) => contested = Some(instance),
                 Err(Stop::Halt(halt)) => {
                     // No change may follow, and a question that fails may be asked again and again.
@@ -197,10 +251,36 @@ impl<R: Rules> View<R> {
         }
     }
 
+    /// If the engine is frozen and may use several threads, has them all run a question, for the sake of the
+    /// instances that this leaves. Whatever goes wrong is met again by whoever asks for those.
+    pub fn share(&self, question: impl Fn(&mut Context<'_>, &R) + Sync) {
+        let threads = self.state.read().world.frozen().map_or(1, |frozen| frozen.threads);
+        if threads < 2 {
+            return;
+        }
+        let helpers = View { cancelled: Arc::default(), ..self.clone() };
+        let mut run = |context: &mut Context<'_>, rules: &R| {
+            if context.is_frozen() {
+                question(context, rules);
+            }
+        };
+        std::thread::scope(|scope| {
+            for _ in 1..threads {
+                let (helpers, mut run) = (&helpers, run);
+                // Without a further thread, the others do its share.
+                _ = std::thread::Builder::new()
+                    .spawn_scoped(scope, move || _ = helpers.attempt(None, true, &mut run));
+            }
+            _ = self.attempt(None, true, &mut run);
+            helpers.cancel();
+        });
+    }
+
     /// Runs a question once, after another thread has done with an instance.
     fn attempt<T>(
         &self,
         contested: Option<u32>,
+        is_shared: bool,
         question: &mut impl FnMut(&mut Context<'_>, &R) -> T,
     ) -> Result<T, Stop> {
         let state = self.state.read();
@@ -210,16 +290,27 @@ impl<R: Rules> View<R> {
         let task = state.world.graph.lock().start_task();
         let own = Question { world: state.world.clone(), task, cancelled: self.cancelled.clone() };
         let database = state.database.lock().handle(Some(Arc::new(own)));
+        let frozen = state.world.frozen();
+        let mut context =
+            frozen.map_or_else(|| Context::new(&database), |it| Context::of_frozen(&database, it, is_shared));
         let result = catch_unwind(AssertUnwindSafe(|| {
             if contested.is_some_and(|instance| Updater::new(&database).wait_for(instance).is_err()) {
                 std::panic::resume_unwind(Box::new(Unwind));
             }
-            let ask = || question(&mut Context::new(&database), downcast(&state.world));
+            let ask = || question(&mut context, downcast(&state.world));
             stacker::maybe_grow(512 << 10, 8 << 20, || database.attach(ask))
         }));
+        frozen.inspect(|frozen| _ = frozen.executed.fetch_add(context.executed, Relaxed));
+        let is_cancelled = database.question().is_cancelled();
+        drop(context);
         drop(database);
         let stop = state.world.graph.lock().end_task(task);
         result.map_err(|payload| match stop {
+            _ if frozen.is_some() && is_cancelled => Stop::Halt(Halt::Cancelled),
+            _ if let Some(frozen) = frozen => {
+                frozen.is_thawed.store(true, Relaxed);
+                Stop::Thawed
+            }
             Some(stop) if payload.is::<Unwind>() => stop,
             _ => {
                 let message = payload.downcast_ref::<String>().map(String::as_str);

@@ -20,9 +20,8 @@ use crate::{Key, Work};
 use ascribe_value::{NodeRef, Space};
 use edges::Edges;
 use hashbrown::HashTable;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::any::Any;
-use std::hash::BuildHasher;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Status {
@@ -96,7 +95,7 @@ pub(crate) struct Graph {
 }
 
 fn applied_hash(key: &Key) -> u32 {
-    FxBuildHasher.hash_one(key) as u32
+    (key.hash_code() >> 32) as u32
 }
 
 impl Graph {

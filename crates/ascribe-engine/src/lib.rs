@@ -10,6 +10,7 @@ mod cycles;
 mod database;
 mod engine;
 mod forest;
+mod frozen;
 mod graph;
 mod layout;
 mod pool;
@@ -39,6 +40,7 @@ use std::any::Any;
 pub struct Key {
     /// An instance of a shape must read nothing but shapes: its result is kept for good.
     pub subject: NodeRef,
+    /// Less than 2^31.
     pub rule: u32,
     pub arguments: Value,
 }
@@ -46,6 +48,15 @@ pub struct Key {
 impl Key {
     pub fn new(subject: NodeRef, rule: u32) -> Key {
         Key { subject, rule, arguments: Value::None }
+    }
+
+    /// Its high bits are the best.
+    #[inline]
+    pub(crate) fn hash_code(&self) -> u64 {
+        let arguments = if self.arguments.is_none() { 0 } else { self.arguments.hash_code() };
+        let subject = (self.subject.index() << 2) as u64 | self.subject.space() as u64;
+        let sum = (subject << 32 | u64::from(self.rule)).wrapping_mul(0x9e37_79b9_7f4a_7c15) ^ arguments;
+        (sum ^ sum >> 32).wrapping_mul(0xd6e8_feb8_6659_fd93)
     }
 }
 

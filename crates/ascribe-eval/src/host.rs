@@ -107,7 +107,21 @@ pub trait Host {
         (self.attribute(node, attribute, arguments), None)
     }
 
-    /// The same for a `let`.
+    /// Whether such an attribute has a key, which is not opaque.
+    fn attribute_has(
+        &mut self,
+        node: NodeRef,
+        attribute: AttributeId,
+        arguments: &[Value],
+        key: &Value,
+    ) -> Result<bool, Fault> {
+        let (outcome, mark) = self.attribute_marked(node, attribute, arguments);
+        let has_key = outcome?.has_key(key);
+        mark.inspect(|&mark| self.narrow(mark, key));
+        Ok(has_key)
+    }
+
+    /// A `let` that is a set or a map, of which the reader may go on to use only one key.
     fn local_marked(&mut self, node: NodeRef, local: LocalId) -> (Outcome, Option<ReadMark>) {
         (self.local(node, local), None)
     }

@@ -34,7 +34,7 @@ pub use program::{Extern, Program, whole_string_regex};
 pub use rules::{Finding, Loop};
 pub use sites::{Site, own_list};
 pub use strata::Strata;
-pub use survey::{for_each_root, has_range};
+pub use survey::has_range;
 
 use ascribe_value::Fault;
 

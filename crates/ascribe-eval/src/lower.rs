@@ -10,7 +10,9 @@ use crate::code::{self, Child, Children, Code, Constructor, Op, Over, Read, Rout
 use crate::operations::construct;
 use crate::sites::{ListExpr, Site, is_node_list, own_list};
 use crate::survey::has_range;
-use ascribe_grammar::model::{BinaryOp, Body, Check, Contribution, Expr, ExprKind, Model, Production, Type};
+use ascribe_grammar::model::{
+    BinaryOp, Body, Check, Contribution, Expr, ExprKind, Function, Model, Production, Type,
+};
 use ascribe_value::{NodeRef, Space, Value, number, recurse};
 
 /// How many levels of an expression run between two looks at the room on the stack.
@@ -19,6 +21,8 @@ const LEVELS_BETWEEN_LOOKS: usize = 12;
 #[derive(Clone, Copy)]
 pub(crate) struct Lowering<'a> {
     model: &'a Model,
+    /// By function, from [`literal_constants`].
+    constants: &'a [Option<Value>],
     /// How many expressions are around the one that is being lowered.
     level: usize,
 }
@@ -29,9 +33,19 @@ fn has_keys(ty: &Type) -> bool {
     matches!(present, Type::Set(_) | Type::Map(..))
 }
 
+/// By function, its value if it has no parameters and its body is a literal.
+pub(crate) fn literal_constants(model: &Model) -> Vec<Option<Value>> {
+    let unknown = vec![None; model.functions.len()];
+    let constant = |function: &Function| {
+        let body = function.body.as_ref().filter(|_| function.parameters.is_empty())?;
+        Lowering::new(model, &unknown).routine(body).constant().cloned()
+    };
+    model.functions.iter().map(constant).collect()
+}
+
 impl<'a> Lowering<'a> {
-    pub(crate) fn new(model: &'a Model) -> Lowering<'a> {
-        Lowering { model, level: 0 }
+    pub(crate) fn new(model: &'a Model, constants: &'a [Option<Value>]) -> Lowering<'a> {
+        Lowering { model, constants, level: 0 }
     }
 
     pub(crate) fn unit(self, sites: &[Site]) -> Unit {
@@ -162,7 +176,10 @@ impl<'a> Lowering<'a> {
                 Op::If(Box::new([condition, then, otherwise].map(|it| self.expr(it))))
             }
             ExprKind::Match(scrutinee, arms) => self.matching(scrutinee, arms),
-            ExprKind::Call(function, arguments) => Op::Call(*function, self.all(arguments)),
+            ExprKind::Call(function, arguments) => match &self.constants[*function] {
+                Some(constant) => Op::Constant(constant.clone()),
+                None => Op::Call(*function, self.all(arguments)),
+            },
             ExprKind::Builtin { op, arguments, closures } => self.builtin(*op, arguments, closures),
             ExprKind::Matches(text, pattern) => Op::Matches(self.boxed(text), *pattern),
             ExprKind::Convert(inner) => Op::CheckRanges(Box::new((self.expr(inner), expr.ty.clone()))),

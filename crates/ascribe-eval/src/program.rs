@@ -3,7 +3,7 @@
 use crate::circular::groups::{self, Group};
 use crate::code::{Routine, Unit};
 use crate::dependencies::Graph;
-use crate::lower::Lowering;
+use crate::lower::{Lowering, literal_constants};
 use crate::sites::{self, Site};
 use crate::survey::{self, Effects};
 use crate::{BodyId, Strata};
@@ -32,6 +32,7 @@ pub struct Program {
     /// For each function that has the same result wherever it is called, that result.
     pub(crate) constants: Vec<Option<OnceLock<Outcome>>>,
     pub(crate) code: Unit,
+    literals: Vec<Option<Value>>,
     equations: FxHashMap<(ProductionId, Option<Slot>, AttributeId), usize>,
     /// By attribute and nonterminal.
     contributors: Vec<Vec<bool>>,
@@ -53,12 +54,14 @@ impl Program {
         let constants = model.functions.iter().zip(&effects).map(|(function, effects)| {
             (function.parameters.is_empty() && *effects == Effects::default()).then(OnceLock::new)
         });
+        let literals = literal_constants(&model);
         let graph = Graph::new(&model, &sites);
         Program {
             strata: Strata::new(&graph),
             groups: groups::find(&model, &graph),
             passing: crate::passing::find(&model, &graph),
-            code: Lowering::new(&model).unit(&sites),
+            code: Lowering::new(&model, &literals).unit(&sites),
+            literals,
             sites,
             patterns: model.patterns.iter().map(|pattern| whole_string_regex(pattern)).collect(),
             externs: vec![None; model.functions.len()],
@@ -111,7 +114,7 @@ impl Program {
 
     /// The executable form of a body that was put together from the model's expressions.
     pub fn lower(&self, body: &Body) -> Routine {
-        Lowering::new(&self.model).routine(body)
+        Lowering::new(&self.model, &self.literals).routine(body)
     }
 
     /// Whether a function has the same result wherever it is called.

@@ -3,7 +3,7 @@
 use crate::interpreter::with_frame;
 use crate::operations::{Evaluation, add};
 use crate::searches::Search;
-use crate::survey::{self, Effects};
+use crate::survey::Effects;
 use crate::{Host, Program, SiteId};
 use ascribe_grammar::model::{
     Builtin, Closure, Expr, ExprKind, Model, Multiplicity, Pattern, ProductionId, Slot, VariableId,
@@ -72,7 +72,7 @@ pub(crate) fn number(model: &mut Model, functions: &[Effects]) -> Vec<Site> {
         .map(|(id, it)| (0..it.children.len()).map(|slot| is_node_list(model, id, slot)).collect())
         .collect();
     let mut numbering = Numbering { node_lists, functions, sites: Vec::new() };
-    survey::for_each_root_mut(model, &mut |expr| numbering.visit(expr));
+    model.for_each_root_mut(&mut |_, expr| numbering.visit(expr));
     numbering.sites
 }
 

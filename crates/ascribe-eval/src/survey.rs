@@ -1,50 +1,6 @@
 //! Facts about a model that need a look at all of it.
 
-use ascribe_grammar::model::{AttributeId, AttributeKind, Builtin, Expr, ExprKind, Model, Production, Type};
-
-macro_rules! roots {
-    ($model:ident, $visit:ident, $iter:ident, $($borrow:tt)+) => {{
-        for nonterminal in $model.nonterminals.$iter() {
-            for clause in nonterminal.requires.$iter().chain(nonterminal.ensures.$iter()) {
-                $visit($($borrow)+ clause.condition.expr);
-            }
-        }
-        for attribute in $model.attributes.$iter() {
-            let bottom = attribute.circular.$iter().map(|it| $($borrow)+ it.bottom);
-            attribute.at_root.$iter().chain(bottom).for_each(|body| $visit($($borrow)+ body.expr));
-        }
-        for body in $model.functions.$iter().flat_map(|it| it.body.$iter()) {
-            $visit($($borrow)+ body.expr);
-        }
-        for production in $model.productions.$iter() {
-            (production.children.$iter().flat_map(|it| it.computed.$iter()))
-                .chain(production.locals.$iter().map(|it| $($borrow)+ it.body))
-                .chain(production.equations.$iter().map(|it| $($borrow)+ it.body))
-                .chain(production.relations.$iter())
-                .chain(production.condition.$iter())
-                .for_each(|body| $visit($($borrow)+ body.expr));
-            for it in production.contributions.$iter() {
-                let optional = it.over.$iter().chain(it.condition.$iter()).chain(it.target.$iter());
-                optional.chain([$($borrow)+ it.value]).for_each(&mut *$visit);
-            }
-            for it in production.checks.$iter() {
-                (it.over.$iter().chain(it.place.$iter()))
-                    .chain([$($borrow)+ it.condition, $($borrow)+ it.message])
-                    .chain(it.related.$iter().flat_map(|(place, message)| [place, message]))
-                    .for_each(&mut *$visit);
-            }
-        }
-    }};
-}
-
-/// Visits every expression of the model that is part of no other.
-pub fn for_each_root(model: &Model, visit: &mut dyn FnMut(&Expr)) {
-    roots!(model, visit, iter, &)
-}
-
-pub(crate) fn for_each_root_mut(model: &mut Model, visit: &mut dyn FnMut(&mut Expr)) {
-    roots!(model, visit, iter_mut, &mut)
-}
+use ascribe_grammar::model::{AttributeId, AttributeKind, Expr, ExprKind, Model, Production, Type};
 
 /// What an expression depends on besides its variables and the nodes in them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -58,12 +14,13 @@ impl Effects {
     pub(crate) fn of(expr: &Expr, functions: &[Effects]) -> Effects {
         let mut effects = Effects::default();
         expr.walk(&mut |expr| match &expr.kind {
-            ExprKind::This
-            | ExprKind::Root
-            | ExprKind::Local(_)
-            | ExprKind::Build { .. }
-            | ExprKind::Builtin { op: Builtin::Document, .. } => effects.this = true,
-            ExprKind::Builtin { op: Builtin::Documents, .. } => effects.workspace = true,
+            ExprKind::This | ExprKind::Root | ExprKind::Local(_) | ExprKind::Build { .. } => {
+                effects.this = true
+            }
+            ExprKind::Builtin { op, .. } => {
+                effects.this |= op.description().reads.node();
+                effects.workspace |= op.description().reads.workspace();
+            }
             ExprKind::Call(function, _) => {
                 effects.this |= functions[*function].this;
                 effects.workspace |= functions[*function].workspace;

@@ -20,7 +20,7 @@ use table::Table;
 
 use crate::Evaluator;
 use crate::rule::{Aggregate, Rule};
-use ascribe_value::{Fault, NodeRef, Outcome, Value};
+use ascribe_value::{Fault, List, NodeRef, Outcome, Value};
 
 /// Builds the value of a region: in the order of the text, bundles of entries and the units below.
 #[derive(Default)]
@@ -58,31 +58,47 @@ impl Region {
 impl Evaluator<'_, '_> {
     /// The bundle of a unit, from the regions at and under it.
     pub(crate) fn bundle_of_regions(&mut self, unit: NodeRef, aggregate: Aggregate) -> Outcome {
-        let mut parts = Vec::new();
-        for piece in self.region(unit, aggregate)? {
-            let Value::Node(below) = piece else {
-                parts.push(piece);
-                continue;
-            };
-            // Most units have none below them, and need no instance beside their region.
-            let pieces = self.region(below, aggregate)?;
-            if pieces.iter().any(|piece| piece.as_node().is_some()) {
-                parts.push(self.fetch(below, Rule::Bundle(aggregate))?);
-            } else {
-                parts.extend(pieces);
+        let (pieces, mut parts) = (self.region(unit, aggregate)?, Vec::new());
+        self.take_share(pieces.iter().filter_map(Value::as_node), Rule::Bundle(aggregate), |this, below| {
+            this.add_bundles(below, aggregate, &mut Vec::new()).is_ok()
+        });
+        for piece in pieces.iter() {
+            match *piece {
+                Value::Node(below) => self.add_bundles(below, aggregate, &mut parts)?,
+                _ => parts.push(piece.clone()),
             }
         }
         Ok(Bundle::of_parts(parts))
     }
 
-    fn region(&mut self, unit: NodeRef, aggregate: Aggregate) -> Result<Vec<Value>, Fault> {
-        Ok(crate::items(&self.fetch(unit, Rule::Region(aggregate))?))
+    /// Most units have none below them, and need no instance beside their region.
+    fn add_bundles(
+        &mut self,
+        unit: NodeRef,
+        aggregate: Aggregate,
+        parts: &mut Vec<Value>,
+    ) -> Result<(), Fault> {
+        let pieces = self.region(unit, aggregate)?;
+        if pieces.iter().any(|piece| piece.as_node().is_some()) {
+            parts.push(self.fetch(unit, Rule::Bundle(aggregate))?);
+        } else {
+            parts.extend(pieces.iter().cloned());
+        }
+        Ok(())
+    }
+
+    fn region(&mut self, unit: NodeRef, aggregate: Aggregate) -> Result<List, Fault> {
+        Ok(if let Value::List(pieces) = self.fetch(unit, Rule::Region(aggregate))? {
+            pieces
+        } else {
+            List::default()
+        })
     }
 
     /// The running instance's value: the entries of a bundle by key, each key's joined in the order of the text.
     /// An instance must always leave out the same node.
     pub(crate) fn tabulate(&mut self, bundle: Value, left_out: Option<NodeRef>, join: &Join<'_>) -> Outcome {
-        if Bundle::is_small(&bundle) {
+        if Bundle::is_small(&bundle) || self.context.is_frozen() {
             return Table::map_of(&bundle, left_out, join).map(Value::Map);
         }
         let table = match self.context.take_state::<Table>() {
@@ -96,7 +112,7 @@ impl Evaluator<'_, '_> {
 
     /// The running instance's value: parts joined. A large set or map is patched, and not made afresh.
     pub(crate) fn rejoin(&mut self, parts: &[Value], join: &Join<'_>) -> Outcome {
-        if !Joined::is_worth_keeping(parts) {
+        if !Joined::is_worth_keeping(parts) || self.context.is_frozen() {
             return join(parts);
         }
         let joined = match self.context.take_state::<Joined>() {

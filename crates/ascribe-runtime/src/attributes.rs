@@ -32,10 +32,29 @@ impl Evaluator<'_, '_> {
         arguments: &[Value],
     ) -> (Outcome, Option<ReadMark>) {
         match self.route_of(node, attribute, arguments) {
-            Ok(Route::Instance(node, rule)) => self.context.fetch_marked(rule.key_with(node, arguments)),
+            Ok(Route::Instance(node, rule)) => {
+                let (outcome, mark) = self.context.borrow(rule.key_with(node, arguments));
+                (outcome.cloned(), mark)
+            }
             Ok(Route::Value(value)) => (Ok(value), None),
             Err(fault) => (Err(fault), None),
         }
+    }
+
+    /// Whether a set or a map has a key. The reader depends on that key alone.
+    pub(super) fn demand_key(
+        &mut self,
+        node: NodeRef,
+        attribute: AttributeId,
+        arguments: &[Value],
+        key: &Value,
+    ) -> Result<bool, Fault> {
+        Ok(match self.route_of(node, attribute, arguments)? {
+            Route::Instance(node, rule) => {
+                self.context.fetch_at(rule.key_with(node, arguments), key)?.has_key(key)
+            }
+            Route::Value(value) => value.has_key(key),
+        })
     }
 
     /// Follows copies to the instance that answers a demand, unless it needs none.
@@ -123,13 +142,15 @@ impl Evaluator<'_, '_> {
                 return (outcome, None);
             }
         }
-        self.context.fetch_marked(rule.key(node))
+        let (outcome, mark) = self.context.borrow(rule.key(node));
+        (outcome.cloned(), mark)
     }
 
     /// Whether the reader may as well depend on the node's whole subtree. Any other reader goes through
     /// an instance of the node, which spares it the edits that leave the value as it is.
     fn is_near(&self, node: NodeRef) -> bool {
-        let Some(subject) = self.subject else { return !self.forest.is_edited(node) };
+        let subject = self.subject.filter(|_| !self.context.is_frozen());
+        let Some(subject) = subject else { return !self.forest.is_edited(node) };
         let parent = |node| self.forest.place(node).map(|(parent, _)| parent);
         let is_below = |above: NodeRef| {
             above == subject || (self.forest.shape(above).is_chunk && parent(above) == Some(subject))

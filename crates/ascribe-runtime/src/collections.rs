@@ -46,21 +46,15 @@ impl Evaluator<'_, '_> {
         if let Some((production, _)) = production.filter(|(_, plan)| plan.contributes & interest != 0) {
             parts.push(program.own_contributions(self, node, production, attribute)?);
         }
-        for child in self.context.children(node) {
-            let shape = self.forest.shape(child);
-            if shape.interest & interest == 0 {
-                continue;
-            }
-            let production = self.plan.kind(shape.kind).production;
-            if shape.is_chunk && shape.is_unit {
-                add_known(parts, self.fetch(child, Rule::Attribute(attribute)))?;
-            } else if shape.is_unit
-                || production.is_some_and(|it| self.plan.equation(it, None, attribute).is_some())
-            {
-                add_known(parts, self.attribute(child, attribute, &[]))?;
-            } else {
-                self.gather_into(child, attribute, parts)?;
-            }
+        let (children, forest) = (self.context.children(node), self.forest);
+        let children = children.filter(|&child| forest.shape(child).interest & interest != 0);
+        if forest.shape(node).is_chunk {
+            self.take_share(children.clone(), Rule::Attribute(attribute), |this, child| {
+                this.gather_child(child, attribute, &mut Parts::new()).is_ok()
+            });
+        }
+        for child in children {
+            self.gather_child(child, attribute, parts)?;
         }
         let Some((production, plan)) = production else { return Ok(()) };
         for &slot in &plan.computed {
@@ -74,6 +68,26 @@ impl Evaluator<'_, '_> {
         Ok(())
     }
 
+    #[inline]
+    fn gather_child(
+        &mut self,
+        child: NodeRef,
+        attribute: AttributeId,
+        parts: &mut Parts,
+    ) -> Result<(), Fault> {
+        let shape = self.forest.shape(child);
+        let production = self.plan.kind(shape.kind).production;
+        if shape.is_chunk && shape.is_unit {
+            add_known(parts, self.fetch(child, Rule::Attribute(attribute)))
+        } else if shape.is_unit
+            || production.is_some_and(|it| self.plan.equation(it, None, attribute).is_some())
+        {
+            add_known(parts, self.attribute(child, attribute, &[]))
+        } else {
+            self.gather_into(child, attribute, parts)
+        }
+    }
+
     pub(super) fn received(&mut self, node: NodeRef, attribute: AttributeId) -> Outcome {
         let anchor = self.anchor(node);
         if anchor.space() != Space::Source || self.production(node).is_err() {
@@ -82,13 +96,18 @@ impl Evaluator<'_, '_> {
         let target = Value::Node(node);
         let table = Rule::Table(Aggregate::Sent(attribute)).key(self.forest.root_of(anchor));
         let sent = self.context.fetch_at(table, &target)?;
-        let received = if let Value::Map(sent) = &sent { sent.get(&target).cloned() } else { None };
+        let received = if let Value::Map(sent) = sent { sent.get(&target).cloned() } else { None };
         Ok(received.unwrap_or_else(|| self.program.empty_collection(attribute)))
     }
 
     /// What a unit's region sends, by target.
     pub(super) fn sending(&mut self, unit: NodeRef, attribute: AttributeId) -> Outcome {
         let (program, mut region) = (self.program, Region::default());
+        if self.context.is_shared() {
+            let below = self.units_below(unit, self.plan.interests[attribute]);
+            let rule = Rule::Region(Aggregate::Sent(attribute));
+            self.take_share(below, rule, |this, below| this.context.fetch_status(rule.key(below)).is_ok());
+        }
         let can_send = |nonterminal| program.can_contribute(nonterminal, attribute);
         self.walk_region(unit, self.plan.interests[attribute], &can_send, |evaluator, step| {
             match step {

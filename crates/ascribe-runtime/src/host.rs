@@ -11,7 +11,8 @@ use ascribe_grammar::model::{
     AttributeId, AttributeKind, LocalId, Multiplicity, NonterminalId, ProductionId, Slot,
 };
 use ascribe_syntax::SlotPlace;
-use ascribe_value::{Fault, NodeRef, Outcome, Space, Str, Value};
+use ascribe_value::{Fault, List, NodeRef, Outcome, Space, Str, Value};
+use smallvec::SmallVec;
 use std::cmp::Ordering;
 
 impl<'a> Evaluator<'a, '_> {
@@ -61,7 +62,7 @@ impl<'a> Evaluator<'a, '_> {
         }
     }
 
-    fn list_items(&mut self, chunk: NodeRef, of_tokens: bool, items: &mut Vec<Value>) {
+    fn list_items(&mut self, chunk: NodeRef, of_tokens: bool, items: &mut SmallVec<[Value; 8]>) {
         for child in self.context.children(chunk) {
             if self.forest.shape(child).is_chunk {
                 self.list_items(child, of_tokens, items);
@@ -103,6 +104,16 @@ impl Host for Evaluator<'_, '_> {
         arguments: &[Value],
     ) -> (Outcome, Option<ReadMark>) {
         self.demand(node, attribute, arguments)
+    }
+
+    fn attribute_has(
+        &mut self,
+        node: NodeRef,
+        attribute: AttributeId,
+        arguments: &[Value],
+        key: &Value,
+    ) -> Result<bool, Fault> {
+        self.demand_key(node, attribute, arguments, key)
     }
 
     fn local(&mut self, node: NodeRef, local: LocalId) -> Outcome {
@@ -186,14 +197,29 @@ impl Host for Evaluator<'_, '_> {
             }
             Some(&SlotPlace::Child(index)) => match self.context.part(node, index as usize) {
                 Some(Part::Node(chunk)) if self.forest.shape(chunk).is_chunk => {
-                    let mut items = Vec::with_capacity(self.forest.shape(chunk).items as usize);
+                    let mut items = SmallVec::with_capacity(self.forest.shape(chunk).items as usize);
                     self.list_items(chunk, declared.nonterminal.is_none(), &mut items);
-                    Value::list(items)
+                    Value::List(List::from_exact(items.into_iter()))
                 }
                 Some(Part::Node(child)) => Value::Node(child),
                 _ => return Err(Fault::Unknown),
             },
         })
+    }
+
+    #[inline]
+    fn child_text(&mut self, node: NodeRef, production: ProductionId, slot: Slot) -> Outcome {
+        if node.space() != Space::Derived
+            && let kind = self.kind(node)
+            && kind.production == Some(production)
+            && let Some(&SlotPlace::Child(index)) = kind.places.get(slot)
+        {
+            return self.token_text(node, index);
+        }
+        match self.child(node, production, slot)? {
+            Value::Token(owner, number) => self.token_text(owner, number),
+            _ => Err(Fault::Unknown),
+        }
     }
 
     fn parent(&mut self, node: NodeRef) -> Option<(NodeRef, Slot)> {
@@ -227,6 +253,10 @@ impl Host for Evaluator<'_, '_> {
 
     fn document(&mut self, path: &str) -> Option<NodeRef> {
         self.context.read_named(path);
+        // Only the graph can tell whether a path that is missing is really wanted.
+        if self.runtime.documents.find(path).is_none() {
+            self.context.thaw().ok()?;
+        }
         self.runtime.documents.ask_for(path).map(|document| self.start_node(document))
     }
 

@@ -70,7 +70,7 @@ fn concatenate(parts: &[Value]) -> Outcome {
     Ok(if let [only] = parts { only.clone() } else { Value::list(parts.iter().flat_map(crate::items)) })
 }
 
-impl Evaluator<'_, '_> {
+impl<'c> Evaluator<'_, 'c> {
     /// `None` leaves the search to the interpreter.
     pub(super) fn look_up(
         &mut self,
@@ -118,8 +118,8 @@ impl Evaluator<'_, '_> {
     fn items_with(&mut self, owner: NodeRef, site: SiteId, key: &Value) -> Result<List, Fault> {
         let table = Rule::Table(Aggregate::Index(site));
         let index = self.read_key(table.key(owner), key)?;
-        let Value::Node(dominant) = index else { return Ok(row(&index, key)) };
-        let others = row(&self.read_key(table.key_with(owner, &[index]), key)?, key);
+        let &Value::Node(dominant) = index else { return Ok(row(index, key)) };
+        let others = row(self.read_key(table.key_with(owner, &[Value::Node(dominant)]), key)?, key);
         let keys = self.read_key(Rule::Keys(site).key(dominant), key)?;
         if matches!(keys, Value::Set(keys) if keys.contains(key)) {
             return Ok(merged(self.forest, &others, &List::from_iter([Value::Node(dominant)])));
@@ -127,11 +127,11 @@ impl Evaluator<'_, '_> {
         Ok(others)
     }
 
-    fn read_key(&mut self, instance: Key, key: &Value) -> Outcome {
+    fn read_key(&mut self, instance: Key, key: &Value) -> Result<&'c Value, Fault> {
         if !is_stranger(key) {
             return self.context.fetch_at(instance, key);
         }
-        self.context.fetch(instance).inspect(|whole| self.compared(key, whole))
+        self.context.borrow(instance).0.inspect(|whole| self.compared(key, whole))
     }
 
     /// The map from each key of an owner's list to its items but one, or else the item to leave out.
@@ -155,7 +155,9 @@ impl Evaluator<'_, '_> {
     pub(super) fn bundle_of_chunk(&mut self, chunk: NodeRef, site: SiteId) -> Outcome {
         let children = self.context.children(chunk);
         if children.clone().next().is_some_and(|first| self.forest.shape(first).is_chunk) {
-            let parts = children.map(|child| self.fetch(child, Rule::Bundle(Aggregate::Index(site))));
+            let rule = Rule::Bundle(Aggregate::Index(site));
+            self.take_share(children.clone(), rule, |this, child| this.fetch(child, rule).is_ok());
+            let parts = children.map(|child| self.fetch(child, rule));
             return parts.collect::<Result<_, _>>().map(Bundle::of_parts);
         }
         let is_covered = self.plan.per_subtree.site(site) && !self.forest.is_edited(chunk);

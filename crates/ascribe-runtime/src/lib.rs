@@ -155,6 +155,27 @@ impl<'a, 'c> Evaluator<'a, 'c> {
         }
     }
 
+    /// Where several threads run the question, evaluates those of the pieces that no other has begun. It goes
+    /// on for as long as `evaluate` says so.
+    #[inline]
+    fn take_share(
+        &mut self,
+        pieces: impl IntoIterator<Item = NodeRef>,
+        rule: Rule,
+        mut evaluate: impl FnMut(&mut Self, NodeRef) -> bool,
+    ) {
+        if !self.context.is_shared() {
+            return;
+        }
+        for piece in pieces {
+            let is_mine =
+                self.forest.shape(piece).is_large && self.context.begin(piece, rule.key(piece).rule);
+            if is_mine && !evaluate(self, piece) {
+                break;
+            }
+        }
+    }
+
     fn fetch(&mut self, subject: NodeRef, rule: Rule) -> Outcome {
         self.context.fetch(rule.key(subject))
     }

@@ -24,6 +24,8 @@ pub(super) struct Listings {
     outdated: BTreeSet<DocumentId>,
     /// The documents whose diagnostics show what others hold: places there, or cycles that may run there.
     far_reaching: FxHashSet<DocumentId>,
+    /// Those whose diagnostics came from a frozen engine, which does not say what a change does to them.
+    unwatched: FxHashSet<DocumentId>,
 }
 
 #[derive(Default)]
@@ -106,6 +108,7 @@ impl Listings {
     pub(super) fn changed(&mut self, document: DocumentId) {
         self.outdated.insert(document);
         self.outdated.extend(&self.far_reaching);
+        self.outdated.extend(self.unwatched.drain());
     }
 
     /// `touched` are the nodes that have not just moved.
@@ -149,6 +152,15 @@ impl Evaluator<'_, '_> {
         Ok(self.runtime.documents.get(document)?.parse.errors().iter().map(Diagnostic::syntax).collect())
     }
 
+    /// Runs the checks of a document, and no more.
+    pub fn run_checks(&mut self, document: DocumentId) {
+        if let Some(root) =
+            self.forest.root(document).filter(|&it| self.forest.shape(it).interest & CHECKS != 0)
+        {
+            _ = self.fetch(root, Rule::Bundle(Aggregate::Findings));
+        }
+    }
+
     pub fn diagnostics(&mut self, document: DocumentId) -> Result<Diagnostics, Error> {
         let syntax_errors = self.syntax_errors(document)?;
         let root = self.forest.root(document).expect("the document is open");
@@ -158,6 +170,7 @@ impl Evaluator<'_, '_> {
             bundle = outcome.map_err(|fault| self.error(&fault))?;
         }
         let listings = &mut *self.runtime.listings.lock();
+        listings.unwatched.extend(Some(document).filter(|_| self.context.is_frozen()));
         let listing = listings.by_document.entry(document).or_default();
 
         // Following a cycle may be unwound at any point, so the listing changes only when that is over.

@@ -158,13 +158,14 @@ impl Evaluator<'_, '_> {
         if backward {
             pieces.reverse();
         }
+        if !program.sites[site].op.description().stops_early {
+            self.take_share(pieces.iter().copied(), Rule::Summary(site), |this, it| {
+                this.summary(site, it).is_ok()
+            });
+        }
         let mut summaries = SmallVec::<[Value; 16]>::new();
         for piece in pieces {
-            let summary = if self.forest.shape(piece).is_chunk {
-                self.fetch_shared(piece, Rule::Summary(site), self.plan.per_subtree.site(site)).0?
-            } else {
-                program.item_summary(self, site, piece)?
-            };
+            let summary = self.summary(site, piece)?;
             if program.is_settled(site, &summary) {
                 return Ok(smallvec![summary]);
             }
@@ -174,6 +175,13 @@ impl Evaluator<'_, '_> {
             summaries.reverse();
         }
         Ok(summaries)
+    }
+
+    fn summary(&mut self, site: SiteId, piece: NodeRef) -> Outcome {
+        if self.forest.shape(piece).is_chunk {
+            return self.fetch_shared(piece, Rule::Summary(site), self.plan.per_subtree.site(site)).0;
+        }
+        { self.program }.item_summary(self, site, piece)
     }
 
     /// Joining halves copies each element of a set or list a logarithmic number of times.

@@ -46,9 +46,13 @@ impl Evaluator<'_, '_> {
         let (program, (production, body)) = (self.program, self.runtime.language.loop_body(number));
         let owner = owner.as_node().ok_or(Fault::Unknown)?;
         let mut parts = Vec::new();
-        for child in self.context.children(chunk) {
-            parts.push(if self.forest.shape(child).is_chunk {
-                self.context.fetch(Rule::Loop(number).key_with(child, &[Value::Node(owner)]))?
+        let (children, forest) = (self.context.children(chunk), self.forest);
+        let key = |chunk| Rule::Loop(number).key_with(chunk, &[Value::Node(owner)]);
+        let chunks = children.clone().filter(|&child| forest.shape(child).is_chunk);
+        self.take_share(chunks, Rule::Loop(number), |this, chunk| this.context.fetch(key(chunk)).is_ok());
+        for child in children {
+            parts.push(if forest.shape(child).is_chunk {
+                self.context.fetch(key(child))?
             } else {
                 program.loop_result(self, owner, production, body, child)?
             });

@@ -7,7 +7,7 @@ use super::plan::is_computed;
 use ascribe_eval::Program;
 use ascribe_grammar::model::{
     AttributeId, AttributeKind, BinaryOp, Builtin, Expr, ExprKind, LocalId, Model, NonterminalId,
-    ProductionId, Type,
+    ProductionId, Type, description::Shared,
 };
 
 pub(super) struct PerSubtree {
@@ -199,14 +199,11 @@ fn needs_context(model: &Model, expr: &Expr) -> bool {
             ExprKind::Binary(BinaryOp::Equal | BinaryOp::NotEqual | BinaryOp::In, left, right) => {
                 model.holds_nodes(&left.ty) && !is_none(left) && !is_none(right)
             }
-            ExprKind::Builtin { op: Builtin::Document | Builtin::Documents | Builtin::Path, .. } => true,
-            ExprKind::Builtin { op, arguments, .. } => {
-                use Builtin::{After, Before, Next, Position, Previous, Sort, StartsWith, Subvalues, Unique};
-                matches!(
-                    op,
-                    After | Before | Next | Position | Previous | Sort | StartsWith | Subvalues | Unique
-                ) && model.holds_nodes(&arguments[0].ty)
-            }
+            ExprKind::Builtin { op, arguments, .. } => match op.description().shared {
+                Shared::Always => false,
+                Shared::WithoutNodes => model.holds_nodes(&arguments[0].ty),
+                Shared::Never => true,
+            },
             _ => false,
         }
 }

@@ -104,10 +104,10 @@ impl Plan {
         }));
 
         let mut spans_documents = false;
-        ascribe_eval::for_each_root(model, &mut |root| {
+        model.for_each_root(&mut |_, root| {
             root.walk(&mut |expr| {
                 spans_documents |=
-                    matches!(expr.kind, ExprKind::Builtin { op: Builtin::Document | Builtin::Documents, .. });
+                    matches!(expr.kind, ExprKind::Builtin { op, .. } if op.description().reads.workspace());
             });
         });
         let groups = (0..model.attributes.len()).map(|attribute| program.circular_group(attribute)).collect();

@@ -20,6 +20,18 @@ enum Pending {
 }
 
 impl Evaluator<'_, '_> {
+    /// The units at which a walk over a region would stop. This is no dependency.
+    pub(super) fn units_below(&self, unit: NodeRef, interest: u32) -> Vec<NodeRef> {
+        let (forest, mut units) = (self.forest, Vec::new());
+        let enter = |node: NodeRef| {
+            let shape = forest.shape(node);
+            units.extend(Some(node).filter(|_| shape.is_unit && shape.interest & interest != 0));
+            shape.is_large && !shape.is_unit
+        };
+        forest.descendants(unit, enter).for_each(drop);
+        units
+    }
+
     /// Visits a unit's region in preorder, with the trees attached in it. It skips the subtrees of the
     /// text that lack the interest, and the computed children whose nonterminal is not `relevant`.
     /// For a node, `visit` says whether its built trees are wanted.

@@ -87,8 +87,8 @@ impl Evaluator<'_, '_> {
         loop {
             let key = Rule::Skip(attribute * LEVELS + length).key(node);
             let skip = self.context.fetch_at(key.clone(), name)?;
-            let knows_name = matches!(&skip, Value::Map(names) if names.contains(name));
-            match end(&skip).filter(|_| !knows_name) {
+            let knows_name = matches!(skip, Value::Map(names) if names.contains(name));
+            match end(skip).filter(|_| !knows_name) {
                 Some(end) => {
                     self.context.fetch_at(key, &Value::None)?;
                     (node, length) = (end, level(end));

@@ -187,6 +187,16 @@ impl Value {
         mix(content, u64::from(more) << 8 | u64::from(self.rank()))
     }
 
+    /// Whether it is a set or a map with this key.
+    #[inline]
+    pub fn has_key(&self, key: &Value) -> bool {
+        match self {
+            Value::Set(set) => set.contains(key),
+            Value::Map(map) => map.contains(key),
+            _ => false,
+        }
+    }
+
     /// The keys under which two sets or two maps differ.
     pub fn changed_keys(&self, other: &Value) -> Option<Vec<Value>> {
         match (self, other) {

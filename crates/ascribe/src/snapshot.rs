@@ -88,6 +88,7 @@ impl Snapshot {
     /// The syntax errors and failed checks of a document, by position.
     pub fn diagnostics(&self, document: Document) -> Result<Diagnostics, Error> {
         let _span = tracing::debug_span!("diagnostics").entered();
+        self.view.share(|context, runtime| Evaluator::new(context, runtime).run_checks(document));
         self.ask(|evaluator| evaluator.diagnostics(document))
     }
 

@@ -115,6 +115,15 @@ impl Workspace {
         Ok(self.engine.peek(|runtime| runtime.handle(runtime.module_root(module))))
     }
 
+    /// Says that the documents are not going to change, so that questions need keep no dependencies. They then
+    /// take about half the time and memory, and [`Snapshot::diagnostics`] uses up to `threads` threads.
+    ///
+    /// This is a change, and results stay the same. The next change ends it, and what was computed meanwhile
+    /// is then computed again. So does an evaluation that meets a cycle, a limit, a panic or a missing document.
+    pub fn freeze(&mut self, threads: usize) {
+        self.engine.freeze(threads);
+    }
+
     /// A view that answers questions until the next change.
     pub fn snapshot(&self) -> Snapshot {
         Snapshot { grammar: self.grammar.clone(), view: self.engine.view(), offsets: Default::default() }

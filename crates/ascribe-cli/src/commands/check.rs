@@ -132,6 +132,8 @@ impl Checker {
     fn check_together(&self, files: &[PathBuf], is_last: bool) -> Vec<Result<Checked>> {
         let mut session = Session::new(&self.grammar, &self.reader);
         let opened: Vec<_> = files.iter().map(|file| self.open(&mut session, file)).collect();
+        // Several files keep the cores busy by themselves.
+        session.workspace.freeze(if is_last && files.len() == 1 { rayon::current_num_threads() } else { 1 });
         let mut first_round = true;
         let diagnostics: Vec<_> = session.ask(|snapshot| {
             let step = u64::from(std::mem::take(&mut first_round));

@@ -9,6 +9,7 @@ use crate::Halt;
 use crate::forest::NONE;
 use crate::graph::Stop;
 use ascribe_value::{Fault, Value};
+use std::sync::atomic::Ordering::Relaxed;
 
 /// How often a running equation looks whether it is to stop.
 const STEPS_BETWEEN_LOOKS: u64 = 2048;
@@ -24,6 +25,10 @@ impl Context<'_> {
     #[cold]
     fn look(&mut self) -> Result<(), Fault> {
         let steps = std::mem::take(&mut self.run.unspent_steps);
+        if let Some(frozen) = self.frozen {
+            let is_over = frozen.is_thawed.load(Relaxed) || self.database.question().is_cancelled();
+            return if is_over || self.is_abandoned { Err(self.give_up()) } else { Ok(()) };
+        }
         self.run.steps += steps;
         let is_too_long = self.run.steps > self.most_steps;
         self.with_graph(|updater| {
@@ -34,6 +39,7 @@ impl Context<'_> {
 
     /// Counts evaluations that the running instance has made without instances of their own.
     pub fn count_executions(&mut self, count: u64) {
+        self.executed += count;
         if let Some(number) = self.running.filter(|_| count > 0) {
             let graph = &mut *self.world.graph.lock();
             graph.count_executions(graph.instances[number as usize].key.rule, count);
@@ -53,6 +59,7 @@ impl Context<'_> {
 
     /// Says that an evaluation looks like a runaway. That ends a question which has met another.
     pub fn approach_limit(&mut self, is_same: &dyn Fn(&Value) -> bool) -> Result<(), Fault> {
+        self.thaw()?;
         let task = self.database.question().task;
         self.with_graph(|updater| match updater.graph.tasks[task].runaway.clone() {
             Some((first, _)) if is_same(&first) => Ok(()),

@@ -56,7 +56,7 @@ impl<'a> Context<'a> {
     /// Depends on a unit's whole region at once, so that reading its nodes needs no signal each.
     pub fn cover(&mut self, unit: NodeRef) {
         self.read_signal(unit, Aspect::REGION);
-        self.covered = Some(unit);
+        self.covered = Some(unit).filter(|_| !self.is_frozen());
     }
 
     /// Whether the execution already depends on a node's whole subtree.
@@ -73,7 +73,7 @@ impl<'a> Context<'a> {
 
     #[inline]
     fn read(&mut self, node: NodeRef, aspect: Aspect) {
-        if node.space() == Space::Source && !self.is_covered(node) {
+        if self.running.is_some() && node.space() == Space::Source && !self.is_covered(node) {
             self.read_signal(node, aspect);
         }
     }

@@ -34,6 +34,8 @@ pub(crate) enum Stop {
     Blocked(u32),
     /// The task would wait for this instance of another that waits for it.
     Deadlock(u32),
+    /// The question met what a frozen engine leaves to the graph.
+    Thawed,
     Halt(Halt),
 }
 

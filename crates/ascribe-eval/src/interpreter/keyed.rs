@@ -60,6 +60,20 @@ impl<H: Host> Evaluation<'_, H> {
         frame: &mut Frame,
     ) -> Result<bool, Fault> {
         let element = self.eval(element, frame)?;
+        // All threads read such a set, and would contend for the count of its references.
+        match &collection.op {
+            _ if !collection.has_keys || matches!(element, Value::Opaque(_)) => {}
+            Op::Constant(constant) => return Ok(constant.has_key(&element)),
+            Op::Attribute(read) => {
+                let has = |host: &mut H, node, attribute, values: &[Value]| {
+                    host.attribute_has(node, attribute, values, &element)
+                };
+                return self
+                    .read(read, frame, has)?
+                    .map_err(|fault| locate(fault, self.this, collection.span));
+            }
+            _ => {}
+        }
         let (collection, mark) = self.eval_marked(collection, frame)?;
         self.narrow(mark, &collection, &element);
         self.contains(&collection, &element)

@@ -86,6 +86,9 @@ fn stream(grammar: &Grammar, samples: &[(&str, String)], seed: u64) {
                 workspace.edit(open[at].document, range, &insert).unwrap();
             }
         }
+        if rng.u8(..6) == 0 {
+            workspace.freeze(rng.usize(1..=3));
+        }
         // Demanding only a part, or nothing, leaves old results for later edits to trip over.
         let share = [0.0, 0.1, 0.1, 1.0][rng.usize(..4)];
         let texts: Vec<_> = open.iter().map(|it| (it.path.clone(), it.editor.text.clone())).collect();

@@ -1,0 +1,84 @@
+//! Evaluating the instances of a [frozen](crate::frozen) engine, all within the context of the question.
+
+use super::{Context, EXECUTION_STEPS, Unwind};
+use crate::Key;
+use crate::frozen::Frozen;
+use ascribe_value::{Fault, NodeRef, Value};
+use std::sync::atomic::Ordering::Relaxed;
+
+/// How many times [`crate::Layout::depth`] the executions may nest. They are not postponed here.
+const DEPTH_FACTOR: usize = 20;
+
+/// Sets the key that says that a piece has been begun apart from that of its instance.
+const BEGUN: u32 = 1 << 31;
+
+impl<'a> Context<'a> {
+    /// Whether nothing will change, so that there is no use in keeping dependencies narrow or state for later.
+    #[inline]
+    pub fn is_frozen(&self) -> bool {
+        self.frozen.is_some()
+    }
+
+    /// Whether other threads run this question too.
+    #[inline]
+    pub fn is_shared(&self) -> bool {
+        self.is_shared
+    }
+
+    /// Whether this thread is the first to begin a piece of a shared question.
+    pub fn begin(&mut self, piece: NodeRef, rule: u32) -> bool {
+        let key = Key::new(piece, rule | BEGUN);
+        let hash = key.hash_code();
+        self.frozen.is_some_and(|it| it.get(&key, hash).is_none() && it.insert(key, hash, Ok(Value::None)).1)
+    }
+
+    /// Has the question started again on the graph, if it is a frozen one.
+    pub fn thaw(&mut self) -> Result<(), Fault> {
+        let Some(frozen) = self.frozen else { return Ok(()) };
+        frozen.is_thawed.store(true, Relaxed);
+        Err(self.give_up())
+    }
+
+    pub(super) fn give_up(&mut self) -> Fault {
+        if self.running.is_none() && self.depth == 0 {
+            std::panic::resume_unwind(Box::new(Unwind));
+        }
+        self.is_abandoned = true;
+        Fault::Abandoned
+    }
+
+    #[inline]
+    pub(super) fn borrow_frozen(&mut self, frozen: &'a Frozen, key: Key) -> Result<&'a Value, Fault> {
+        let hash = key.hash_code();
+        match frozen.get(&key, hash) {
+            Some(outcome) => outcome.as_ref().map_err(Fault::clone),
+            None => self.execute_frozen(frozen, key, hash),
+        }
+    }
+
+    #[inline(never)]
+    fn execute_frozen(&mut self, frozen: &'a Frozen, key: Key, hash: u64) -> Result<&'a Value, Fault> {
+        if self.is_abandoned {
+            return Err(self.give_up());
+        }
+        // Brent's test: on a cycle, the instance that was entered at the last power of two comes round again.
+        if (self.depth > 0 && hash == self.landmark)
+            || self.depth >= DEPTH_FACTOR * self.forest().layout.depth
+        {
+            self.thaw()?;
+        }
+        self.spend(EXECUTION_STEPS as usize)?;
+        let landmark = self.landmark;
+        self.depth += 1;
+        if self.depth.is_power_of_two() {
+            self.landmark = hash;
+        }
+        self.executed += 1;
+        let outcome = stacker::maybe_grow(256 << 10, 8 << 20, || self.world.rules.execute(self, &key));
+        (self.depth, self.landmark) = (self.depth - 1, landmark);
+        if self.is_abandoned {
+            return Err(self.give_up());
+        }
+        frozen.insert(key, hash, outcome).0.as_ref().map_err(Fault::clone)
+    }
+}
