@@ -52,6 +52,12 @@ impl GrammarArgs {
         }
         Ok(loader.load(&self.grammar)?)
     }
+
+    /// Likewise, from the bytes that have been read of the grammar's file.
+    pub(crate) fn load_bytes(&self, bytes: Vec<u8>) -> Result<Grammar> {
+        let input = Reader::default().decode(&self.grammar, bytes)?;
+        Ok(self.loader().load_source(&input.name, &input.text())?)
+    }
 }
 
 /// A loader that finds the grammar at this path, which may be standard input.
@@ -73,9 +79,13 @@ pub(crate) struct Reader {
 impl Reader {
     /// The error of a file that is no text holds an [`ascribe::decode::DecodeError`].
     pub(crate) fn read(&self, path: &Path) -> Result<Input> {
-        let name = path.to_string_lossy().into_owned();
-        let decoded = read_bytes(path).and_then(|bytes| Ok(decode(bytes, self.encoding)?));
-        Ok(Input { decoded: decoded.with_context(|| format!("cannot read `{name}`"))?, name })
+        self.decode(path, read_bytes(path, u64::MAX)?)
+    }
+
+    /// Likewise, from the bytes that have been read of the file.
+    pub(crate) fn decode(&self, path: &Path, bytes: Vec<u8>) -> Result<Input> {
+        let decoded = decode(bytes, self.encoding).with_context(|| cannot_read(path))?;
+        Ok(Input { name: path.to_string_lossy().into_owned(), decoded })
     }
 }
 
@@ -102,19 +112,41 @@ pub(crate) fn is_stdin(path: &Path) -> bool {
     path == Path::new("-")
 }
 
-fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+/// Whether another process, or a second reading, might find something else at the path: standard input, a pipe
+/// or a device, or a name for one of this process's own descriptors.
+pub(crate) fn is_read_once(path: &Path) -> bool {
+    is_stdin(path)
+        || ["/dev/stdin", "/dev/fd", "/proc/self"].iter().any(|own| path.starts_with(own))
+        || path.metadata().is_ok_and(|it| !it.is_file() && !it.is_dir())
+}
+
+/// Whether reading failed for lack of memory.
+pub(crate) fn is_out_of_memory(error: &anyhow::Error) -> bool {
+    error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::OutOfMemory)
+}
+
+fn cannot_read(path: &Path) -> String {
+    format!("cannot read `{}`", path.display())
+}
+
+/// The bytes of a file, but no more than `most`.
+pub(crate) fn read_bytes(path: &Path, most: u64) -> Result<Vec<u8>> {
+    read_within_limit(path, most.min(FILE_BYTES + 1)).with_context(|| cannot_read(path))
+}
+
+fn read_within_limit(path: &Path, most: u64) -> Result<Vec<u8>> {
     static STDIN_TAKEN: AtomicBool = AtomicBool::new(false);
     let too_large = || format!("it is larger than the limit of {} MiB", FILE_BYTES >> 20);
     let mut bytes = Vec::new();
     if is_stdin(path) {
         anyhow::ensure!(!STDIN_TAKEN.swap(true, Ordering::Relaxed), "standard input can be read only once");
-        io::stdin().take(FILE_BYTES + 1).read_to_end(&mut bytes)?;
+        io::stdin().take(most).read_to_end(&mut bytes)?;
     } else {
         let file = File::open(path)?;
         let size = file.metadata()?.len();
         anyhow::ensure!(size <= FILE_BYTES, too_large());
-        bytes.reserve(size as usize);
-        file.take(FILE_BYTES + 1).read_to_end(&mut bytes)?;
+        bytes.reserve(size.min(most) as usize);
+        file.take(most).read_to_end(&mut bytes)?;
     }
     anyhow::ensure!(bytes.len() as u64 <= FILE_BYTES, too_large());
     Ok(bytes)

@@ -192,10 +192,23 @@ pub(crate) fn value_line(file: &str, value: &Result<String, impl ToString>) -> S
     }
 }
 
+/// A failure as another process has already worded it for standard error.
+#[derive(Debug)]
+pub(crate) struct Rendered(pub(crate) String);
+
+impl std::fmt::Display for Rendered {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str(self.0.trim_end())
+    }
+}
+
+impl std::error::Error for Rendered {}
+
 /// Says on standard error why a command, or its work on one file, could not be done.
 pub(crate) fn log_failure(error: &anyhow::Error) {
     match error.downcast_ref::<GrammarError>() {
         Some(error) => log_reports(&error.problems().iter().map(Report::of_problem).collect::<Vec<_>>()),
+        None if error.is::<Rendered>() => log(error.to_string()),
         None => log(printable(&format!("error: {error:#}"))),
     }
 }

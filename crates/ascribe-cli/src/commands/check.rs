@@ -1,26 +1,38 @@
 //! `ascribe check`: the diagnostics of files and folders, or of the grammar itself.
+//!
+//! Files are checked in a second process, so that a lack of memory loses only the files that cause it.
+//! [`supervisor`] explains how; [`Checker`] does the checking there.
 
+mod cap;
+mod process;
+mod protocol;
+mod supervisor;
+mod verdict;
+mod worker;
+
+use std::collections::HashMap;
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use anyhow::Result;
 use ascribe::decode::DecodeError;
 use ascribe::{Diagnostic, Diagnostics, Document, Error, Grammar, GrammarError, Severity, Snapshot, Text};
-use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
 
+use self::cap::Cap;
 use super::Outcome;
 use crate::input::{GrammarArgs, Reader};
 use crate::output::{self, Format, counted, log};
 use crate::report::{Place, Printer, Report, log_failure};
 use crate::session::Session;
-use crate::walk;
 
 /// Report the diagnostics of files and folders, or with no path those of the grammar itself
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   ascribe check lua.ag src main.lua
   ascribe check lua.ag --format json - < main.lua
+  ascribe check lua.ag src --max-memory 2G
   ascribe check lua.ag")]
 pub(crate) struct Args {
     #[command(flatten)]
@@ -31,23 +43,21 @@ pub(crate) struct Args {
     /// How to print the diagnostics
     #[arg(long, value_enum, default_value_t)]
     format: Format,
+    /// The most memory to use, such as 500M or 2G; a file that needs more gets a `limit` error
+    #[arg(long, value_name = "SIZE", requires = "paths")]
+    max_memory: Option<Cap>,
     #[command(flatten)]
     reader: Reader,
 }
 
 pub(crate) fn run(args: Args) -> Result<Outcome> {
-    let printer = Printer::for_stdout(args.format);
+    if std::env::var_os(protocol::WORKER_VARIABLE).is_some() {
+        return worker::run(args);
+    }
     let (results, least) = if args.paths.is_empty() {
-        check_grammar(&args.grammar, &printer)?
+        check_grammar(&args.grammar, &Printer::for_stdout(args.format))?
     } else {
-        let grammar = args.grammar.load()?;
-        let found = walk::find(&args.paths, grammar.extensions());
-        let checker =
-            Checker { grammar, reader: args.reader, printer, progress: progress(found.files.len()) };
-        let mut results = checker.check(&found.files);
-        checker.progress.finish_and_clear();
-        results.extend(found.failures.into_iter().map(Err));
-        (results, Outcome::Clean)
+        (supervisor::check(&args)?, Outcome::Clean)
     };
 
     let checked: Vec<&Checked> = results.iter().flatten().collect();
@@ -89,6 +99,14 @@ impl Checked {
             warnings: count(Severity::Warning),
         }
     }
+
+    fn followed_by(self, later: Checked) -> Checked {
+        Checked {
+            printed: self.printed + &later.printed,
+            errors: self.errors + later.errors,
+            warnings: self.warnings + later.warnings,
+        }
+    }
 }
 
 fn check_grammar(args: &GrammarArgs, printer: &Printer) -> Result<(Vec<Result<Checked>>, Outcome)> {
@@ -100,18 +118,12 @@ fn check_grammar(args: &GrammarArgs, printer: &Printer) -> Result<(Vec<Result<Ch
     Ok((vec![Ok(Checked::new(&reports, printer))], outcome))
 }
 
-/// Draws only on a terminal.
-fn progress(files: usize) -> ProgressBar {
-    let bar = if files > 1 { ProgressBar::new(files as u64) } else { ProgressBar::hidden() };
-    let style = ProgressStyle::with_template("checking [{bar:30}] {pos}/{len}");
-    bar.with_style(style.map_or_else(|_| ProgressStyle::default_bar(), |style| style.progress_chars("=> ")))
-}
-
 struct Checker {
     grammar: Grammar,
     reader: Reader,
     printer: Printer,
-    progress: ProgressBar,
+    /// The bytes of the files that the supervisor has read, until they are opened.
+    kept: Mutex<HashMap<PathBuf, Vec<u8>>>,
 }
 
 struct Opened {
@@ -120,14 +132,6 @@ struct Opened {
 }
 
 impl Checker {
-    fn check(&self, files: &[PathBuf]) -> Vec<Result<Checked>> {
-        if files.len() == 1 || self.grammar.spans_documents() {
-            return self.check_together(files, true);
-        }
-        let alone = |file| self.check_together(std::slice::from_ref(file), false);
-        files.par_iter().with_max_len(1).flat_map_iter(alone).collect()
-    }
-
     /// Checks files in one workspace, where they can see each other.
     fn check_together(&self, files: &[PathBuf], is_last: bool) -> Vec<Result<Checked>> {
         let mut session = Session::new(&self.grammar, &self.reader);
@@ -136,11 +140,13 @@ impl Checker {
         session.workspace.freeze(if is_last && files.len() == 1 { rayon::current_num_threads() } else { 1 });
         let mut first_round = true;
         let diagnostics: Vec<_> = session.ask(|snapshot| {
-            let step = u64::from(std::mem::take(&mut first_round));
+            let is_first_round = std::mem::take(&mut first_round);
             let diagnose = |opened: &Result<Opened>| {
                 let diagnostics =
                     opened.as_ref().map_or(Ok(Default::default()), |it| snapshot.diagnostics(it.document));
-                self.progress.inc(step);
+                if is_first_round {
+                    worker::report_progress();
+                }
                 diagnostics
             };
             opened.par_iter().map(diagnose).collect()
@@ -160,7 +166,11 @@ impl Checker {
     }
 
     fn open(&self, session: &mut Session, file: &Path) -> Result<Opened> {
-        let input = self.reader.read(file)?;
+        let kept = self.kept.lock().unwrap_or_else(PoisonError::into_inner).remove(file);
+        let input = match kept {
+            Some(bytes) => self.reader.decode(file, bytes)?,
+            None => self.reader.read(file)?,
+        };
         Ok(Opened {
             document: session.workspace.open(&input.name, &input.text())?,
             first_guess: input.first_guess(),
@@ -195,6 +205,10 @@ fn refusal(file: &str, error: anyhow::Error) -> Result<Vec<Report>> {
         (_, Some(_)) => return Err(error.context(format!("cannot check `{file}`"))),
         _ => return Err(error),
     };
+    Ok(vec![whole_file_report(file, Severity::Error, code, message)])
+}
+
+fn whole_file_report(file: &str, severity: Severity, code: &str, message: String) -> Report {
     let place = Place { file: file.to_owned(), text: Text::new(""), range: 0..0 };
-    Ok(vec![Report::new(Severity::Error, code, message, place)])
+    Report::new(severity, code, message, place)
 }

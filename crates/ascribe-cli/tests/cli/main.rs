@@ -7,6 +7,7 @@ mod explain;
 mod files;
 mod inspect;
 mod manual;
+mod memory;
 mod replay;
 mod support;
 mod transform;
