@@ -17,6 +17,14 @@ pub(crate) const MAX_EMPTY_REDUCTIONS: usize = 10_000;
 pub(crate) const LOOKAHEAD_BYTES: usize = 4;
 /// The distance in bytes between the places at which the lexer remembers a fruitless scan.
 pub(crate) const DEAD_END_SPACING: usize = 64;
+/// The length from which a token is left to the lexer's full scan.
+pub(crate) const QUICK_TOKEN_BYTES: usize = 128;
+
+/// The tokens, and the nodes, that a parse remembers in order to share them.
+pub(crate) const MAX_TOKEN_SLOTS: usize = 1 << 13;
+pub(crate) const MAX_NODE_SLOTS: usize = 1 << 15;
+/// The text of the longest node that is shared.
+pub(crate) const MAX_SHARED_BYTES: usize = 128;
 
 /// The most entries in a chunk of a list.
 pub(crate) const MAX_CHUNK_ENTRIES: usize = 16;

@@ -10,9 +10,9 @@ pub(super) const DEAD: usize = 0;
 pub(super) const START: usize = 1;
 
 pub(super) struct Dfa {
-    classes: [u8; 256],
-    class_count: usize,
-    transitions: Vec<u32>,
+    pub(super) classes: [u8; 256],
+    pub(super) class_count: usize,
+    pub(super) transitions: Vec<u32>,
     pub(super) states: Vec<DfaState>,
     predecessors: Vec<Vec<u32>>,
 }

@@ -2,6 +2,7 @@
 
 mod delimited;
 mod dfa;
+mod quick;
 mod sample;
 mod subsets;
 
@@ -10,12 +11,14 @@ use rustc_hash::FxHashMap;
 
 use self::delimited::Delimited;
 use self::dfa::{DEAD, Dfa, Outlook, START};
+use self::quick::Quick;
 use crate::limits::{DEAD_END_SPACING, MAX_LEXER_BYTES};
 use crate::spec::{Culprit, Pattern, SpecError, TokenId, TokenSpec};
 use crate::wording::{quote, token_name};
 
 pub(crate) struct Lexer {
     anywhere: Dfa,
+    quick: Quick,
     /// The `at_start` tokens, if there are any.
     at_start: Option<Dfa>,
     /// Indexed by token.
@@ -74,9 +77,17 @@ impl Lexer {
         let anywhere = build(&anywhere);
         let at_start = if at_start.is_empty() { None } else { build(&at_start) };
         match anywhere {
-            Some(anywhere) if errors.is_empty() => Ok(Lexer { anywhere, at_start, delimited }),
+            Some(anywhere) if errors.is_empty() => {
+                Ok(Lexer { quick: Quick::new(&anywhere), anywhere, at_start, delimited })
+            }
             _ => Err(errors),
         }
+    }
+
+    /// What [`Lexer::scan`] would find, if that is easy to tell. The token depends on one byte past its end.
+    #[inline]
+    pub(crate) fn scan_quickly(&self, text: &str, offset: usize) -> Option<(TokenId, usize)> {
+        if offset == 0 { None } else { self.quick.scan(text.as_bytes()) }
     }
 
     /// Lexes one token from `text`, which is not empty and starts at `offset` of the file.

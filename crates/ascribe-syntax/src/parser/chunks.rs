@@ -18,7 +18,8 @@ pub(super) struct Balancer<'a> {
     grammar: &'a Grammar,
     /// The roots of the old lists that were broken open, by where they would be in the new text.
     old_lists: FxHashMap<(SyntaxKind, Edge), &'a GreenNodeData>,
-    /// The addresses of the nodes that were taken apart, for recovery or to fill up a neighbour.
+    /// The addresses of the nodes that were taken apart, for recovery or to fill up a neighbour. Another
+    /// place may have the same node, which is then reported as reused piece by piece.
     dissolved: FxHashSet<*const GreenNodeData>,
 }
 
@@ -65,6 +66,27 @@ impl<'a> Balancer<'a> {
         self.dissolved.contains(&std::ptr::from_ref(node))
     }
 
+    /// The old lists whose shape suits the list that covers `range` of the new text.
+    fn old_lists(&self, list: &ListShape, range: &Range<usize>) -> [Option<&'a GreenNodeData>; 2] {
+        if self.old_lists.is_empty() {
+            return [None, None];
+        }
+        [Edge::Start(range.start), Edge::End(range.end)]
+            .map(|edge| self.old_lists.get(&(list.kind, edge)).copied())
+    }
+
+    /// Whether the list that is made of `parts` and covers `range` needs no balancing, but only a chunk around it.
+    pub(super) fn is_one_leaf(&self, list: &ListShape, parts: &[Element], range: &Range<usize>) -> bool {
+        let mut items = 0;
+        for node in parts.iter().filter_map(Element::as_node) {
+            items += usize::from(node.kind() != self.grammar.skipped_kind());
+            if items > MAX_CHUNK_ENTRIES || node.kind() == list.kind {
+                return false;
+            }
+        }
+        self.old_lists(list, range).iter().all(Option::is_none)
+    }
+
     /// The root chunk for the list that is made of `parts` and covers `range` of the new text.
     pub(super) fn balance(
         &mut self,
@@ -72,19 +94,8 @@ impl<'a> Balancer<'a> {
         parts: Drain<'_, Element>,
         range: Range<usize>,
     ) -> GreenNode {
-        let old_lists = [Edge::Start(range.start), Edge::End(range.end)]
-            .map(|edge| self.old_lists.get(&(list.kind, edge)).copied());
-        let nodes = || parts.as_slice().iter().filter_map(Element::as_node);
-        let items = nodes().filter(|node| node.kind() != self.grammar.skipped_kind()).count();
-        if items <= MAX_CHUNK_ENTRIES
-            && old_lists.iter().all(Option::is_none)
-            && nodes().all(|node| node.kind() != list.kind)
-        {
-            return GreenNode::new(list.kind, parts);
-        }
-
         let mut pieces = self.pieces(list, parts);
-        for old in old_lists.into_iter().flatten() {
+        for old in self.old_lists(list, &range).into_iter().flatten() {
             let mut rest = &pieces[..];
             if let Some(root) = self.refill(old, &mut rest)
                 && rest.is_empty()

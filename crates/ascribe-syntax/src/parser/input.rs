@@ -1,15 +1,13 @@
 //! The parser's queue of significant tokens, each with its leading trivia, lexed on demand.
 
 use std::borrow::Cow;
-use std::collections::VecDeque;
-use std::hash::BuildHasher;
 use std::ops::Range;
 
 use ropey::Rope;
 use rowan::{GreenToken, SyntaxKind};
-use rustc_hash::FxBuildHasher;
 
 use super::Element;
+use super::sharing::TokenCache;
 use crate::Syntax;
 use crate::grammar::Symbol;
 use crate::lexer::DeadEnds;
@@ -34,10 +32,10 @@ pub(super) struct Input<'a> {
     window_start: usize,
     /// Where the queue ends.
     lexed_to: usize,
-    words: VecDeque<Word>,
-    tokens: VecDeque<GreenToken>,
-    /// Recent green tokens, by hash. Its length is a power of two.
-    cache: Vec<Option<GreenToken>>,
+    /// Only recovery queues more than one word, and at most a few dozen.
+    words: Vec<Word>,
+    tokens: Vec<GreenToken>,
+    cache: TokenCache,
     dead_ends: DeadEnds,
     pub(super) long_lookaheads: Vec<Range<usize>>,
     pub(super) bytes_lexed: usize,
@@ -53,9 +51,9 @@ impl<'a> Input<'a> {
             window: Cow::Borrowed(prefix),
             window_start: 0,
             lexed_to: 0,
-            words: VecDeque::new(),
-            tokens: VecDeque::new(),
-            cache: vec![None; (prefix.len() / 16).clamp(128, 8192).next_power_of_two()],
+            words: Vec::new(),
+            tokens: Vec::new(),
+            cache: TokenCache::new(prefix.len()),
             dead_ends: DeadEnds::default(),
             long_lookaheads: Vec::new(),
             bytes_lexed: 0,
@@ -81,71 +79,69 @@ impl<'a> Input<'a> {
     #[inline]
     pub(super) fn take(&mut self, elements: &mut Vec<Element>) {
         let word = self.peek(0);
-        self.words.pop_front();
-        for _ in 0..word.tokens {
-            elements.extend(self.tokens.pop_front().map(Element::Token));
+        if self.words.len() == 1 {
+            self.words.clear();
+        } else {
+            self.words.remove(0);
         }
+        elements.extend(self.tokens.drain(..word.tokens).map(Element::Token));
     }
 
     /// Goes forward to `offset`, where a word ends.
     pub(super) fn jump(&mut self, offset: usize) {
-        while let Some(word) = self.words.pop_front_if(|word| word.end <= offset) {
-            self.tokens.drain(..word.tokens);
-        }
+        let passed = self.words.partition_point(|word| word.end <= offset);
+        let tokens: usize = self.words.drain(..passed).map(|word| word.tokens).sum();
+        self.tokens.drain(..tokens);
         self.lexed_to = self.lexed_to.max(offset);
     }
 
     fn lex_word(&mut self) {
-        let queued = self.tokens.len();
+        let Syntax { spec, lexer, grammar, .. } = self.syntax;
+        let (queued, from) = (self.tokens.len(), self.lexed_to);
+        let mut end = from;
         let (terminal, start) = loop {
-            let start = self.lexed_to;
-            if start == self.len {
-                break (self.syntax.grammar.end_of_file(), start);
-            }
-            let terminal = self.lex_token();
-            if !self.syntax.spec.tokens.get(terminal).is_some_and(|token| token.skip) {
+            let start = end;
+            let mut text = self.window.get(start - self.window_start..).unwrap_or_default();
+            let (terminal, len) = match lexer.scan_quickly(text, start) {
+                Some(found) => found,
+                None if start == self.len => break (grammar.end_of_file(), start),
+                None => {
+                    let found = self.scan(start);
+                    text = &self.window[start - self.window_start..];
+                    found
+                }
+            };
+            self.tokens.push(self.cache.token(SyntaxKind(terminal as u16), text, len));
+            end += len;
+            if !spec.tokens.get(terminal).is_some_and(|token| token.skip) {
                 break (terminal, start);
             }
         };
-        self.words.push_back(Word {
-            terminal,
-            start,
-            end: self.lexed_to,
-            tokens: self.tokens.len() - queued,
-        });
+        self.lexed_to = end;
+        self.bytes_lexed += end - from;
+        self.words.push(Word { terminal, start, end, tokens: self.tokens.len() - queued });
     }
 
-    fn lex_token(&mut self) -> Symbol {
-        let start = self.lexed_to;
+    /// Finds any token and its length, and leaves the window around it.
+    #[inline(never)]
+    fn scan(&mut self, start: usize) -> (Symbol, usize) {
         if start >= self.window_start + self.window.len() {
             let (chunk, chunk_start, ..) = self.rope.chunk_at_byte(start);
             (self.window, self.window_start) = (Cow::Borrowed(chunk), chunk_start);
         }
-        let (lexeme, text) = loop {
+        let lexeme = loop {
             let text = &self.window[start - self.window_start..];
             let complete = start + text.len() == self.len;
             let lexeme = self.syntax.lexer.scan(text, start, complete, &mut self.dead_ends);
             if complete || lexeme.read <= text.len() {
-                let text = &text[..lexeme.len];
-                break (lexeme, text);
+                break lexeme;
             }
             (self.window, self.window_start) = (Cow::Owned(copy(self.rope, start, 2 * text.len())), start);
         };
         if lexeme.read > lexeme.len + LOOKAHEAD_BYTES {
             self.long_lookaheads.push(start..start + lexeme.read);
         }
-        self.lexed_to += lexeme.len;
-        self.bytes_lexed += lexeme.len;
-
-        let terminal = lexeme.token.unwrap_or(self.syntax.grammar.unrecognised());
-        let kind = SyntaxKind(terminal as u16);
-        let slot = FxBuildHasher.hash_one(text.as_bytes()) as usize & (self.cache.len() - 1);
-        let token = match &mut self.cache[slot] {
-            Some(token) if token.kind() == kind && token.text() == text => token,
-            other => other.insert(GreenToken::new(kind, text)),
-        };
-        self.tokens.push_back(token.clone());
-        terminal
+        (lexeme.token.unwrap_or(self.syntax.grammar.unrecognised()), lexeme.len)
     }
 }
 

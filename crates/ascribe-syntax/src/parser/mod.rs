@@ -8,6 +8,7 @@ mod input;
 mod opener;
 mod recovery;
 mod reuse;
+mod sharing;
 mod stack;
 mod trial;
 
@@ -65,7 +66,7 @@ impl<'a> Parser<'a> {
             syntax,
             rope,
             input: Input::new(syntax, rope, prefix),
-            stack: Stack::new(syntax),
+            stack: Stack::new(syntax, prefix.len()),
             old,
             skipped: None,
             errors: Vec::new(),
@@ -76,6 +77,9 @@ impl<'a> Parser<'a> {
 
     fn run(mut self) -> (Parse, Reparsed) {
         loop {
+            if self.old.is_none() && self.skipped.is_none() {
+                self.run_plainly();
+            }
             let offered = match &mut self.old {
                 Some(old) if self.skipped.is_none() => old.offer(self.stack.end(), &mut self.stack.balancer),
                 _ => None,
@@ -94,7 +98,7 @@ impl<'a> Parser<'a> {
                     self.recover()
                 }
                 // A reduction may yet bring the state that the offer needs; a shift cannot.
-                Action::Reduce(rule) => self.stack.reduce(usize::from(rule)),
+                Action::Reduce(rule) => _ = self.stack.reduce(usize::from(rule)),
                 Action::Shift(state) => match (&mut self.old, offered) {
                     (Some(old), Some(offer)) => old.open(offer.node, &mut self.stack.balancer),
                     _ => self.stack.shift(state, word.end, |elements| {
@@ -105,6 +109,23 @@ impl<'a> Parser<'a> {
                 Action::Error => self.recover(),
                 Action::Accept => return self.finish(),
             }
+        }
+    }
+
+    /// Parses up to an error or the end, where there is nothing to reuse and nothing was skipped.
+    fn run_plainly(&mut self) {
+        let tables = &self.syntax.tables;
+        let mut state = self.stack.state();
+        loop {
+            let word = self.input.peek(0);
+            state = loop {
+                match tables.action(state, word.terminal) {
+                    Action::Reduce(rule) => state = self.stack.reduce(usize::from(rule)),
+                    Action::Shift(state) => break state,
+                    Action::Error | Action::Accept => return,
+                }
+            };
+            self.stack.shift(state, word.end, |elements| self.input.take(elements));
         }
     }
 

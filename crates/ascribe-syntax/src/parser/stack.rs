@@ -4,6 +4,7 @@ use rowan::{GreenNode, GreenToken};
 
 use super::Element;
 use super::chunks::Balancer;
+use super::sharing::NodeCache;
 use crate::Syntax;
 use crate::grammar::{Builds, Rule, RuleId, Symbol};
 use crate::tables::{START_STATE, State, Step};
@@ -16,6 +17,7 @@ pub(super) struct Stack<'a> {
     marks: Vec<Mark>,
     /// A token is its trivia and itself, a list is its loose entries and old chunks, a node is itself.
     elements: Vec<Element>,
+    cache: NodeCache,
     pub(super) balancer: Balancer<'a>,
 }
 
@@ -26,12 +28,14 @@ struct Mark {
 }
 
 impl<'a> Stack<'a> {
-    pub(super) fn new(syntax: &'a Syntax) -> Stack<'a> {
+    /// `bytes` is the length of the text within which nodes are to be shared.
+    pub(super) fn new(syntax: &'a Syntax, bytes: usize) -> Stack<'a> {
         Stack {
             syntax,
             states: vec![START_STATE],
             marks: vec![Mark { element: 0, offset: 0 }],
             elements: Vec::new(),
+            cache: NodeCache::new(bytes),
             balancer: Balancer::new(&syntax.grammar),
         }
     }
@@ -73,27 +77,29 @@ impl<'a> Stack<'a> {
         }
     }
 
-    #[inline]
-    pub(super) fn reduce(&mut self, rule: RuleId) {
+    /// Gives the new state.
+    #[inline(always)]
+    pub(super) fn reduce(&mut self, rule: RuleId) -> State {
         let rule = &self.syntax.grammar.rules[rule];
         let base = self.marks.len() - 1 - rule.right.len();
+        let (start, end) = (self.marks[base], self.end());
         match rule.builds {
             Builds::Node { kind, has_lists } => {
                 if has_lists {
                     self.balance_lists(rule, base);
                 }
-                let node = GreenNode::new(kind, self.elements.drain(self.marks[base].element..));
-                self.elements.push(node.into());
+                let parts = start.element..self.elements.len();
+                self.cache.wrap(kind, &mut self.elements, parts, end - start.offset);
             }
             Builds::ListEntry => self.wrap_token_item(rule, base),
         }
-        self.replace(rule.right.len(), rule.left, self.end());
+        self.replace(rule.right.len(), rule.left, end)
     }
 
     pub(super) fn apply(&mut self, step: Step) {
         let grammar = &self.syntax.grammar;
         match step {
-            Step::Reduce(rule) => self.reduce(rule),
+            Step::Reduce(rule) => _ = self.reduce(rule),
             // A lost list gets one lost item, so that further items can join it.
             Step::Insert(symbol) if let Some(list) = grammar.list(symbol) => {
                 grammar.rules[list.first_rule].right.iter().for_each(|&part| self.insert(part));
@@ -145,13 +151,15 @@ impl<'a> Stack<'a> {
     }
 
     /// Replaces the top `count` symbols by one, which owns all the elements above the others.
-    #[inline]
-    fn replace(&mut self, count: usize, symbol: Symbol, end: usize) {
+    #[inline(always)]
+    fn replace(&mut self, count: usize, symbol: Symbol, end: usize) -> State {
         let height = self.states.len() - count;
         self.states.truncate(height);
         self.marks.truncate(height);
-        self.states.push(self.syntax.tables.transition(self.state(), symbol));
+        let state = self.syntax.tables.transition(self.state(), symbol);
+        self.states.push(state);
         self.marks.push(Mark { element: self.elements.len(), offset: end });
+        state
     }
 
     /// Works from the right, so that the marks still to be read stay true.
@@ -159,9 +167,13 @@ impl<'a> Stack<'a> {
         for (index, &symbol) in rule.right.iter().enumerate().rev() {
             if let Some(list) = self.syntax.grammar.list(symbol) {
                 let (start, end) = (self.marks[base + index], self.marks[base + index + 1]);
-                let parts = self.elements.drain(start.element..end.element);
-                let root = self.balancer.balance(list, parts, start.offset..end.offset);
-                self.elements.insert(start.element, root.into());
+                let (parts, text) = (start.element..end.element, start.offset..end.offset);
+                if self.balancer.is_one_leaf(list, &self.elements[parts.clone()], &text) {
+                    self.cache.wrap(list.kind, &mut self.elements, parts, text.len());
+                } else {
+                    let root = self.balancer.balance(list, self.elements.drain(parts), text);
+                    self.elements.insert(start.element, root.into());
+                }
             }
         }
     }
@@ -170,9 +182,9 @@ impl<'a> Stack<'a> {
         let grammar = &self.syntax.grammar;
         let index = rule.right.len() - 1 - grammar.list(rule.left).map_or(0, |list| list.after);
         if grammar.is_terminal(rule.right[index]) {
-            let range = self.marks[base + index].element..self.marks[base + index + 1].element;
-            let item = GreenNode::new(grammar.token_item_kind(), self.elements.drain(range.clone()));
-            self.elements.insert(range.start, item.into());
+            let (start, end) = (self.marks[base + index], self.marks[base + index + 1]);
+            let (parts, len) = (start.element..end.element, end.offset - start.offset);
+            self.cache.wrap(grammar.token_item_kind(), &mut self.elements, parts, len);
         }
     }
 }

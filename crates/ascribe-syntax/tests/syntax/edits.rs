@@ -1,6 +1,6 @@
 //! Seeded streams of edits, on which a reparse must equal a fresh parse.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
 use std::ops::Range;
 
@@ -54,19 +54,23 @@ fn chunk_height(syntax: &Syntax, chunk: &GreenNodeData, least: usize) -> usize {
     heights[0] + 1
 }
 
+/// What is claimed is in both trees, and all that is in both is claimed. A node that the old tree has in several
+/// places may be claimed piece by piece.
 fn assert_reuse_is_truthful(old: &Parse, new: &Parse, reparsed: &Reparsed) {
-    let mut old_offsets = HashMap::new();
-    walk(old.green(), |node, offset| old_offsets.insert(std::ptr::from_ref(node), offset).is_none());
-    let mut shared = Vec::new();
-    walk(new.green(), |node, offset| {
-        let address = std::ptr::from_ref(node);
-        let old = old_offsets.get(&address).filter(|_| node.text_len() > 0.into());
-        shared.extend(old.map(|&old| (old, offset, address)));
-        old.is_none()
+    let mut old_offsets = HashMap::<_, HashSet<u32>>::new();
+    walk(old.green(), |node, offset| {
+        old_offsets.entry(std::ptr::from_ref(node)).or_default().insert(offset);
+        true
     });
-    let claimed =
-        reparsed.reused.iter().map(|it| (it.old_offset, it.new_offset, std::ptr::from_ref(&*it.green)));
-    assert_eq!(claimed.collect::<Vec<_>>(), shared);
+    let mut claims = reparsed.reused.iter().peekable();
+    walk(new.green(), |node, offset| {
+        let olds = old_offsets.get(&std::ptr::from_ref(node)).filter(|_| node.text_len() > 0.into());
+        let Some(olds) = olds else { return true };
+        let claim = claims.next_if(|it| it.new_offset == offset && std::ptr::eq(&*it.green, node));
+        assert!(claim.map_or(olds.len() > 1, |it| olds.contains(&it.old_offset)));
+        claim.is_none()
+    });
+    assert!(claims.next().is_none());
 }
 
 fn edit(syntax: &Syntax, old: &Parse, range: Range<usize>, insert: &str) -> Parse {
@@ -134,6 +138,38 @@ fn a_reparse_equals_a_fresh_parse_in_random_grammars() {
         }
     }
     assert!(usable > 50);
+}
+
+#[test]
+fn the_parser_finds_the_tokens_that_the_lexer_lists() {
+    fn tokens<'a>(syntax: &Syntax, node: &'a GreenNodeData, found: &mut Vec<(Option<usize>, &'a str)>) {
+        for child in node.children() {
+            match (child, &syntax.kinds()[usize::from(child.kind().0)]) {
+                (NodeOrToken::Node(child), _) => tokens(syntax, child, found),
+                (NodeOrToken::Token(token), _) if token.text().is_empty() => {}
+                (NodeOrToken::Token(token), Kind::Token(id) | Kind::Trivia(id)) => {
+                    found.push((Some(*id), token.text()));
+                }
+                (NodeOrToken::Token(token), _) => found.push((None, token.text())),
+            }
+        }
+    }
+    for syntax in [calc(), script()] {
+        for mut rng in seeds(100) {
+            let mut text = Writer::text(&syntax, &mut rng, syntax.spec().start);
+            for _ in 0..20 {
+                let (range, insert) = random_edit(&syntax, &mut rng, &text);
+                text.replace_range(
+                    range,
+                    &insert.repeat([1, 1, 1, 130][rng.usize(..4)] / (1 + insert.len() / 4)),
+                );
+            }
+            let (parse, mut found) = (syntax.parse(&text), Vec::new());
+            tokens(&syntax, parse.green(), &mut found);
+            let listed = syntax.tokens(&text).into_iter().map(|(token, range)| (token, &text[range]));
+            assert_eq!(found, listed.collect::<Vec<_>>());
+        }
+    }
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! Ways to show and walk trees, and tests of their layout.
 
+use std::collections::HashSet;
+
 use ascribe_syntax::rowan::{GreenNodeData, NodeOrToken};
 use ascribe_syntax::{Kind, SlotPlace, Syntax};
 
@@ -62,6 +64,25 @@ fn precedence_shapes_expressions() {
         assert_eq!(outline(&syntax, parse.green()), format!("(def f ( ) = {expected} ;)"));
     }
     assert_eq!(syntax.parse("def f() = 1 < 2 < 3;").errors()[0].range, 16..17);
+}
+
+#[test]
+fn equal_small_nodes_are_one_allocation() {
+    let syntax = calc();
+    let lines: String = (0..2000).map(|line| format!("\ndef f() = g({}) + ;", line % 20)).collect();
+    let parse = syntax.parse(&lines);
+    let (mut calls, mut empty) = (HashSet::new(), HashSet::new());
+    walk(parse.green(), |node, _| {
+        if node.text_len() == 0.into() {
+            assert!(empty.insert(std::ptr::from_ref(node)));
+        } else if node.text_len() < 7.into() && node.to_string().starts_with(" g(") {
+            calls.insert(std::ptr::from_ref(node));
+        }
+        true
+    });
+    // Some may keep taking each other's slot, depending on their addresses.
+    assert!((20..1000).contains(&calls.len()), "{}", calls.len());
+    assert_eq!(empty.len(), 2000);
 }
 
 #[test]
