@@ -1,5 +1,6 @@
 //! Opening, updating and closing documents.
 
+use crate::forest::Document;
 use crate::graph::Graph;
 use crate::{DocumentId, Forest};
 use ascribe_value::NodeRef;
@@ -39,7 +40,7 @@ impl Change<'_> {
         let root = self.forest.plant(green);
         self.graph.reserve(self.forest.live_nodes() - before);
         self.forest.roots.insert(document, root);
-        self.forest.documents.insert(root, document);
+        self.forest.documents.insert(root, Document { id: document, planted: self.forest.edits });
         self.take_effect();
     }
 
@@ -62,9 +63,9 @@ impl Change<'_> {
     }
 
     pub fn close(&mut self, document: DocumentId) {
-        if let Some(root) = self.forest.root(document) {
-            self.forest.remove(document);
-            self.forest.release(root.index() as u32);
+        if let Some(root) = self.forest.roots.remove(&document) {
+            self.forest.documents.remove(&root);
+            self.forest.kill_tree(root);
             self.graph.make_collection_thorough();
             self.take_effect();
         }

@@ -1,10 +1,12 @@
 //! The nodes of all documents. Only a change alters them, and reading them here is not tracked.
 //!
 //! A node keeps its kind and its document for life, and the nodes that survive an edit keep their
-//! order. The number of a dead node is used again, with the next generation.
+//! order. The number of a dead node is used again, with the next generation. `nodes` says how they are stored.
 
+use crate::generations::Generations;
+use crate::nodes::{Children, Form, Node, Record};
 use crate::pool::Pool;
-use crate::shapes::{Shapes, TOKEN, store};
+use crate::shapes::{Shapes, TOKEN};
 use crate::{Layout, Part, Shape};
 use ascribe_value::{NodeRef, Space};
 use rowan::GreenNode;
@@ -26,37 +28,24 @@ impl DocumentId {
     }
 }
 
-#[derive(Default)]
-pub(crate) struct Node {
-    /// `None` once the node is dead. As every node holds its own, rowan never drops recursively if
-    /// parents let go first.
-    pub(crate) green: Option<GreenNode>,
-    pub(crate) parent: u32,
-    /// Its number among the parts of its parent.
-    pub(crate) index: u32,
-    pub(crate) root: u32,
-    pub(crate) shape: u32,
-    /// Where its parts start in [`Forest::parts`].
-    pub(crate) parts: u32,
-    /// From the start of its parent.
-    pub(crate) offset: u32,
-    /// From its start to its first token and to the end of its last; equal if it has none.
-    pub(crate) tokens: (u32, u32),
-    /// The last edit that changed a shape or replaced a node in its subtree.
-    pub(crate) changed: u32,
-    pub(crate) generation: u32,
-    /// Whether an edit has given it another shape.
-    pub(crate) is_edited: bool,
+pub(crate) struct Document {
+    pub(crate) id: DocumentId,
+    /// The edit that made its first nodes.
+    pub(crate) planted: u32,
 }
 
 pub struct Forest {
     pub(crate) layout: Layout,
     pub(crate) nodes: Vec<Node>,
-    /// For each part of each node, the child node, or [`NONE`] for a token.
+    pub(crate) generations: Generations,
+    pub(crate) records: Vec<Record>,
+    pub(crate) vacant_records: Vec<u32>,
+    /// For each part of each record, the child node, or [`NONE`] for a token.
     pub(crate) parts: Pool,
     pub(crate) shapes: Shapes,
     pub(crate) roots: BTreeMap<DocumentId, u32>,
-    pub(crate) documents: FxHashMap<u32, DocumentId>,
+    /// By their roots.
+    pub(crate) documents: FxHashMap<u32, Document>,
     /// Dead nodes that may still have instances.
     pub(crate) dead: Vec<u32>,
     /// Dead nodes whose numbers can be used again.
@@ -64,11 +53,11 @@ pub struct Forest {
     pub(crate) edits: u32,
 }
 
-/// Stores a new node, and gives its number.
+/// The number of a node of a document.
 #[inline]
-pub(crate) fn add_node(nodes: &mut Vec<Node>, vacant: &mut Vec<u32>, node: Node) -> u32 {
-    let generation = vacant.last().map_or(0, |&it| nodes[it as usize].generation.wrapping_add(1));
-    store(nodes, vacant, Node { generation, ..node })
+pub(crate) fn number(node: NodeRef) -> u32 {
+    debug_assert_eq!(node.space(), Space::Source);
+    node.index() as u32
 }
 
 impl Forest {
@@ -76,6 +65,9 @@ impl Forest {
         Forest {
             layout,
             nodes: Vec::new(),
+            generations: Generations::default(),
+            records: Vec::new(),
+            vacant_records: Vec::new(),
             parts: Pool::default(),
             shapes: Shapes::default(),
             roots: BTreeMap::new(),
@@ -88,7 +80,7 @@ impl Forest {
 
     #[inline]
     pub(crate) fn source(&self, node: u32) -> NodeRef {
-        NodeRef::new(Space::Source, node as usize).with_generation(self.nodes[node as usize].generation)
+        NodeRef::new(Space::Source, node as usize).with_generation(self.generations.get(node))
     }
 
     pub fn layout(&self) -> &Layout {
@@ -98,12 +90,12 @@ impl Forest {
     /// Whether a node is large, and an edit has given it another shape than it was made with.
     #[inline]
     pub fn is_edited(&self, node: NodeRef) -> bool {
-        self.node(node).is_edited && self.shape(node).is_large
+        self.record(number(node)).is_some_and(|it| it.is_edited) && self.shape(node).is_large
     }
 
     /// Whether a node has [`Layout::deep`] nodes above it.
     pub fn is_deep(&self, node: NodeRef) -> bool {
-        let parent = |&number: &u32| Some(self.nodes[number as usize].parent).filter(|&it| it != NONE);
+        let parent = |&number: &u32| Some(self.place_of(number).0).filter(|&it| it != NONE);
         std::iter::successors(Some(node.index() as u32), parent).nth(self.layout.deep).is_some()
     }
 
@@ -112,14 +104,12 @@ impl Forest {
     }
 
     #[inline]
-    pub(crate) fn node(&self, node: NodeRef) -> &Node {
-        debug_assert_eq!(node.space(), Space::Source);
-        &self.nodes[node.index()]
-    }
-
-    #[inline]
     pub(crate) fn shape_number(&self, node: NodeRef) -> u32 {
-        if node.space() == Space::Shape { node.index() as u32 } else { self.node(node).shape }
+        if node.space() == Space::Shape {
+            node.index() as u32
+        } else {
+            self.nodes[number(node) as usize].shape
+        }
     }
 
     /// The shape of a node of a document, or a shape itself.
@@ -140,16 +130,19 @@ impl Forest {
 
     /// The tree of an open document.
     pub fn tree(&self, document: DocumentId) -> Option<&GreenNode> {
-        self.node(self.root(document)?).green.as_ref()
+        self.record(*self.roots.get(&document)?)?.green.as_ref()
     }
 
     pub fn root_of(&self, node: NodeRef) -> NodeRef {
-        self.source(self.node(node).root)
+        self.source(self.nearest_record(number(node)).root)
     }
 
     /// `None` for a dead node.
     pub fn document_of(&self, node: NodeRef) -> Option<DocumentId> {
-        self.documents.get(&self.node(node).root).copied().filter(|_| self.is_live(node))
+        if !self.is_live(node) {
+            return None;
+        }
+        self.documents.get(&self.nearest_record(number(node)).root).map(|it| it.id)
     }
 
     /// Whether a node of a document, or a shape, still exists.
@@ -158,15 +151,17 @@ impl Forest {
         if node.space() == Space::Shape {
             return self.shapes.exists(node);
         }
-        self.nodes
-            .get(node.index())
-            .is_some_and(|it| it.green.is_some() && it.generation == node.generation())
+        self.nodes.get(node.index()).is_some_and(|it| !it.is_dead())
+            && self.generations.get(number(node)) == node.generation()
     }
 
     /// Whether a region starts at the node, as one does at every root.
     #[inline]
     pub fn is_unit(&self, node: NodeRef) -> bool {
-        self.shape(node).is_unit || self.node(node).parent == NONE
+        if node.space() == Space::Shape {
+            return self.shape(node).is_unit;
+        }
+        matches!(self.nodes[node.index()].form(), Form::Recorded { is_unit: true, .. })
     }
 
     /// The number of the unit whose region a node is in.
@@ -174,33 +169,38 @@ impl Forest {
     pub(crate) fn unit_of(&self, node: NodeRef) -> u32 {
         let mut number = node.index() as u32;
         loop {
-            let node = &self.nodes[number as usize];
-            if node.parent == NONE || self.shapes.get(node.shape).is_unit {
-                return number;
-            }
-            number = node.parent;
+            number = match self.nodes[number as usize].form() {
+                Form::Packed { distance, .. } => number - distance,
+                Form::Recorded { is_unit: true, .. } => return number,
+                Form::Recorded { record, .. } => self.records[record].parent,
+            };
         }
     }
 
     /// The parent, and the node's number among its parts.
     #[inline]
     pub fn place(&self, node: NodeRef) -> Option<(NodeRef, usize)> {
-        let node = self.node(node);
-        (node.parent != NONE).then(|| (self.source(node.parent), node.index as usize))
+        let (parent, index) = self.place_of(number(node));
+        if parent == NONE { None } else { Some((self.source(parent), index as usize)) }
     }
 
     /// A child that is not trivia.
     #[inline]
     pub fn part(&self, node: NodeRef, index: usize) -> Option<Part<'_>> {
+        if node.space() != Space::Shape
+            && let Some(child) = self.child_at(number(node), index)
+        {
+            return Some(Part::Node(self.source(child)));
+        }
         let piece = *self.shapes.pieces(self.shape_number(node)).get(index)?;
-        Some(if piece & TOKEN != 0 {
+        if piece & TOKEN != 0 {
             let (kind, text) = self.shapes.token(piece);
-            Part::Token(*kind, text)
+            Some(Part::Token(*kind, text))
         } else if node.space() == Space::Shape {
-            Part::Node(self.shapes.handle(piece))
+            Some(Part::Node(self.shapes.handle(piece)))
         } else {
-            Part::Node(self.source(self.parts_of(node.index() as u32)[index]))
-        })
+            None
+        }
     }
 
     /// The child nodes of a node, or the child shapes of a shape.
@@ -208,23 +208,18 @@ impl Forest {
     pub fn children(&self, node: NodeRef) -> impl DoubleEndedIterator<Item = NodeRef> + Clone + use<'_> {
         let space = node.space();
         let numbers = match space {
-            Space::Shape => self.shapes.pieces(node.index() as u32),
-            _ => self.parts_of(node.index() as u32),
+            Space::Shape => Children::listed(self.shapes.pieces(node.index() as u32)),
+            _ => self.children_of(number(node)),
         };
-        let handle =
-            move |&it: &u32| if space == Space::Shape { self.shapes.handle(it) } else { self.source(it) };
-        numbers.iter().filter(|&number| number & TOKEN == 0).map(handle)
-    }
-
-    #[inline]
-    pub(crate) fn parts_of(&self, node: u32) -> &[u32] {
-        let node = &self.nodes[node as usize];
-        self.parts.get(node.parts, self.shapes.get(node.shape).len)
+        numbers.map(move |it| if space == Space::Shape { self.shapes.handle(it) } else { self.source(it) })
     }
 
     /// The last edit that changed a shape or replaced a node in the subtree.
     pub fn changed_at(&self, node: NodeRef) -> u32 {
-        self.node(node).changed
+        match self.record(number(node)) {
+            Some(record) => record.changed,
+            None => self.documents.get(&self.nearest_record(number(node)).root).map_or(0, |it| it.planted),
+        }
     }
 
     /// The subtree in preorder, without the subtrees that `enter` refuses.
@@ -240,38 +235,17 @@ impl Forest {
             Some(node)
         })
     }
-
-    /// Kills a document's nodes, and gives its tree.
-    pub(crate) fn remove(&mut self, document: DocumentId) -> Option<GreenNode> {
-        let root = self.roots.remove(&document)?;
-        self.documents.remove(&root);
-        self.nodes[root as usize].green.take()
-    }
-
-    /// Lets go of the trees under a root, from the top down.
-    pub(crate) fn release(&mut self, root: u32) {
-        let mut pending = vec![root];
-        while let Some(node) = pending.pop() {
-            pending.extend(self.parts_of(node).iter().filter(|&&part| part != NONE));
-            self.kill(node);
-        }
-    }
-
-    pub(crate) fn kill(&mut self, number: u32) {
-        let node = &mut self.nodes[number as usize];
-        node.green = None;
-        self.parts.release(node.parts, self.shapes.get(node.shape).len);
-        self.shapes.release(node.shape);
-        self.dead.push(number);
-    }
 }
 
 impl Drop for Forest {
+    /// Lets go of the trees from the top down.
     fn drop(&mut self) {
         let mut pending = Vec::from_iter(self.roots.values().copied());
         while let Some(node) = pending.pop() {
-            pending.extend(self.parts_of(node).iter().filter(|&&part| part != NONE));
-            self.nodes[node as usize].green = None;
+            if let Some(record) = self.record_mut(node) {
+                record.green = None;
+                pending.extend(self.children_of(node));
+            }
         }
     }
 }

@@ -1,6 +1,6 @@
 //! All that the engine knows about the kinds of nodes and tokens.
 
-use rowan::SyntaxKind;
+use rowan::{GreenNodeData, GreenTokenData, NodeOrToken, SyntaxKind};
 use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -47,5 +47,19 @@ impl Layout {
     #[inline]
     pub fn is_trivia(&self, kind: SyntaxKind) -> bool {
         self.info(kind).role == Role::Trivia
+    }
+
+    /// The children of a green node that are not trivia, each with its offset in that node.
+    #[inline]
+    pub(crate) fn parts<'a>(
+        &self,
+        green: &'a GreenNodeData,
+    ) -> impl Iterator<Item = (u32, NodeOrToken<&'a GreenNodeData, &'a GreenTokenData>)> {
+        let mut end = 0;
+        green.children().filter_map(move |child| {
+            let start = end;
+            end += u32::from(child.text_len());
+            if self.is_trivia(child.kind()) { None } else { Some((start, child)) }
+        })
     }
 }

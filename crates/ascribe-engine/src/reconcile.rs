@@ -8,13 +8,13 @@
 
 use crate::align::{Item, align};
 use crate::change::Kept;
-use crate::forest::{Forest, NONE, Node, add_node};
+use crate::forest::{Forest, NONE};
 use crate::graph::Aspect;
+use crate::nodes::Record;
 use crate::shapes::TOKEN;
-use crate::walk::{Link, Sink, walk};
+use crate::walk::{Fresh, Link, NewTree};
 use ascribe_value::NodeRef;
 use rowan::{GreenNode, GreenNodeData};
-use rustc_hash::FxHashMap;
 
 #[derive(Default)]
 pub(crate) struct Differences {
@@ -22,80 +22,30 @@ pub(crate) struct Differences {
     pub(crate) touched: Vec<NodeRef>,
 }
 
-/// A node of the new tree that the old one does not share.
-struct Fresh<'a> {
-    green: &'a GreenNodeData,
-    /// An index among the fresh nodes, or [`NONE`].
-    parent: u32,
-    shape: u32,
-    /// Where its parts start among the links.
-    links: u32,
-    tokens: (u32, u32),
-}
-
-/// The shared subtrees by new offset and address, each with the number of old nodes before it.
-type Shared = FxHashMap<(u32, usize), (u32, usize)>;
-
-struct Reader<'a, 'o> {
-    shared: Shared,
-    old: &'o [Node],
-    tree: NewTree<'a>,
-}
-
-#[derive(Default)]
-struct NewTree<'a> {
-    /// In preorder.
-    fresh: Vec<Fresh<'a>>,
-    links: Vec<Link>,
-    /// For each shared subtree, how many old and how many fresh nodes come before it.
-    anchors: Vec<(usize, usize)>,
-}
-
-impl<'a> Sink<'a> for Reader<'a, '_> {
-    fn kept(&mut self, offset: u32, green: &GreenNodeData) -> Option<(u32, u32, (u32, u32))> {
-        let &(number, old_before) = self.shared.get(&(offset, address(green)))?;
-        self.tree.anchors.push((old_before, self.tree.fresh.len()));
-        let Node { shape, tokens, .. } = self.old[number as usize];
-        Some((number, shape, tokens))
-    }
-
-    fn enter(&mut self, green: &'a GreenNodeData, parent: u32, _: u32, _: u32) -> u32 {
-        self.tree.fresh.push(Fresh { green, parent, shape: 0, links: 0, tokens: (0, 0) });
-        self.tree.fresh.len() as u32 - 1
-    }
-
-    fn leave(&mut self, index: u32, shape: u32, tokens: (u32, u32), links: &[Link]) {
-        let fresh = &mut self.tree.fresh[index as usize];
-        (fresh.shape, fresh.tokens, fresh.links) = (shape, tokens, self.tree.links.len() as u32);
-        self.tree.links.extend_from_slice(links);
-    }
-}
-
-fn address(green: &GreenNodeData) -> usize {
-    std::ptr::from_ref(green).addr()
-}
-
 impl Forest {
     /// The old and the new root must have one kind.
     pub(crate) fn reconcile(&mut self, root: u32, green: &GreenNode, kept: &[Kept]) -> Differences {
         self.edits += 1;
-        let (old, shared) = self.unshared_nodes(root, kept);
-        let mut reader = Reader { shared, old: &self.nodes, tree: NewTree::default() };
-        walk(&self.layout, &mut self.shapes, green, &mut reader);
-        let tree = reader.tree;
-        let mut numbers = self.pair(&old, &tree);
+        let (old, shared) = self.read_old(root, kept);
+        let tree = self.read_new(green, &shared);
+        let (mut numbers, survives) = self.pair(&old, &tree);
 
         // The old trees go from the top down, while the nodes below still hold theirs.
         let touched = old.iter().map(|&node| self.source(node)).collect();
-        let mut differences = Differences { aspects: Vec::new(), touched };
-        for &node in &old {
-            self.nodes[node as usize].green = None;
+        let mut differences = Differences { aspects: Vec::with_capacity(64), touched };
+        for (&node, survives) in old.iter().zip(survives) {
+            if !survives {
+                self.kill(node);
+            } else if let Some(record) = self.record_mut(node) {
+                record.green = None;
+            } else {
+                self.unpack(node, root);
+            }
         }
         let is_new: Vec<bool> = numbers.iter().map(|&number| number == NONE).collect();
         for (number, fresh) in numbers.iter_mut().zip(&tree.fresh).filter(|it| *it.0 == NONE) {
-            let node =
-                Node { parent: NONE, root, shape: fresh.shape, changed: self.edits, ..Node::default() };
-            *number = add_node(&mut self.nodes, &mut self.vacant, node);
+            let record = Record { parent: NONE, root, changed: self.edits, ..Record::default() };
+            *number = self.add_recorded(fresh.shape, record);
         }
 
         // A node's outline is compared with its children's old shapes, so parents go first.
@@ -111,52 +61,34 @@ impl Forest {
             if !is_new && self.compare(number, fresh, links, &tree, &numbers, &mut differences) {
                 differences.aspects.push((region, Aspect::REGION));
             }
-            self.link(number, is_new, fresh, links, &numbers, &mut differences);
+            self.link(number, fresh, links, &numbers, &mut differences);
         }
         for ((fresh, &number), &is_new) in tree.fresh.iter().zip(&numbers).zip(&is_new).rev() {
-            if self.nodes[number as usize].changed != self.edits {
+            self.measure(number);
+            if self.nearest_record(number).changed != self.edits {
                 continue;
             }
             if !is_new {
                 differences.aspects.push((number, Aspect::DEEP));
             }
             if fresh.parent != NONE {
-                self.nodes[numbers[fresh.parent as usize] as usize].changed = self.edits;
-            }
-        }
-        for node in old {
-            if self.nodes[node as usize].green.is_none() {
-                self.kill(node);
+                self.note_change(numbers[fresh.parent as usize]);
             }
         }
         differences
     }
 
-    /// The old nodes outside the shared subtrees, in preorder.
-    fn unshared_nodes(&self, root: u32, kept: &[Kept]) -> (Vec<u32>, Shared) {
-        let moved: FxHashMap<_, _> =
-            kept.iter().map(|it| ((it.old_offset, address(&it.green)), it.new_offset)).collect();
-        let (mut old, mut shared) = (Vec::new(), Shared::default());
-        let mut pending = vec![(root, 0)];
-        while let Some((number, outer)) = pending.pop() {
-            let node = &self.nodes[number as usize];
-            let (offset, address) = (outer + node.offset, node.green.as_deref().map_or(0, address));
-            match moved.get(&(offset, address)).filter(|_| number != root) {
-                Some(&new_offset) => _ = shared.insert((new_offset, address), (number, old.len())),
-                None => {
-                    old.push(number);
-                    let children = self.parts_of(number).iter().rev().filter(|&&part| part != NONE);
-                    pending.extend(children.map(|&child| (child, offset)));
-                }
-            }
+    fn note_change(&mut self, number: u32) {
+        let edit = self.edits;
+        if let Some(record) = self.record_mut(number) {
+            record.changed = edit;
         }
-        (old, shared)
     }
 
-    /// For each fresh node, the old node that it continues, or [`NONE`].
-    fn pair(&self, old: &[u32], tree: &NewTree<'_>) -> Vec<u32> {
-        let mut numbers = vec![NONE; tree.fresh.len()];
-        numbers[0] = old[0];
+    /// For each fresh node, the old node that it continues or [`NONE`]; for each old node, whether one does.
+    fn pair(&self, old: &[u32], tree: &NewTree<'_>) -> (Vec<u32>, Vec<bool>) {
+        let (mut numbers, mut survives) = (vec![NONE; tree.fresh.len()], vec![false; old.len()]);
+        (numbers[0], survives[0]) = (old[0], true);
         let item = |shape: u32| Item { kind: self.shapes.get(shape).kind, shape };
         let old_items: Vec<_> = old.iter().map(|&node| item(self.nodes[node as usize].shape)).collect();
         let new_items: Vec<_> = tree.fresh.iter().map(|fresh| item(fresh.shape)).collect();
@@ -164,10 +96,11 @@ impl Forest {
         for &to in tree.anchors.iter().chain([&(old.len(), tree.fresh.len())]) {
             align(&old_items[from.0..to.0], &new_items[from.1..to.1], &mut |old_index, new_index| {
                 numbers[from.1 + new_index] = old[from.0 + old_index];
+                survives[from.0 + old_index] = true;
             });
             from = to;
         }
-        numbers
+        (numbers, survives)
     }
 
     /// Notes the parts of an old node that differ, and says whether its outline does.
@@ -175,13 +108,14 @@ impl Forest {
         &mut self,
         number: u32,
         fresh: &Fresh<'_>,
-        links: &[Link],
+        links: &[Link<'_>],
         tree: &NewTree<'_>,
         numbers: &[u32],
         differences: &mut Differences,
     ) -> bool {
         let old_shape = self.nodes[number as usize].shape;
-        let (old_parts, old_pieces) = (self.parts_of(number), self.shapes.pieces(old_shape));
+        let (old_parts, old_pieces) =
+            (self.parts_of(self.nearest_record(number)), self.shapes.pieces(old_shape));
         let new_pieces = self.shapes.pieces(fresh.shape);
         let summary = |shape: u32| {
             let shape = self.shapes.get(shape);
@@ -197,12 +131,12 @@ impl Forest {
             if old_parts.get(index) != Some(&part) || (part == NONE && old_pieces[index] != piece) {
                 parts_differ = true;
                 differences.aspects.push((number, Aspect::part(index)));
-            } else if part != NONE {
+            } else if part != NONE && old_pieces[index] != shape {
                 summaries_differ |= summary(old_pieces[index]) != summary(shape);
             }
         }
         if parts_differ || old_shape != fresh.shape {
-            self.nodes[number as usize].changed = self.edits;
+            self.note_change(number);
         }
         if parts_differ || summaries_differ {
             differences.aspects.push((number, Aspect::OUTLINE));
@@ -214,38 +148,50 @@ impl Forest {
     fn link(
         &mut self,
         number: u32,
-        is_new: bool,
         fresh: &Fresh<'_>,
-        links: &[Link],
+        links: &[Link<'_>],
         numbers: &[u32],
         differences: &mut Differences,
     ) {
-        let node = &mut self.nodes[number as usize];
-        if is_new {
-            node.parts = self.parts.add(links.iter().map(|_| NONE));
-        } else {
-            node.parts = self.parts.resize(node.parts, self.shapes.get(node.shape).len, links.len() as u32);
-            node.is_edited |= node.shape != fresh.shape;
-            self.shapes.replace(node.shape, fresh.shape);
-        }
-        (node.green, node.shape, node.tokens) = (Some(fresh.green.to_owned()), fresh.shape, fresh.tokens);
-        let (start, in_list) = (node.parts, self.shapes.get(fresh.shape).is_chunk);
+        self.reshape(number, fresh.shape);
+        let in_list = self.shapes.get(fresh.shape).is_chunk;
+        let Some(record) = self.record_mut(number) else { return };
+        record.green = Some(fresh.green.to_owned());
+        let (start, root) = (record.parts, record.root);
         for (index, link) in links.iter().enumerate() {
             let (part, offset) = match *link {
                 Link::Token => (NONE, 0),
-                Link::Kept { node, offset } => (node, offset),
+                Link::Kept { node, offset, .. } => (node, offset),
                 Link::Fresh { index, offset } => (numbers[index as usize], offset),
             };
             self.parts.set(start, index, part);
-            if let Some(child) = self.nodes.get_mut(part as usize) {
-                if child.parent != NONE
-                    && (child.parent != number || (!in_list && child.index as usize != index))
-                {
-                    differences.aspects.push((part, Aspect::PLACE));
-                    differences.aspects.extend((child.parent != number).then_some((part, Aspect::PARENT)));
-                }
+            if part == NONE {
+                continue;
+            }
+            let (old_parent, old_index) = self.place_of(part);
+            let has_moved = old_parent != number || old_index as usize != index;
+            if has_moved && old_parent != NONE && (old_parent != number || !in_list) {
+                differences.aspects.push((part, Aspect::PLACE));
+                differences.aspects.extend((old_parent != number).then_some((part, Aspect::PARENT)));
+            }
+            if has_moved && let Link::Kept { green, .. } = *link {
+                self.unpack_kept(part, root, green);
+            }
+            if let Some(child) = self.record_mut(part) {
                 (child.parent, child.index, child.offset) = (number, index as u32, offset);
             }
         }
+    }
+
+    /// Gives the top of a shared subtree a record, if it has none.
+    fn unpack_kept(&mut self, number: u32, root: u32, green: &GreenNodeData) {
+        if self.record(number).is_some() {
+            return;
+        }
+        self.unpack(number, root);
+        if let Some(record) = self.record_mut(number) {
+            record.green = Some(green.to_owned());
+        }
+        self.measure(number);
     }
 }

@@ -1,8 +1,16 @@
 //! Subtrees without their trivia, hash-consed.
 //!
-//! A shape counts the nodes and the other shapes that use it. An unused one is kept for a while, because
-//! typing often returns to an earlier text, and is then dropped with its instances.
+//! A shape counts the records of nodes and the other shapes that use it; that of a packed node is used by its
+//! parent's. An unused one is kept for a while, because typing often returns to an earlier text, and is then
+//! dropped with its instances.
+//!
+//! Looking into a large hash table waits for memory, and most new shapes have a piece that was made just before.
+//! So a shape is *filed* under its highest piece, if no other is filed there, and only the rest are in the table.
+//! `nodes_agree_with_the_tree_after_any_edit` checks that equal subtrees still have one shape.
 
+use crate::forest::NONE;
+use crate::generations::Generations;
+use crate::nodes::PACKED_PARTS;
 use crate::pool::Pool;
 use crate::{Layout, Role};
 use ascribe_value::{NodeRef, Space, Str};
@@ -33,31 +41,48 @@ pub struct Shape {
     pub interest: u32,
     start: u32,
     pub(crate) len: u32,
-    generation: u32,
-    /// How many nodes have it, and how many pieces of other shapes it is.
-    nodes: u32,
-    parents: u32,
+    uses: Uses,
+    /// Whether its nodes can be packed.
+    is_packable: bool,
     /// Whether it is among the [`Shapes::unused`].
     is_listed: bool,
 }
 
+impl Shape {
+    /// The number of its nodes, if they can be packed.
+    #[inline]
+    pub(crate) fn packed_size(&self) -> Option<u8> {
+        if self.is_packable { Some(self.weight) } else { None }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Uses {
+    /// How many pieces of shapes it is, and how many records have it.
+    count: u32,
+    /// The shape that is filed under it, or [`NONE`].
+    filed: u32,
+}
+
+const UNUSED: Uses = Uses { count: 0, filed: NONE };
+
 struct Token {
     content: (SyntaxKind, Str),
-    /// How many pieces of shapes it is.
-    parents: u32,
+    uses: Uses,
 }
 
 #[derive(Default)]
 pub(crate) struct Shapes {
     shapes: Vec<Shape>,
+    generations: Generations,
     pieces: Pool,
     /// Numbers with their hashes, so that neither a miss nor growing looks at a shape.
     shape_table: HashTable<(u32, u32)>,
     tokens: Vec<Token>,
-    token_table: HashTable<u32>,
+    token_table: HashTable<(u32, u32)>,
     vacant_shapes: Vec<u32>,
     vacant_tokens: Vec<u32>,
-    /// The shapes that lost their last node, oldest first, each with what [`Shapes::made`] was then.
+    /// The shapes that lost their last use, oldest first, each with what [`Shapes::made`] was then.
     unused: VecDeque<(u32, usize)>,
     /// How many shapes have been made. A long token or list of pieces counts as several.
     pub(crate) made: usize,
@@ -65,8 +90,14 @@ pub(crate) struct Shapes {
     predecessors: FxHashMap<u32, NodeRef>,
 }
 
-fn token_hash(kind: SyntaxKind, text: &str) -> u64 {
-    FxBuildHasher.hash_one((kind.0, text))
+fn token_hash(kind: SyntaxKind, text: &str) -> u32 {
+    FxBuildHasher.hash_one((kind.0, text)) as u32
+}
+
+/// The piece under which a shape may be filed: its highest child, or else its highest token.
+#[inline]
+fn highest(pieces: &[u32]) -> Option<u32> {
+    pieces.iter().map(|piece| piece ^ TOKEN).max().map(|piece| piece ^ TOKEN)
 }
 
 fn shape_hash(kind: SyntaxKind, pieces: &[u32]) -> u32 {
@@ -100,11 +131,11 @@ impl Shapes {
 
     #[inline]
     pub(crate) fn handle(&self, shape: u32) -> NodeRef {
-        NodeRef::new(Space::Shape, shape as usize).with_generation(self.get(shape).generation)
+        NodeRef::new(Space::Shape, shape as usize).with_generation(self.generations.get(shape))
     }
 
     pub(crate) fn exists(&self, shape: NodeRef) -> bool {
-        self.shapes.get(shape.index()).is_some_and(|it| it.generation == shape.generation())
+        shape.index() < self.shapes.len() && self.generations.get(shape.index() as u32) == shape.generation()
     }
 
     pub(crate) fn predecessor(&self, shape: NodeRef) -> Option<NodeRef> {
@@ -122,6 +153,21 @@ impl Shapes {
         self.pieces.get(start, len)
     }
 
+    /// The child shapes, each with its index among the pieces.
+    #[inline]
+    pub(crate) fn children(&self, shape: u32) -> impl Iterator<Item = (usize, u32)> {
+        self.pieces(shape).iter().copied().enumerate().filter(|(_, piece)| piece & TOKEN == 0)
+    }
+
+    #[inline]
+    fn uses(&mut self, piece: u32) -> &mut Uses {
+        if piece & TOKEN == 0 {
+            &mut self.shapes[piece as usize].uses
+        } else {
+            &mut self.tokens[(piece & !TOKEN) as usize].uses
+        }
+    }
+
     #[inline]
     pub(crate) fn token(&self, piece: u32) -> &(SyntaxKind, Str) {
         &self.tokens[(piece & !TOKEN) as usize].content
@@ -129,44 +175,70 @@ impl Shapes {
 
     pub(crate) fn reserve(&mut self, nodes: usize) {
         self.shapes.reserve(nodes / 2);
-        self.pieces.reserve(nodes);
+        self.pieces.reserve(2 * nodes);
+        self.tokens.reserve(nodes / 4);
     }
 
     pub(crate) fn intern_token(&mut self, kind: SyntaxKind, text: &str) -> u32 {
         let Shapes { tokens, token_table, vacant_tokens, made, .. } = self;
-        let content = |known: u32| &tokens[known as usize].content;
-        let entry = token_table.entry(
-            token_hash(kind, text),
-            |&known| content(known).0 == kind && content(known).1 == text,
-            |&known| token_hash(content(known).0, &content(known).1),
-        );
-        let added = entry.or_insert_with(|| {
+        let hash = token_hash(kind, text);
+        let same = |&(known, its_hash): &(u32, u32)| {
+            its_hash == hash && {
+                let (its_kind, its_text) = &tokens[known as usize].content;
+                *its_kind == kind && its_text.as_str() == text
+            }
+        };
+        let added = token_table.entry(widen(hash), same, |known| widen(known.1)).or_insert_with(|| {
             *made += text.len() / 64;
-            store(tokens, vacant_tokens, Token { content: (kind, text.into()), parents: 0 })
+            (store(tokens, vacant_tokens, Token { content: (kind, text.into()), uses: UNUSED }), hash)
         });
-        *added.get() | TOKEN
+        added.get().0 | TOKEN
     }
 
-    /// The shape with these pieces, which then has one more node.
+    /// The shape with these pieces. A new one must come to be held, or to be a piece of another.
+    #[inline]
     pub(crate) fn intern(&mut self, layout: &Layout, kind: SyntaxKind, pieces: &[u32]) -> u32 {
-        let hash = shape_hash(kind, pieces);
-        let same = |&(known, its_hash): &(u32, u32)| {
-            its_hash == hash && self.get(known).kind == kind && self.pieces(known).iter().eq(pieces)
-        };
-        if let Some(&(known, _)) = self.shape_table.find(widen(hash), same) {
-            self.shapes[known as usize].nodes += 1;
-            return known;
+        let highest = highest(pieces);
+        let uses = highest.map(|piece| *self.uses(piece));
+        let is_same = |known: u32| self.get(known).kind == kind && self.pieces(known).iter().eq(pieces);
+        if let Some(Uses { filed, .. }) = uses
+            && filed != NONE
+            && is_same(filed)
+        {
+            return filed;
         }
+        // No shape has a piece that is not used.
+        if uses.is_none_or(|uses| uses.count > 0) {
+            let hash = shape_hash(kind, pieces);
+            if let Some(&(known, _)) = self.shape_table.find(widen(hash), |it| it.1 == hash && is_same(it.0))
+            {
+                return known;
+            }
+        }
+        let number = self.add(layout, kind, pieces);
+        match highest.map(|piece| self.uses(piece)) {
+            Some(uses) if uses.filed == NONE => uses.filed = number,
+            _ => {
+                let hash = shape_hash(kind, pieces);
+                self.shape_table.insert_unique(widen(hash), (number, hash), |known| widen(known.1));
+            }
+        }
+        number
+    }
+
+    #[inline]
+    fn add(&mut self, layout: &Layout, kind: SyntaxKind, pieces: &[u32]) -> u32 {
         let info = layout.info(kind);
         let (mut weight, mut items, mut interest, mut is_large) = (1, 0, info.interest, false);
-        let mut children = 0;
+        let (mut children, mut is_packable) = (0, pieces.len() <= PACKED_PARTS);
         for &piece in pieces {
             if piece & TOKEN != 0 {
-                self.tokens[(piece & !TOKEN) as usize].parents += 1;
+                self.tokens[(piece & !TOKEN) as usize].uses.count += 1;
                 continue;
             }
             let child = &mut self.shapes[piece as usize];
-            child.parents += 1;
+            child.uses.count += 1;
+            is_packable &= child.is_packable;
             children += 1;
             weight += u32::from(child.weight);
             items += child.items;
@@ -186,42 +258,45 @@ impl Shapes {
             interest,
             start: self.pieces.add(pieces.iter().copied()),
             len: pieces.len() as u32,
-            generation: self.vacant_shapes.last().map_or(0, |&vacant| self.get(vacant).generation),
-            nodes: 1,
-            parents: 0,
+            uses: UNUSED,
+            is_packable: is_packable && !is_unit,
             is_listed: false,
         };
         self.made += 1 + pieces.len() / 16;
-        let number = store(&mut self.shapes, &mut self.vacant_shapes, shape);
-        self.shape_table.insert_unique(widen(hash), (number, hash), |known| widen(known.1));
-        number
+        store(&mut self.shapes, &mut self.vacant_shapes, shape)
     }
 
-    /// Says that a node has given up one shape for another, which counts it already.
+    /// Says that one more record has a shape.
+    pub(crate) fn hold(&mut self, number: u32) {
+        self.shapes[number as usize].uses.count += 1;
+    }
+
+    /// Says that a record has given up one shape for another.
     pub(crate) fn replace(&mut self, old: u32, new: u32) {
-        if old != new && self.get(new).is_large {
+        if self.get(new).is_large {
             self.predecessors.insert(new, self.handle(old));
         }
+        self.hold(new);
         self.release(old);
     }
 
-    /// Says that a shape has one node less.
+    /// Says that one record less has a shape.
     pub(crate) fn release(&mut self, number: u32) {
         let shape = &mut self.shapes[number as usize];
-        shape.nodes -= 1;
-        if shape.nodes == 0 && !shape.is_listed {
+        shape.uses.count -= 1;
+        if shape.uses.count == 0 && !shape.is_listed {
             shape.is_listed = true;
             self.unused.push_back((number, self.made));
         }
     }
 
-    /// Drops a shape that lost its last node at least `age` new shapes ago, and gives it.
+    /// Drops a shape that lost its last use at least `age` new shapes ago, and gives it.
     pub(crate) fn drop_unused(&mut self, age: usize) -> Option<NodeRef> {
         loop {
             let (number, _) = self.unused.pop_front_if(|(_, since)| *since + age <= self.made)?;
             let shape = &mut self.shapes[number as usize];
             shape.is_listed = false;
-            if shape.nodes == 0 && shape.parents == 0 {
+            if shape.uses.count == 0 {
                 let handle = self.handle(number);
                 self.remove(number);
                 return Some(handle);
@@ -230,26 +305,31 @@ impl Shapes {
     }
 
     fn remove(&mut self, number: u32) {
-        let Shape { kind, start, len, generation, .. } = *self.get(number);
+        let Shape { kind, start, len, .. } = *self.get(number);
         let hash = widen(shape_hash(kind, self.pieces(number)));
-        if let Ok(entry) = self.shape_table.find_entry(hash, |known| known.0 == number) {
+        if let Some(piece) = highest(self.pieces(number))
+            && self.uses(piece).filed == number
+        {
+            self.uses(piece).filed = NONE;
+        } else if let Ok(entry) = self.shape_table.find_entry(hash, |known| known.0 == number) {
             entry.remove();
         }
         for &piece in self.pieces.get(start, len) {
             if piece & TOKEN == 0 {
                 let child = &mut self.shapes[piece as usize];
-                child.parents -= 1;
-                if child.nodes == 0 && child.parents == 0 && !child.is_listed {
+                child.uses.count -= 1;
+                if child.uses.count == 0 && !child.is_listed {
                     child.is_listed = true;
                     self.unused.push_front((piece, 0));
                 }
                 continue;
             }
             let token = &mut self.tokens[(piece & !TOKEN) as usize];
-            token.parents -= 1;
-            if token.parents == 0 {
+            token.uses.count -= 1;
+            if token.uses.count == 0 {
                 let hash = token_hash(token.content.0, &std::mem::take(&mut token.content.1));
-                if let Ok(entry) = self.token_table.find_entry(hash, |&known| known == piece & !TOKEN) {
+                if let Ok(entry) = self.token_table.find_entry(widen(hash), |known| known.0 == piece & !TOKEN)
+                {
                     entry.remove();
                 }
                 self.vacant_tokens.push(piece & !TOKEN);
@@ -257,7 +337,7 @@ impl Shapes {
         }
         self.pieces.release(start, len);
         self.predecessors.remove(&number);
-        self.shapes[number as usize].generation = generation.wrapping_add(1);
+        self.generations.advance(number);
         self.vacant_shapes.push(number);
     }
 }

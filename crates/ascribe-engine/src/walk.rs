@@ -1,150 +1,129 @@
-//! Reads a rowan tree without recursion, and finds the shape of each node.
+//! Reads what is new in a document's next tree, without recursion, and finds the shape of each node.
 
-use crate::Layout;
-use crate::forest::{Forest, NONE, Node, add_node};
-use crate::pool::Pool;
-use crate::shapes::Shapes;
+use crate::change::Kept;
+use crate::forest::{Forest, NONE};
 use rowan::{GreenNodeData, NodeOrToken};
 
 /// A part of a node. Offsets are from the start of that node.
 #[derive(Clone, Copy)]
-pub(crate) enum Link {
+pub(crate) enum Link<'a> {
     Token,
-    Kept { node: u32, offset: u32 },
+    Kept { node: u32, offset: u32, green: &'a GreenNodeData },
     Fresh { index: u32, offset: u32 },
 }
 
-/// Takes the nodes in preorder. `tokens` is as in [`Node`]. The shape of each counts it as one more node.
-pub(crate) trait Sink<'a> {
-    /// The number, shape and tokens of a subtree that need not be read.
-    fn kept(&mut self, offset: u32, green: &GreenNodeData) -> Option<(u32, u32, (u32, u32))>;
+/// A node of the new tree that the old one does not share.
+pub(crate) struct Fresh<'a> {
+    pub(crate) green: &'a GreenNodeData,
+    /// An index among the fresh nodes, or [`NONE`].
+    pub(crate) parent: u32,
+    pub(crate) shape: u32,
+    /// Where its parts start among the links.
+    pub(crate) links: u32,
+}
 
-    /// Gives the index by which the node is named from then on. `part` is its number in its parent.
-    fn enter(&mut self, green: &'a GreenNodeData, parent: u32, part: u32, offset: u32) -> u32;
+pub(crate) struct NewTree<'a> {
+    /// In preorder.
+    pub(crate) fresh: Vec<Fresh<'a>>,
+    pub(crate) links: Vec<Link<'a>>,
+    /// For each shared subtree, how many old and how many fresh nodes come before it.
+    pub(crate) anchors: Vec<(usize, usize)>,
+}
 
-    fn leave(&mut self, index: u32, shape: u32, tokens: (u32, u32), links: &[Link]);
+/// A subtree that both trees have.
+pub(crate) struct Shared<'a> {
+    kept: &'a Kept,
+    node: u32,
+    /// How many of the old nodes outside such subtrees come before it.
+    old_before: usize,
 }
 
 struct Frame<'a> {
-    green: &'a GreenNodeData,
     children: rowan::Children<'a>,
     index: u32,
     start: u32,
     /// Where its parts start on the stacks of pieces and links.
     base: usize,
-    tokens: (u32, u32),
-}
-
-pub(crate) fn walk<'a>(
-    layout: &Layout,
-    shapes: &mut Shapes,
-    root: &'a GreenNodeData,
-    sink: &mut impl Sink<'a>,
-) {
-    let frame = |green: &'a GreenNodeData, index, start, base| Frame {
-        green,
-        children: green.children(),
-        index,
-        start,
-        base,
-        tokens: (0, 0),
-    };
-    let (mut pieces, mut links, mut outer) = (Vec::new(), Vec::new(), Vec::new());
-    let (mut current, mut at) = (frame(root, sink.enter(root, NONE, 0, 0), 0, 0), 0);
-    loop {
-        let (piece, link, from, tokens) = match current.children.next() {
-            Some(child) => {
-                let (from, len) = (at, u32::from(child.text_len()));
-                at += len;
-                let offset = from - current.start;
-                match child {
-                    _ if layout.is_trivia(child.kind()) => continue,
-                    NodeOrToken::Token(token) => {
-                        (shapes.intern_token(token.kind(), token.text()), Link::Token, from, (0, len))
-                    }
-                    NodeOrToken::Node(green) => match sink.kept(from, green) {
-                        Some((node, shape, tokens)) => (shape, Link::Kept { node, offset }, from, tokens),
-                        None => {
-                            let index = sink.enter(
-                                green,
-                                current.index,
-                                (pieces.len() - current.base) as u32,
-                                offset,
-                            );
-                            outer.push(std::mem::replace(
-                                &mut current,
-                                frame(green, index, from, pieces.len()),
-                            ));
-                            at = from;
-                            continue;
-                        }
-                    },
-                }
-            }
-            None => {
-                let Frame { green, index, start, base, tokens, .. } = current;
-                let shape = shapes.intern(layout, green.kind(), &pieces[base..]);
-                sink.leave(index, shape, tokens, &links[base..]);
-                pieces.truncate(base);
-                links.truncate(base);
-                let Some(parent) = outer.pop() else { return };
-                current = parent;
-                (shape, Link::Fresh { index, offset: start - current.start }, start, tokens)
-            }
-        };
-        pieces.push(piece);
-        links.push(link);
-        if tokens.0 != tokens.1 {
-            let (own, offset) = (current.tokens, from - current.start);
-            current.tokens = (if own.0 == own.1 { offset + tokens.0 } else { own.0 }, offset + tokens.1);
-        }
-    }
-}
-
-/// Makes the nodes of a document's first tree, where there is nothing to compare with.
-struct Planter<'f> {
-    nodes: &'f mut Vec<Node>,
-    vacant: &'f mut Vec<u32>,
-    parts: &'f mut Pool,
-    root: u32,
-    edit: u32,
-}
-
-impl<'a> Sink<'a> for Planter<'_> {
-    fn kept(&mut self, _: u32, _: &GreenNodeData) -> Option<(u32, u32, (u32, u32))> {
-        None
-    }
-
-    fn enter(&mut self, green: &'a GreenNodeData, parent: u32, index: u32, offset: u32) -> u32 {
-        let (green, changed) = (Some(green.to_owned()), self.edit);
-        let node = Node { green, parent, index, offset, changed, ..Node::default() };
-        let number = add_node(self.nodes, self.vacant, node);
-        if parent == NONE {
-            self.root = number;
-        }
-        self.nodes[number as usize].root = self.root;
-        number
-    }
-
-    fn leave(&mut self, index: u32, shape: u32, tokens: (u32, u32), links: &[Link]) {
-        let node = &mut self.nodes[index as usize];
-        let part = |link: &Link| if let Link::Fresh { index, .. } = *link { index } else { NONE };
-        (node.shape, node.tokens, node.parts) = (shape, tokens, self.parts.add(links.iter().map(part)));
-    }
 }
 
 impl Forest {
-    /// Gives the root of the new nodes.
-    pub(crate) fn plant(&mut self, green: &GreenNodeData) -> u32 {
-        self.edits += 1;
-        // Room that is never written costs no memory, whereas growing copies.
-        let expected = (usize::from(green.text_len()) / 2).min(1 << 22);
-        self.nodes.reserve(expected);
-        self.parts.reserve(2 * expected);
-        self.shapes.reserve(expected);
-        let Forest { nodes, vacant, parts, .. } = self;
-        let mut planter = Planter { nodes, vacant, parts, root: NONE, edit: self.edits };
-        walk(&self.layout, &mut self.shapes, green, &mut planter);
-        planter.root
+    /// The old nodes outside the shared subtrees in preorder, and those subtrees in the order of the text.
+    pub(crate) fn read_old<'k>(&self, root: u32, kept: &'k [Kept]) -> (Vec<u32>, Vec<Shared<'k>>) {
+        let (mut old, mut shared) = (Vec::with_capacity(32), Vec::with_capacity(kept.len()));
+        let mut pending = Vec::with_capacity(kept.len());
+        pending.push((root, 0, self.green(root).0));
+        let mut kept = kept.iter().peekable();
+        while let Some((node, offset, green)) = pending.pop() {
+            while kept.next_if(|it| it.old_offset < offset).is_some() {}
+            let is_here = |it: &&Kept| it.old_offset == offset && std::ptr::eq(&*it.green, green);
+            if node != root
+                && let Some(kept) = kept.next_if(is_here)
+            {
+                shared.push(Shared { kept, node, old_before: old.len() });
+                continue;
+            }
+            old.push(node);
+            let greens = self.layout.parts(green).filter_map(|(at, part)| Some((at, part.into_node()?)));
+            let waiting = pending.len();
+            pending
+                .extend(self.children_of(node).zip(greens).map(|(node, (at, it))| (node, offset + at, it)));
+            pending[waiting..].reverse();
+        }
+        (old, shared)
+    }
+
+    pub(crate) fn read_new<'a>(&mut self, root: &'a GreenNodeData, shared: &[Shared<'_>]) -> NewTree<'a> {
+        let room = 32 + shared.len();
+        let mut tree = NewTree {
+            fresh: Vec::with_capacity(32),
+            links: Vec::with_capacity(2 * room),
+            anchors: Vec::with_capacity(shared.len()),
+        };
+        tree.fresh.push(Fresh { green: root, parent: NONE, shape: 0, links: 0 });
+        let mut shared = shared.iter().peekable();
+        let (mut pieces, mut links) = (Vec::with_capacity(room), Vec::with_capacity(room));
+        let mut outer = Vec::with_capacity(32);
+        let (mut current, mut at) = (Frame { children: root.children(), index: 0, start: 0, base: 0 }, 0);
+        loop {
+            let Some(child) = current.children.next() else {
+                let Frame { index, start, base, .. } = current;
+                let fresh = &mut tree.fresh[index as usize];
+                fresh.shape = self.shapes.intern(&self.layout, fresh.green.kind(), &pieces[base..]);
+                fresh.links = tree.links.len() as u32;
+                tree.links.extend(links.drain(base..));
+                pieces.truncate(base);
+                let Some(parent) = outer.pop() else { return tree };
+                current = parent;
+                pieces.push(fresh.shape);
+                links.push(Link::Fresh { index, offset: start - current.start });
+                continue;
+            };
+            let start = at;
+            at += u32::from(child.text_len());
+            match child {
+                _ if self.layout.is_trivia(child.kind()) => {}
+                NodeOrToken::Token(token) => {
+                    pieces.push(self.shapes.intern_token(token.kind(), token.text()));
+                    links.push(Link::Token);
+                }
+                NodeOrToken::Node(green) => {
+                    while shared.next_if(|it| it.kept.new_offset < start).is_some() {}
+                    let is_here = |it: &&Shared<'_>| {
+                        it.kept.new_offset == start && std::ptr::eq(&*it.kept.green, green)
+                    };
+                    if let Some(&Shared { node, old_before, .. }) = shared.next_if(is_here) {
+                        tree.anchors.push((old_before, tree.fresh.len()));
+                        pieces.push(self.nodes[node as usize].shape);
+                        links.push(Link::Kept { node, offset: start - current.start, green });
+                    } else {
+                        let index = tree.fresh.len() as u32;
+                        tree.fresh.push(Fresh { green, parent: current.index, shape: 0, links: 0 });
+                        let inner = Frame { children: green.children(), index, start, base: pieces.len() };
+                        outer.push(std::mem::replace(&mut current, inner));
+                        at = start;
+                    }
+                }
+            }
+        }
     }
 }
