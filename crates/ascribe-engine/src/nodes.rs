@@ -211,17 +211,23 @@ impl Forest {
         number
     }
 
-    /// The record's root is the node itself if it is [`NONE`].
     fn give_record(&mut self, number: u32, shape: u32, mut record: Record) {
-        if record.root == NONE {
-            record.root = number;
-        }
         record.len = self.shapes.get(shape).len;
         record.parts = self.parts.add(std::iter::repeat_n(NONE, record.len as usize));
-        let is_unit = record.root == number || self.shapes.get(shape).is_unit;
+        let is_unit = self.shapes.get(shape).is_unit;
         let record = store(&mut self.records, &mut self.vacant_records, record);
         self.nodes[number as usize] = Node::recorded(shape, record as usize, is_unit);
         self.shapes.hold(shape);
+    }
+
+    /// Makes a node the root of all these that have records. A root is a unit, whatever its shape.
+    pub(crate) fn set_root(&mut self, root: u32, recorded: &[u32]) {
+        self.nodes[root as usize].bits |= UNIT;
+        for &number in recorded {
+            if let Some(record) = self.record_mut(number) {
+                record.root = root;
+            }
+        }
     }
 
     /// Gives a node that has a record another shape. If the number of its parts differs, they are yet to be set.
@@ -311,21 +317,20 @@ impl Forest {
         self.dead.push(number);
     }
 
-    /// Kills a tree from the top down. The order is that of planting, so the next tree finds its numbers in a row.
+    /// Kills a tree from the top down.
     pub(crate) fn kill_tree(&mut self, root: u32) {
-        let (mut pending, mut children) = (vec![root], Vec::new());
+        let (mut pending, before) = (vec![root], self.dead.len());
         while let Some(number) = pending.pop() {
-            children.extend(self.children_of(number));
-            self.kill(number);
-            let waiting = pending.len();
-            for child in children.drain(..) {
-                match self.nodes[child as usize].form() {
-                    Form::Packed { size, .. } => (child..child + size).for_each(|it| self.kill(it)),
-                    Form::Recorded { .. } => pending.push(child),
+            match self.nodes[number as usize].form() {
+                Form::Packed { size, .. } => (number..number + size).for_each(|it| self.kill(it)),
+                Form::Recorded { .. } => {
+                    pending.extend(self.children_of(number));
+                    self.kill(number);
                 }
             }
-            pending[waiting..].reverse();
         }
+        // The next tree can be packed only where it finds numbers in a row.
+        self.dead[before..].sort_unstable();
     }
 }
 

@@ -1,12 +1,12 @@
 //! Makes the nodes of a document's first tree, where there is nothing to compare with.
 //!
-//! The shapes are found first. A rowan tree may have one token or node in many places, so what was found lately
-//! is remembered by address. The nodes are then made from the shapes, and only those with records visit the tree.
+//! One walk finds the shapes, from the bottom up. A rowan tree may have one token or node in many places, so what
+//! was found lately is remembered by address. When the walk leaves a node that cannot be packed, it makes that
+//! node and the packed subtrees directly below it, from shapes that are still in the processor's cache.
 
 use crate::Layout;
 use crate::forest::{Forest, NONE};
 use crate::nodes::Record;
-use crate::shapes::Shapes;
 use rowan::{GreenNodeData, NodeOrToken};
 
 /// What is remembered for trivia in place of a piece.
@@ -31,88 +31,120 @@ impl Recent {
     }
 }
 
-fn find_shape(layout: &Layout, shapes: &mut Shapes, root: &GreenNodeData) -> u32 {
-    let (mut tokens, mut nodes) = (Recent::new(root.text_len().into()), Recent::new(root.text_len().into()));
-    // Each open node has its children that are still to come, and where its pieces start.
-    let (mut green, mut children, mut base) = (root, root.children(), 0);
-    let (mut pieces, mut outer) = (Vec::new(), Vec::new());
-    loop {
-        let piece = match children.next() {
-            Some(NodeOrToken::Token(token)) => {
-                let address = std::ptr::from_ref(token).addr();
-                let slot = tokens.slot(address);
-                if slot.0 != address {
-                    let is_trivia = layout.is_trivia(token.kind());
-                    let piece =
-                        if is_trivia { TRIVIA } else { shapes.intern_token(token.kind(), token.text()) };
-                    *slot = (address, piece);
-                }
-                slot.1
-            }
-            Some(NodeOrToken::Node(child)) => {
-                let address = std::ptr::from_ref(child).addr();
-                let (known, shape) = *nodes.slot(address);
-                if known == address {
-                    shape
-                } else if layout.is_trivia(child.kind()) {
-                    TRIVIA
-                } else {
-                    outer.push((green, children, base));
-                    (green, children, base) = (child, child.children(), pieces.len());
-                    continue;
-                }
-            }
-            None => {
-                let shape = shapes.intern(layout, green.kind(), &pieces[base..]);
-                let address = std::ptr::from_ref(green).addr();
-                *nodes.slot(address) = (address, shape);
-                pieces.truncate(base);
-                let Some(parent) = outer.pop() else { return shape };
-                (green, children, base) = parent;
-                shape
-            }
-        };
-        if piece != TRIVIA {
-            pieces.push(piece);
-        }
-    }
+/// The nodes with records that have been made so far.
+#[derive(Default)]
+struct Sprouts {
+    recorded: Vec<u32>,
+    /// Those whose parent is yet to be made, in the order of the text.
+    orphans: Vec<u32>,
 }
 
 impl Forest {
     /// Gives the root of the new nodes.
-    pub(crate) fn plant(&mut self, green: &GreenNodeData) -> u32 {
+    pub(crate) fn plant(&mut self, root: &GreenNodeData) -> u32 {
         self.edits += 1;
-        // Room that is never written costs no memory, whereas growing copies.
-        let expected = (usize::from(green.text_len()) / 2).min(1 << 22);
-        self.nodes.reserve(expected);
-        self.records.reserve(expected / 16);
-        self.parts.reserve(expected / 2);
-        self.shapes.reserve(expected);
-        let shape = find_shape(&self.layout, &mut self.shapes, green);
-
+        let bytes = usize::from(root.text_len());
+        self.reserve(bytes);
         let layout = self.layout.clone();
-        let (mut recorded, mut pending) = (Vec::new(), vec![(green, shape, NONE, 0, 0)]);
-        while let Some((green, shape, parent, index, offset)) = pending.pop() {
-            let (root, changed) = (recorded.first().copied().unwrap_or(NONE), self.edits);
-            let record = Record { parent, index, root, offset, changed, ..Record::default() };
-            let number = self.add_recorded(shape, Record { green: Some(green.to_owned()), ..record });
-            recorded.push(number);
-            if parent != NONE {
-                self.parts.set(self.nearest_record(parent).parts, index as usize, number);
-            }
-            // The packed children come right after their parent, which keeps a region together in memory.
-            let (parts, waiting) = (self.nearest_record(number).parts, pending.len());
-            for (index, (offset, part)) in layout.parts(green).enumerate() {
-                let NodeOrToken::Node(child) = part else { continue };
-                let shape = self.shapes.pieces(shape)[index];
-                match self.add_packed(shape, number, index) {
-                    Some(child) => self.parts.set(parts, index, child),
-                    None => pending.push((child, shape, number, index as u32, offset)),
+        let (mut tokens, mut nodes) = (Recent::new(bytes), Recent::new(bytes));
+        let mut sprouts = Sprouts::default();
+        // Each open node has its children that are still to come, and where its pieces and orphans start.
+        let (mut green, mut children, mut base, mut orphans) = (root, root.children(), 0, 0);
+        let (mut pieces, mut outer) = (Vec::new(), Vec::new());
+        loop {
+            let piece = match children.next() {
+                Some(NodeOrToken::Token(token)) => {
+                    let address = std::ptr::from_ref(token).addr();
+                    let slot = tokens.slot(address);
+                    if slot.0 != address {
+                        *slot = (address, TRIVIA);
+                        if !layout.is_trivia(token.kind()) {
+                            slot.1 = self.shapes.intern_token(token.kind(), token.text());
+                        }
+                    }
+                    slot.1
                 }
+                Some(NodeOrToken::Node(child)) => {
+                    let address = std::ptr::from_ref(child).addr();
+                    let (known, shape) = *nodes.slot(address);
+                    if known == address {
+                        shape
+                    } else if layout.is_trivia(child.kind()) {
+                        TRIVIA
+                    } else {
+                        outer.push((green, children, base, orphans));
+                        (green, children) = (child, child.children());
+                        (base, orphans) = (pieces.len(), sprouts.orphans.len());
+                        continue;
+                    }
+                }
+                None => {
+                    let shape = self.shapes.intern(&layout, green.kind(), &pieces[base..]);
+                    pieces.truncate(base);
+                    let Some(parent) = outer.pop() else {
+                        let root = self.sprout(&layout, green, shape, 0, &mut sprouts);
+                        self.set_root(root, &sprouts.recorded);
+                        return root;
+                    };
+                    if self.shapes.get(shape).packed_size().is_some() {
+                        let address = std::ptr::from_ref(green).addr();
+                        *nodes.slot(address) = (address, shape);
+                    } else {
+                        let number = self.sprout(&layout, green, shape, orphans, &mut sprouts);
+                        sprouts.orphans.push(number);
+                    }
+                    (green, children, base, orphans) = parent;
+                    shape
+                }
+            };
+            if piece != TRIVIA {
+                pieces.push(piece);
             }
-            pending[waiting..].reverse();
         }
-        recorded.iter().rev().for_each(|&number| self.measure(number));
-        recorded[0]
+    }
+
+    /// Room that is never written costs no memory, whereas growing copies.
+    fn reserve(&mut self, bytes: usize) {
+        let nodes = (bytes / 2).min(1 << 22);
+        self.nodes.reserve(nodes);
+        self.records.reserve(nodes / 16);
+        self.parts.reserve(nodes / 2);
+        self.shapes.reserve(nodes);
+    }
+
+    /// Makes a node with a record. Its children that cannot be packed are the orphans from `first_orphan` on.
+    fn sprout(
+        &mut self,
+        layout: &Layout,
+        green: &GreenNodeData,
+        shape: u32,
+        first_orphan: usize,
+        sprouts: &mut Sprouts,
+    ) -> u32 {
+        let record =
+            Record { green: Some(green.to_owned()), parent: NONE, changed: self.edits, ..Record::default() };
+        let number = self.add_recorded(shape, record);
+        sprouts.recorded.push(number);
+        let (parts, mut orphan) = (self.nearest_record(number).parts, first_orphan);
+        for (index, (offset, part)) in layout.parts(green).enumerate() {
+            let NodeOrToken::Node(green) = part else { continue };
+            let shape = self.shapes.pieces(shape)[index];
+            let child = if self.shapes.get(shape).packed_size().is_none() {
+                orphan += 1;
+                sprouts.orphans[orphan - 1]
+            } else if let Some(child) = self.add_packed(shape, number, index) {
+                child
+            } else {
+                // A subtree that could be packed is shallow.
+                self.sprout(layout, green, shape, sprouts.orphans.len(), sprouts)
+            };
+            self.parts.set(parts, index, child);
+            if let Some(record) = self.record_mut(child) {
+                (record.parent, record.index, record.offset) = (number, index as u32, offset);
+            }
+        }
+        sprouts.orphans.truncate(first_orphan);
+        self.measure(number);
+        number
     }
 }
