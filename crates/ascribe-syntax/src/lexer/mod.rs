@@ -86,8 +86,8 @@ impl Lexer {
 
     /// What [`Lexer::scan`] would find, if that is easy to tell. The token depends on one byte past its end.
     #[inline]
-    pub(crate) fn scan_quickly(&self, text: &str, offset: usize) -> Option<(TokenId, usize)> {
-        if offset == 0 { None } else { self.quick.scan(text.as_bytes()) }
+    pub(crate) fn scan_quickly(&self, text: &[u8], offset: usize) -> Option<(TokenId, usize)> {
+        if offset == 0 { None } else { self.quick.scan(text) }
     }
 
     /// Lexes one token from `text`, which is not empty and starts at `offset` of the file.

@@ -4,13 +4,13 @@
 //! and every chunk but the root has at least [`MIN_CHUNK_ENTRIES`], so height is logarithmic after any edits.
 
 use std::ops::Range;
-use std::vec::Drain;
 
 use rowan::{GreenNode, GreenNodeData, NodeOrToken, SyntaxKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
 use super::Element;
+use super::store::{Handle, Store};
 use crate::grammar::{Grammar, ListShape};
 use crate::limits::{MAX_CHUNK_ENTRIES, MIN_CHUNK_ENTRIES};
 
@@ -67,6 +67,7 @@ impl<'a> Balancer<'a> {
     }
 
     /// The old lists whose shape suits the list that covers `range` of the new text.
+    #[inline]
     fn old_lists(&self, list: &ListShape, range: &Range<usize>) -> [Option<&'a GreenNodeData>; 2] {
         if self.old_lists.is_empty() {
             return [None, None];
@@ -76,25 +77,66 @@ impl<'a> Balancer<'a> {
     }
 
     /// Whether the list that is made of `parts` and covers `range` needs no balancing, but only a chunk around it.
-    pub(super) fn is_one_leaf(&self, list: &ListShape, parts: &[Element], range: &Range<usize>) -> bool {
-        let mut items = 0;
-        for node in parts.iter().filter_map(Element::as_node) {
-            items += usize::from(node.kind() != self.grammar.skipped_kind());
-            if items > MAX_CHUNK_ENTRIES || node.kind() == list.kind {
-                return false;
+    #[inline]
+    pub(super) fn is_one_leaf(&self, list: &ListShape, parts: &[Handle], range: &Range<usize>) -> bool {
+        self.fresh_entries(list, parts, range).is_some_and(|entries| entries <= MAX_CHUNK_ENTRIES)
+    }
+
+    /// The number of a list's entries, unless it has old chunks or an old list's shape to keep.
+    #[inline]
+    fn fresh_entries(&self, list: &ListShape, parts: &[Handle], range: &Range<usize>) -> Option<usize> {
+        let mut entries = 0;
+        for part in parts {
+            if part.kind() == list.kind {
+                return None;
             }
+            entries += usize::from(part.is_node() && part.kind() != self.grammar.skipped_kind());
         }
-        self.old_lists(list, range).iter().all(Option::is_none)
+        if self.old_lists(list, range).iter().any(Option::is_some) { None } else { Some(entries) }
+    }
+
+    /// Fills leaves evenly with fresh entries. For a long list, a piece for each entry would be much memory.
+    fn leaves(
+        &self,
+        list: &ListShape,
+        mut parts: &[Handle],
+        store: &Store,
+        mut entries: usize,
+    ) -> Vec<Piece> {
+        let mut leaves = Vec::new();
+        for leaves_left in (1..=entries.div_ceil(MAX_CHUNK_ENTRIES)).rev() {
+            let (mut wanted, mut len) = (entries / leaves_left, 0);
+            entries -= wanted;
+            let mut progress = EntryProgress::default();
+            while wanted > 0 {
+                let part = parts[len];
+                len += 1;
+                wanted -= usize::from(self.counts(part.kind()) && progress.ends_with(list, part.is_node()));
+            }
+            let children = parts[..len].iter().map(|&part| store.get(part));
+            leaves.push(Piece::chunk(1, GreenNode::new(list.kind, children)));
+            parts = &parts[len..];
+        }
+        leaves
+    }
+
+    /// Whether a child of a leaf is an item or punctuation, and not trivia.
+    fn counts(&self, kind: SyntaxKind) -> bool {
+        kind == self.grammar.token_item_kind() || self.grammar.symbol_of(kind).is_some()
     }
 
     /// The root chunk for the list that is made of `parts` and covers `range` of the new text.
     pub(super) fn balance(
         &mut self,
         list: &ListShape,
-        parts: Drain<'_, Element>,
+        parts: &[Handle],
+        store: &Store,
         range: Range<usize>,
     ) -> GreenNode {
-        let mut pieces = self.pieces(list, parts);
+        let mut pieces = match self.fresh_entries(list, parts, &range) {
+            Some(entries) => self.leaves(list, parts, store, entries),
+            None => self.pieces(list, parts.iter().map(|&part| store.get(part))),
+        };
         for old in self.old_lists(list, &range).into_iter().flatten() {
             let mut rest = &pieces[..];
             if let Some(root) = self.refill(old, &mut rest)
@@ -123,7 +165,7 @@ impl<'a> Balancer<'a> {
     }
 
     fn pieces(&self, list: &ListShape, elements: impl Iterator<Item = Element>) -> Vec<Piece> {
-        let mut pieces = Vec::new();
+        let mut pieces = Vec::with_capacity(elements.size_hint().0);
         let mut entry = SmallVec::new();
         let mut progress = EntryProgress::default();
         for element in elements {
@@ -133,10 +175,8 @@ impl<'a> Balancer<'a> {
                     pieces.push(Piece::chunk(height, node));
                 }
                 _ => {
-                    let kind = element.kind();
-                    let counts =
-                        kind == self.grammar.token_item_kind() || self.grammar.symbol_of(kind).is_some();
-                    let is_last = counts && progress.ends_with(list, element.as_node().is_some());
+                    let is_last =
+                        self.counts(element.kind()) && progress.ends_with(list, element.as_node().is_some());
                     entry.push(element);
                     if is_last {
                         pieces.push(Piece { height: 0, elements: std::mem::take(&mut entry) });

@@ -82,7 +82,7 @@ pub(crate) fn parse(syntax: &Syntax, text: &str, refutes: &mut Guide<'_>) -> Par
             }
             Action::Shift(state) => {
                 empty_reductions = 0;
-                parser.stack.shift(state, word.end, |elements| parser.input.take(elements));
+                parser.stack.shift(state, &mut parser.input);
                 progress.top = progress.push(progress.top, state, None, range);
             }
             Action::Error | Action::Accept => return parser.run().0,

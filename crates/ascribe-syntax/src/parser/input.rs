@@ -7,11 +7,10 @@ use ropey::Rope;
 use rowan::{GreenToken, SyntaxKind};
 
 use super::Element;
-use super::sharing::TokenCache;
 use crate::Syntax;
 use crate::grammar::Symbol;
 use crate::lexer::DeadEnds;
-use crate::limits::LOOKAHEAD_BYTES;
+use crate::limits::{LOOKAHEAD_BYTES, TRIAL_TOKENS};
 
 /// A significant token, an unrecognised stretch, or the end of the file.
 #[derive(Clone, Copy)]
@@ -19,7 +18,7 @@ pub(super) struct Word {
     pub(super) terminal: Symbol,
     pub(super) start: usize,
     pub(super) end: usize,
-    /// How many green tokens it has, trivia included.
+    /// How many tokens it has, trivia included.
     tokens: usize,
 }
 
@@ -27,15 +26,16 @@ pub(super) struct Input<'a> {
     syntax: &'a Syntax,
     rope: &'a Rope,
     len: usize,
-    /// A contiguous piece of the text.
+    /// A contiguous piece of the text, which has all that is queued.
     window: Cow<'a, str>,
     window_start: usize,
-    /// Where the queue ends.
+    /// Where the queue starts and ends.
+    taken_to: usize,
     lexed_to: usize,
     /// Only recovery queues more than one word, and at most a few dozen.
     words: Vec<Word>,
-    tokens: Vec<GreenToken>,
-    cache: TokenCache,
+    /// The kinds and lengths of the words' tokens.
+    tokens: Vec<(SyntaxKind, u32)>,
     dead_ends: DeadEnds,
     pub(super) long_lookaheads: Vec<Range<usize>>,
     pub(super) bytes_lexed: usize,
@@ -50,10 +50,10 @@ impl<'a> Input<'a> {
             len: rope.len_bytes(),
             window: Cow::Borrowed(prefix),
             window_start: 0,
+            taken_to: 0,
             lexed_to: 0,
-            words: Vec::new(),
-            tokens: Vec::new(),
-            cache: TokenCache::new(prefix.len()),
+            words: Vec::with_capacity(TRIAL_TOKENS),
+            tokens: Vec::with_capacity(2 * TRIAL_TOKENS),
             dead_ends: DeadEnds::default(),
             long_lookaheads: Vec::new(),
             bytes_lexed: 0,
@@ -72,19 +72,33 @@ impl<'a> Input<'a> {
     /// The text of the next word.
     pub(super) fn text(&mut self) -> &str {
         let word = self.peek(0);
-        if word.start == word.end { "" } else { self.tokens[word.tokens - 1].text() }
+        self.window.get(word.start - self.window_start..word.end - self.window_start).unwrap_or_default()
     }
 
-    /// Moves the next word's green tokens to `elements`.
-    #[inline]
-    pub(super) fn take(&mut self, elements: &mut Vec<Element>) {
+    /// Removes the next word. `visit` gets the kind of each of its tokens, the text from there on, and its length.
+    #[inline(always)]
+    pub(super) fn take(&mut self, mut visit: impl FnMut(SyntaxKind, &[u8], usize)) {
         let word = self.peek(0);
+        let mut at = self.taken_to - self.window_start;
+        for &(kind, len) in &self.tokens[..word.tokens] {
+            visit(kind, &self.window.as_bytes()[at..], len as usize);
+            at += len as usize;
+        }
+        self.taken_to = word.end;
         if self.words.len() == 1 {
             self.words.clear();
+            self.tokens.clear();
         } else {
             self.words.remove(0);
+            self.tokens.drain(..word.tokens);
         }
-        elements.extend(self.tokens.drain(..word.tokens).map(Element::Token));
+    }
+
+    /// Moves the next word's tokens to `skipped`.
+    pub(super) fn skip(&mut self, skipped: &mut Vec<Element>) {
+        self.take(|kind, text, len| {
+            skipped.push(GreenToken::new(kind, &String::from_utf8_lossy(&text[..len])).into());
+        });
     }
 
     /// Goes forward to `offset`, where a word ends.
@@ -92,26 +106,23 @@ impl<'a> Input<'a> {
         let passed = self.words.partition_point(|word| word.end <= offset);
         let tokens: usize = self.words.drain(..passed).map(|word| word.tokens).sum();
         self.tokens.drain(..tokens);
-        self.lexed_to = self.lexed_to.max(offset);
+        (self.taken_to, self.lexed_to) = (offset, self.lexed_to.max(offset));
     }
 
+    #[inline]
     fn lex_word(&mut self) {
         let Syntax { spec, lexer, grammar, .. } = self.syntax;
         let (queued, from) = (self.tokens.len(), self.lexed_to);
         let mut end = from;
         let (terminal, start) = loop {
             let start = end;
-            let mut text = self.window.get(start - self.window_start..).unwrap_or_default();
+            let text = self.window.as_bytes().get(start - self.window_start..).unwrap_or_default();
             let (terminal, len) = match lexer.scan_quickly(text, start) {
                 Some(found) => found,
                 None if start == self.len => break (grammar.end_of_file(), start),
-                None => {
-                    let found = self.scan(start);
-                    text = &self.window[start - self.window_start..];
-                    found
-                }
+                None => self.scan(start),
             };
-            self.tokens.push(self.cache.token(SyntaxKind(terminal as u16), text, len));
+            self.tokens.push((SyntaxKind(terminal as u16), len as u32));
             end += len;
             if !spec.tokens.get(terminal).is_some_and(|token| token.skip) {
                 break (terminal, start);
@@ -125,18 +136,21 @@ impl<'a> Input<'a> {
     /// Finds any token and its length, and leaves the window around it.
     #[inline(never)]
     fn scan(&mut self, start: usize) -> (Symbol, usize) {
-        if start >= self.window_start + self.window.len() {
+        if self.taken_to >= self.window_start + self.window.len() {
             let (chunk, chunk_start, ..) = self.rope.chunk_at_byte(start);
             (self.window, self.window_start) = (Cow::Borrowed(chunk), chunk_start);
         }
         let lexeme = loop {
             let text = &self.window[start - self.window_start..];
-            let complete = start + text.len() == self.len;
-            let lexeme = self.syntax.lexer.scan(text, start, complete, &mut self.dead_ends);
-            if complete || lexeme.read <= text.len() {
-                break lexeme;
+            let end = start + text.len();
+            if !text.is_empty() {
+                let lexeme = self.syntax.lexer.scan(text, start, end == self.len, &mut self.dead_ends);
+                if end == self.len || lexeme.read <= text.len() {
+                    break lexeme;
+                }
             }
-            (self.window, self.window_start) = (Cow::Owned(copy(self.rope, start, 2 * text.len())), start);
+            let wider = copy(self.rope, self.taken_to, 2 * (end - self.taken_to));
+            (self.window, self.window_start) = (Cow::Owned(wider), self.taken_to);
         };
         if lexeme.read > lexeme.len + LOOKAHEAD_BYTES {
             self.long_lookaheads.push(start..start + lexeme.read);

@@ -8,8 +8,8 @@ mod input;
 mod opener;
 mod recovery;
 mod reuse;
-mod sharing;
 mod stack;
+mod store;
 mod trial;
 
 use std::ops::Range;
@@ -101,10 +101,10 @@ impl<'a> Parser<'a> {
                 Action::Reduce(rule) => _ = self.stack.reduce(usize::from(rule)),
                 Action::Shift(state) => match (&mut self.old, offered) {
                     (Some(old), Some(offer)) => old.open(offer.node, &mut self.stack.balancer),
-                    _ => self.stack.shift(state, word.end, |elements| {
-                        elements.extend(self.skipped.take().map(Element::Node));
-                        self.input.take(elements);
-                    }),
+                    _ => {
+                        self.stack.lead_with(self.skipped.take());
+                        self.stack.shift(state, &mut self.input);
+                    }
                 },
                 Action::Error => self.recover(),
                 Action::Accept => return self.finish(),
@@ -125,7 +125,7 @@ impl<'a> Parser<'a> {
                     Action::Error | Action::Accept => return,
                 }
             };
-            self.stack.shift(state, word.end, |elements| self.input.take(elements));
+            self.stack.shift(state, &mut self.input);
         }
     }
 
@@ -177,10 +177,8 @@ impl<'a> Parser<'a> {
 
     fn finish(mut self) -> (Parse, Reparsed) {
         let text = self.rope.clone();
-        let (mut elements, balancer) = self.stack.finish();
-        elements.extend(self.skipped.map(Element::Node));
-        self.input.take(&mut elements);
-        let green = GreenNode::new(self.syntax.grammar.document_kind(), elements);
+        self.stack.lead_with(self.skipped);
+        let (green, balancer) = self.stack.finish(&mut self.input);
         let mut long_lookaheads = self.input.long_lookaheads;
         let reused = self.old.map(|old| old.finish(&balancer, &mut long_lookaheads)).unwrap_or_default();
         let parse = Parse { green, text, errors: self.errors, recoveries: self.recoveries, long_lookaheads };

@@ -69,9 +69,9 @@ impl<'a> Recovery<'a> {
             if terminal == grammar.end_of_file() {
                 return None;
             } else if hopeless.contains(terminal) {
-                input.take(skipped);
+                input.skip(skipped);
             } else if let Some((candidate, skips)) = self.best(input) {
-                (0..skips).for_each(|_| input.take(skipped));
+                (0..skips).for_each(|_| input.skip(skipped));
                 return Some(self.steps_to(candidate));
             } else {
                 hopeless.extend((0..=MAX_SKIPS).map(|ahead| input.peek(ahead).terminal));

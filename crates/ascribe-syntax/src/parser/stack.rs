@@ -1,10 +1,10 @@
 //! The parser's stack, which builds the tree as it reduces.
 
-use rowan::{GreenNode, GreenToken};
+use rowan::{GreenNode, GreenToken, SyntaxKind};
 
-use super::Element;
 use super::chunks::Balancer;
-use super::sharing::NodeCache;
+use super::input::Input;
+use super::store::{Handle, Store};
 use crate::Syntax;
 use crate::grammar::{Builds, Rule, RuleId, Symbol};
 use crate::tables::{START_STATE, State, Step};
@@ -16,8 +16,8 @@ pub(super) struct Stack<'a> {
     /// For each state, where the symbols up to it end.
     marks: Vec<Mark>,
     /// A token is its trivia and itself, a list is its loose entries and old chunks, a node is itself.
-    elements: Vec<Element>,
-    cache: NodeCache,
+    elements: Vec<Handle>,
+    store: Store,
     pub(super) balancer: Balancer<'a>,
 }
 
@@ -30,12 +30,16 @@ struct Mark {
 impl<'a> Stack<'a> {
     /// `bytes` is the length of the text within which nodes are to be shared.
     pub(super) fn new(syntax: &'a Syntax, bytes: usize) -> Stack<'a> {
+        const ROOM: usize = 64;
+        let (mut states, mut marks) = (Vec::with_capacity(ROOM), Vec::with_capacity(ROOM));
+        states.push(START_STATE);
+        marks.push(Mark { element: 0, offset: 0 });
         Stack {
             syntax,
-            states: vec![START_STATE],
-            marks: vec![Mark { element: 0, offset: 0 }],
-            elements: Vec::new(),
-            cache: NodeCache::new(bytes),
+            states,
+            marks,
+            elements: Vec::with_capacity(ROOM),
+            store: Store::new(bytes),
             balancer: Balancer::new(&syntax.grammar),
         }
     }
@@ -59,10 +63,16 @@ impl<'a> Stack<'a> {
         (self.marks[index - 1].offset < end).then_some(end)
     }
 
-    /// Pushes the token that `add` supplies, which ends at `end`.
-    #[inline]
-    pub(super) fn shift(&mut self, state: State, end: usize, add: impl FnOnce(&mut Vec<Element>)) {
-        add(&mut self.elements);
+    /// Puts skipped text before the word that comes next.
+    pub(super) fn lead_with(&mut self, skipped: Option<GreenNode>) {
+        self.elements.extend(skipped.map(|node| self.store.add(node.into())));
+    }
+
+    /// Pushes the next word.
+    #[inline(always)]
+    pub(super) fn shift(&mut self, state: State, input: &mut Input<'_>) {
+        let end = input.peek(0).end;
+        input.take(|kind, text, len| self.elements.push(self.store.token(kind, text, len)));
         self.states.push(state);
         self.marks.push(Mark { element: self.elements.len(), offset: end });
     }
@@ -71,7 +81,7 @@ impl<'a> Stack<'a> {
     pub(super) fn push_old(&mut self, node: GreenNode, continues_list: bool) {
         let end = self.end() + usize::from(node.text_len());
         let symbol = self.syntax.grammar.symbol_of(node.kind());
-        self.elements.push(node.into());
+        self.elements.push(self.store.add(node.into()));
         if let Some(symbol) = symbol {
             self.replace(usize::from(continues_list), symbol, end);
         }
@@ -88,8 +98,9 @@ impl<'a> Stack<'a> {
                 if has_lists {
                     self.balance_lists(rule, base);
                 }
-                let parts = start.element..self.elements.len();
-                self.cache.wrap(kind, &mut self.elements, parts, end - start.offset);
+                let node = self.store.node(kind, &self.elements[start.element..], end - start.offset);
+                self.elements.truncate(start.element);
+                self.elements.push(node);
             }
             Builds::ListEntry => self.wrap_token_item(rule, base),
         }
@@ -115,7 +126,7 @@ impl<'a> Stack<'a> {
         let grammar = &self.syntax.grammar;
         while let Some(symbol) = self.top_symbol()
             && grammar.nonterminal(symbol).is_some()
-            && let Some(Element::Node(node)) = self.elements.pop()
+            && let Some(node) = self.elements.pop().and_then(|it| self.store.get(it).into_node())
         {
             self.states.pop();
             self.marks.pop();
@@ -123,7 +134,7 @@ impl<'a> Stack<'a> {
             let mut end = self.end();
             for child in node.children() {
                 end += usize::from(child.text_len());
-                self.elements.push(child.to_owned());
+                self.elements.push(self.store.add(child.to_owned()));
                 if let Some(symbol) = grammar.symbol_of(child.kind()) {
                     self.replace(0, symbol, end);
                 }
@@ -136,17 +147,21 @@ impl<'a> Stack<'a> {
         Some(self.syntax.grammar.rules[item.rule].right[item.dot.checked_sub(1)?])
     }
 
-    pub(super) fn finish(self) -> (Vec<Element>, Balancer<'a>) {
-        (self.elements, self.balancer)
+    /// Gives the document, which ends with the trivia before the end of the file.
+    pub(super) fn finish(mut self, input: &mut Input<'_>) -> (GreenNode, Balancer<'a>) {
+        input.take(|kind, text, len| self.elements.push(self.store.token(kind, text, len)));
+        let children = self.elements.iter().map(|&child| self.store.get(child));
+        (GreenNode::new(self.syntax.grammar.document_kind(), children), self.balancer)
     }
 
     fn insert(&mut self, symbol: Symbol) {
         let kind = self.syntax.grammar.missing_kind(symbol);
-        self.elements.push(if self.syntax.grammar.is_terminal(symbol) {
+        let missing = if self.syntax.grammar.is_terminal(symbol) {
             GreenToken::new(kind, "").into()
         } else {
             GreenNode::new(kind, []).into()
-        });
+        };
+        self.elements.push(self.store.add(missing));
         self.replace(0, symbol, self.end());
     }
 
@@ -167,24 +182,41 @@ impl<'a> Stack<'a> {
         for (index, &symbol) in rule.right.iter().enumerate().rev() {
             if let Some(list) = self.syntax.grammar.list(symbol) {
                 let (start, end) = (self.marks[base + index], self.marks[base + index + 1]);
-                let (parts, text) = (start.element..end.element, start.offset..end.offset);
-                if self.balancer.is_one_leaf(list, &self.elements[parts.clone()], &text) {
-                    self.cache.wrap(list.kind, &mut self.elements, parts, text.len());
+                let (parts, text) = (&self.elements[start.element..end.element], start.offset..end.offset);
+                if self.balancer.is_one_leaf(list, parts, &text) {
+                    self.wrap(list.kind, start, end);
                 } else {
-                    let root = self.balancer.balance(list, self.elements.drain(parts), text);
-                    self.elements.insert(start.element, root.into());
+                    let root = self.balancer.balance(list, parts, &self.store, text);
+                    let root = self.store.add(root.into());
+                    self.put(root, start, end);
                 }
             }
         }
     }
 
+    /// Makes one node of the elements between two marks.
+    #[inline]
+    fn wrap(&mut self, kind: SyntaxKind, start: Mark, end: Mark) {
+        let node =
+            self.store.node(kind, &self.elements[start.element..end.element], end.offset - start.offset);
+        self.put(node, start, end);
+    }
+
+    /// Replaces the elements between two marks, which are at least one.
+    #[inline]
+    fn put(&mut self, node: Handle, start: Mark, end: Mark) {
+        self.elements[start.element] = node;
+        if end.element > start.element + 1 {
+            self.elements.drain(start.element + 1..end.element);
+        }
+    }
+
+    #[inline]
     fn wrap_token_item(&mut self, rule: &Rule, base: usize) {
         let grammar = &self.syntax.grammar;
         let index = rule.right.len() - 1 - grammar.list(rule.left).map_or(0, |list| list.after);
         if grammar.is_terminal(rule.right[index]) {
-            let (start, end) = (self.marks[base + index], self.marks[base + index + 1]);
-            let (parts, len) = (start.element..end.element, end.offset - start.offset);
-            self.cache.wrap(grammar.token_item_kind(), &mut self.elements, parts, len);
+            self.wrap(grammar.token_item_kind(), self.marks[base + index], self.marks[base + index + 1]);
         }
     }
 }
