@@ -75,6 +75,8 @@ pub struct Context<'a> {
     run: Run,
     /// The unit whose whole region this execution depends on.
     covered: Option<NodeRef>,
+    /// Some nodes whose places it depends on through that of a node below them.
+    climbed: SmallVec<[u32; 8]>,
     /// Present in a question to a frozen engine, whose executions all use this one context.
     frozen: Option<&'a Frozen>,
     is_shared: bool,
@@ -94,6 +96,7 @@ impl<'a> Context<'a> {
             is_abandoned: false,
             run: Run::default(),
             covered: None,
+            climbed: SmallVec::new(),
             frozen: None,
             is_shared: false,
             landmark: 0,
@@ -229,6 +232,7 @@ impl<'a> Context<'a> {
             }
         }
         self.covered = None;
+        self.climbed.clear();
     }
 
     /// Depends on something outside the trees, which [`crate::Change::fire`] names too.

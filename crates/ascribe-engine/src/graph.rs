@@ -52,6 +52,8 @@ pub(crate) struct Instance {
     /// Whether a question has asked for it itself.
     pub(crate) is_asked: bool,
     is_on_cycle: bool,
+    /// The sides of its own node that it read, if it has no arguments; see [`edges`].
+    aspects: u16,
     /// The last revision in which it was known to be up to date.
     checked: u32,
     /// The steps of its last run.
@@ -169,6 +171,7 @@ impl Graph {
             is_watched: false,
             is_asked: false,
             is_on_cycle: false,
+            aspects: 0,
             checked: self.revision,
             cost: 0,
             readers: NONE,

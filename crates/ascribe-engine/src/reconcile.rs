@@ -15,6 +15,7 @@ use crate::shapes::TOKEN;
 use crate::walk::{Fresh, Link, NewTree};
 use ascribe_value::NodeRef;
 use rowan::{GreenNode, GreenNodeData};
+use rustc_hash::FxHashSet;
 
 #[derive(Default)]
 pub(crate) struct Differences {
@@ -49,13 +50,14 @@ impl Forest {
         }
 
         // A node's outline is compared with its children's old shapes, so parents go first.
-        let mut regions = Vec::with_capacity(tree.fresh.len());
+        let (mut regions, mut new_units) = (Vec::with_capacity(tree.fresh.len()), Vec::new());
         for ((fresh, &number), &is_new) in tree.fresh.iter().zip(&numbers).zip(&is_new) {
             let is_unit = fresh.parent == NONE || self.shapes.get(fresh.shape).is_unit;
             let region = if is_unit { number } else { regions[fresh.parent as usize] };
             regions.push(region);
             if !is_new && is_unit != self.is_unit(self.source(number)) {
                 differences.aspects.push((number, Aspect::REGION));
+                new_units.extend(Some(number).filter(|_| is_unit));
             }
             let links = &tree.links[fresh.links as usize..][..self.shapes.get(fresh.shape).len as usize];
             if !is_new && self.compare(number, fresh, links, &tree, &numbers, &mut differences) {
@@ -75,7 +77,24 @@ impl Forest {
                 self.note_change(numbers[fresh.parent as usize]);
             }
         }
+        self.spread_places(&mut differences.aspects, new_units);
         differences
+    }
+
+    /// [`Aspect::PLACE`] stands for the whole way up to the next unit, so it also changes below a node that moves,
+    /// and below those that have just become units.
+    fn spread_places(&self, aspects: &mut Vec<(u32, Aspect)>, new_units: Vec<u32>) {
+        let mut pending: Vec<u32> =
+            aspects.iter().filter(|it| it.1 == Aspect::PLACE).map(|it| it.0).collect();
+        let mut moved: FxHashSet<u32> = pending.iter().copied().collect();
+        pending.retain(|&node| !self.is_unit(self.source(node)));
+        pending.extend(new_units);
+        while let Some(node) = pending.pop() {
+            for child in self.children_of(node).filter(|&child| moved.insert(child)) {
+                aspects.push((child, Aspect::PLACE));
+                pending.extend(Some(child).filter(|&child| !self.is_unit(self.source(child))));
+            }
+        }
     }
 
     fn note_change(&mut self, number: u32) {

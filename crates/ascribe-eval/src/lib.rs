@@ -7,6 +7,7 @@ mod dependencies;
 pub mod display;
 mod equations;
 mod host;
+mod inlining;
 mod interpreter;
 pub mod limits;
 mod lower;

@@ -27,6 +27,8 @@ pub struct Program {
     pub groups: Vec<Group>,
     /// The productions and indexes of the equations that [pass a name on](crate::passing).
     pub passing: FxHashSet<(ProductionId, usize)>,
+    /// By production and `let`, whether it is [not worth an instance](crate::inlining).
+    pub inlined: Vec<Vec<bool>>,
     pub(crate) patterns: Vec<Result<Regex, String>>,
     pub(crate) externs: Vec<Option<Extern>>,
     /// For each function that has the same result wherever it is called, that result.
@@ -59,6 +61,7 @@ impl Program {
         Program {
             strata: Strata::new(&graph),
             groups: groups::find(&model, &graph),
+            inlined: crate::inlining::find(&model, &graph),
             passing: crate::passing::find(&model, &graph),
             code: Lowering::new(&model, &literals).unit(&sites),
             literals,

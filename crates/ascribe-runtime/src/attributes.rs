@@ -1,7 +1,7 @@
 //! Which instance answers a demand, and what each instance does.
 
 use super::Evaluator;
-use super::plan::Form;
+use super::routes::{Route, Step};
 use super::rule::{Aggregate, Rule, arguments};
 use super::skips::LEVELS;
 use ascribe_engine::Key;
@@ -17,9 +17,17 @@ fn holds_anywhere(outcome: &Outcome) -> bool {
     matches!(outcome, Ok(_) | Err(Fault::Unknown))
 }
 
-enum Route {
+/// Where a route ends.
+enum Answer {
     Value(Value),
     Instance(NodeRef, Rule),
+}
+
+/// How a node gets an inherited attribute.
+pub(super) struct Handed {
+    pub(super) parent: NodeRef,
+    pub(super) production: ProductionId,
+    pub(super) route: Route,
 }
 
 impl Evaluator<'_, '_> {
@@ -31,12 +39,12 @@ impl Evaluator<'_, '_> {
         attribute: AttributeId,
         arguments: &[Value],
     ) -> (Outcome, Option<ReadMark>) {
-        match self.route_of(node, attribute, arguments) {
-            Ok(Route::Instance(node, rule)) => {
+        match self.follow_route(node, attribute, arguments) {
+            Ok(Answer::Instance(node, rule)) => {
                 let (outcome, mark) = self.context.borrow(rule.key_with(node, arguments));
                 (outcome.cloned(), mark)
             }
-            Ok(Route::Value(value)) => (Ok(value), None),
+            Ok(Answer::Value(value)) => (Ok(value), None),
             Err(fault) => (Err(fault), None),
         }
     }
@@ -49,21 +57,22 @@ impl Evaluator<'_, '_> {
         arguments: &[Value],
         key: &Value,
     ) -> Result<bool, Fault> {
-        Ok(match self.route_of(node, attribute, arguments)? {
-            Route::Instance(node, rule) => {
+        Ok(match self.follow_route(node, attribute, arguments)? {
+            Answer::Instance(node, rule) => {
                 self.context.fetch_at(rule.key_with(node, arguments), key)?.has_key(key)
             }
-            Route::Value(value) => value.has_key(key),
+            Answer::Value(value) => value.has_key(key),
         })
     }
 
     /// Follows copies to the instance that answers a demand, unless it needs none.
-    fn route_of(
+    #[inline]
+    fn follow_route(
         &mut self,
         mut node: NodeRef,
         attribute: AttributeId,
         arguments: &[Value],
-    ) -> Result<Route, Fault> {
+    ) -> Result<Answer, Fault> {
         if let [name, ..] = arguments {
             if self.trial.as_mut().is_some_and(|trial| trial.ends_at(attribute, arguments)) {
                 return Err(Fault::Abandoned);
@@ -72,60 +81,65 @@ impl Evaluator<'_, '_> {
                 node = self.skip_scopes(node, attribute, name)?;
             }
         }
-        let kind = self.program.model.attributes[attribute].kind;
-        let mut rule = Rule::Attribute(attribute);
-        while node.space() != Space::Derived && self.plan.groups[attribute].is_none() {
-            let Some(production) = self.kind(node).production else {
-                return self.program.define(self, node, attribute, arguments).map(Route::Value);
-            };
-            if kind == AttributeKind::Inherited {
-                node = self.definer(node, attribute)?;
-                let Some((parent, slot)) = self.owner(node) else { break };
-                let production = self.production(parent)?;
-                let Some((index, form)) = self.plan.equation(production, Some(slot), attribute) else {
-                    break;
-                };
-                if form == Form::Constant {
-                    return self.equation(parent, production, index, &[]).map(Route::Value);
-                }
-                if !self.program.model.productions[production].equations[index].binds_item {
-                    (node, rule) =
-                        (parent, Rule::Inherited(self.plan.productions[production].members + index));
-                }
-                break;
-            }
-            let equation = self.plan.equation(production, None, attribute);
-            if let Some((index, Form::Constant)) = equation {
-                return self.equation(node, production, index, &[]).map(Route::Value);
-            }
-            let nonterminal = self.program.model.productions[production].nonterminal;
-            if node.space() == Space::Source && self.plan.per_subtree.attribute(nonterminal, attribute) {
-                if self.is_near(node) {
-                    let shape = self.context.shape(node);
-                    let outcome = self.demand(shape, attribute, arguments).0;
-                    if holds_anywhere(&outcome) {
-                        return outcome.map(Route::Value);
-                    }
-                }
-                break;
-            }
+        while node.space() != Space::Derived {
             let shape = self.forest.shape(node);
-            match equation {
+            let Some(production) = self.plan.kind(shape.kind).production else {
+                if self.plan.groups[attribute].is_some() {
+                    break;
+                }
+                return self.program.define(self, node, attribute, arguments).map(Answer::Value);
+            };
+            let route = self.plan.routes.own(production, attribute);
+            match route.step {
+                Step::Inherited => return self.follow_inherited(node, attribute),
+                Step::Constant => return self.constant(production, route),
+                _ if route.is_shared && node.space() == Space::Source => {
+                    if self.is_near(node) {
+                        let shape = self.context.shape(node);
+                        let outcome = self.demand(shape, attribute, arguments).0;
+                        if holds_anywhere(&outcome) {
+                            return outcome.map(Answer::Value);
+                        }
+                    }
+                    break;
+                }
                 // A unit has an instance even for a copy, so that no chain of copies is walked twice.
-                Some((_, Form::CopyOfChild(slot))) if !shape.is_unit => {
+                Step::CopyOfChild(slot) if !shape.is_unit => {
                     node = self.child(node, production, slot as usize)?.as_node().ok_or(Fault::Unknown)?;
                 }
-                None if kind == AttributeKind::Collected && node.space() == Space::Shape => {
-                    let is_empty = shape.interest & self.plan.interests[attribute] == 0;
-                    if is_empty || (!shape.is_large && shape.weight < SMALL_GATHER) {
-                        return self.gather_small(node, attribute).map(Route::Value);
+                Step::Gathered if node.space() == Space::Shape => {
+                    if shape.interest & self.plan.interests[attribute] == 0 {
+                        return Ok(Answer::Value(self.program.empty_collection(attribute)));
+                    }
+                    if !shape.is_large && shape.weight < SMALL_GATHER {
+                        return self.gather_small(node, attribute).map(Answer::Value);
                     }
                     break;
                 }
                 _ => break,
             }
         }
-        Ok(Route::Instance(node, rule))
+        Ok(Answer::Instance(node, Rule::Attribute(attribute)))
+    }
+
+    fn follow_inherited(&mut self, node: NodeRef, attribute: AttributeId) -> Result<Answer, Fault> {
+        let (node, handed) = self.definer(node, attribute)?;
+        let own = Answer::Instance(node, Rule::Attribute(attribute));
+        let Some(Handed { parent, production, route }) = handed else { return Ok(own) };
+        match (route.step, route.equation()) {
+            (Step::Constant, _) => self.constant(production, route),
+            (Step::OfParent, Some(index)) => Ok(Answer::Instance(
+                parent,
+                Rule::Inherited(self.plan.productions[production].members + index),
+            )),
+            _ => Ok(own),
+        }
+    }
+
+    fn constant(&self, production: ProductionId, route: Route) -> Result<Answer, Fault> {
+        let value =
+            route.equation().and_then(|it| self.program.routine(BodyId::Equation(production, it)).constant());
+        value.cloned().map(Answer::Value).ok_or(Fault::Unknown)
     }
 
     /// An instance without arguments that, if `is_shared`, the node's shape answers.
@@ -161,20 +175,31 @@ impl Evaluator<'_, '_> {
                 || self.context.is_small_and_covered(node))
     }
 
+    /// `None` at a root.
+    #[inline]
+    pub(super) fn handed(&mut self, node: NodeRef, attribute: AttributeId) -> Result<Option<Handed>, Fault> {
+        let Some((parent, slot)) = self.owner(node) else { return Ok(None) };
+        let production = self.kind(parent).production.ok_or(Fault::Unknown)?;
+        Ok(Some(Handed { parent, production, route: self.plan.routes.of_slot(production, slot, attribute) }))
+    }
+
     /// The nearest node at or above `node` whose inherited attribute is no copy of its parent's.
-    pub(super) fn definer(&mut self, mut node: NodeRef, attribute: AttributeId) -> Result<NodeRef, Fault> {
-        while let Some((parent, slot)) = self.owner(node) {
-            let production = self.production(parent)?;
-            if !matches!(self.plan.equation(production, Some(slot), attribute), Some((_, Form::CopyOfParent)))
-            {
-                break;
+    #[inline]
+    pub(super) fn definer(
+        &mut self,
+        mut node: NodeRef,
+        attribute: AttributeId,
+    ) -> Result<(NodeRef, Option<Handed>), Fault> {
+        loop {
+            node = match self.handed(node, attribute)? {
+                Some(Handed { parent, route, .. }) if route.step == Step::CopyOfParent => parent,
+                handed => return Ok((node, handed)),
+            };
+            if self.forest.shape(node).is_unit {
+                let definer = self.fetch(node, Rule::Definer(attribute))?.as_node().ok_or(Fault::Unknown)?;
+                return Ok((definer, self.handed(definer, attribute)?));
             }
-            if self.forest.shape(parent).is_unit {
-                return self.fetch(parent, Rule::Definer(attribute))?.as_node().ok_or(Fault::Unknown);
-            }
-            node = parent;
         }
-        Ok(node)
     }
 
     fn equation(
@@ -222,7 +247,9 @@ impl Evaluator<'_, '_> {
                 program.body(self, node, BodyId::Local(production, index), &[])
             }
             Rule::Trees(member) => self.trees(node, self.plan.members[member]),
-            Rule::Definer(attribute) => self.definer(node, attribute).map(Value::Node),
+            Rule::Definer(attribute) => {
+                self.definer(node, attribute).map(|(definer, _)| Value::Node(definer))
+            }
             Rule::Owner => {
                 Ok(self.owner(node).map_or(Value::None, |(owner, slot)| Value::Token(owner, slot as u32)))
             }
@@ -293,8 +320,23 @@ impl Evaluator<'_, '_> {
                 .map_or_else(|| program.define(self, node, attribute, arguments), Ok);
         }
         let production = self.kind(node).production;
-        match production.and_then(|it| Some((it, self.plan.equation(it, None, attribute)?))) {
-            Some((production, (index, _))) => self.equation(node, production, index, arguments),
+        if kind == AttributeKind::Inherited
+            && production.is_some()
+            && let Some(Handed { parent, production, route }) = self.handed(node, attribute)?
+            && let Some(index) = route.equation()
+        {
+            // The item is the variable after the parameters.
+            let is_bound = program.model.productions[production].equations[index].binds_item;
+            let item = Some(Value::Node(node)).filter(|_| is_bound);
+            return match (arguments, item) {
+                (_, None) => self.equation(parent, production, index, arguments),
+                ([], Some(item)) => self.equation(parent, production, index, &[item]),
+                ([only], Some(item)) => self.equation(parent, production, index, &[only.clone(), item]),
+                (_, Some(item)) => self.equation(parent, production, index, &[arguments, &[item]].concat()),
+            };
+        }
+        match production.and_then(|it| Some((it, self.plan.routes.own(it, attribute).equation()?))) {
+            Some((production, index)) => self.equation(node, production, index, arguments),
             None if kind == AttributeKind::Collected => self.gather(node, attribute),
             None => program.define(self, node, attribute, arguments),
         }

@@ -44,11 +44,11 @@ impl Evaluator<'_, '_> {
         let (program, interest) = (self.program, self.plan.interests[attribute]);
         let production = self.kind(node).production.map(|id| (id, &self.plan.productions[id]));
         if let Some((production, _)) = production.filter(|(_, plan)| plan.contributes & interest != 0) {
-            parts.push(program.own_contributions(self, node, production, attribute)?);
+            program.contribute(self, node, production, attribute, |_, value| parts.push(value))?;
         }
         let (children, forest) = (self.context.children(node), self.forest);
         let children = children.filter(|&child| forest.shape(child).interest & interest != 0);
-        if forest.shape(node).is_chunk {
+        if self.context.is_shared() && forest.shape(node).is_chunk {
             self.take_share(children.clone(), Rule::Attribute(attribute), |this, child| {
                 this.gather_child(child, attribute, &mut Parts::new()).is_ok()
             });
@@ -80,7 +80,7 @@ impl Evaluator<'_, '_> {
         if shape.is_chunk && shape.is_unit {
             add_known(parts, self.fetch(child, Rule::Attribute(attribute)))
         } else if shape.is_unit
-            || production.is_some_and(|it| self.plan.equation(it, None, attribute).is_some())
+            || production.is_some_and(|it| self.plan.routes.own(it, attribute).equation().is_some())
         {
             add_known(parts, self.attribute(child, attribute, &[]))
         } else {

@@ -1,7 +1,7 @@
 //! Explains a fault: the equation that failed, or the instances on a cycle.
 
 use super::Evaluator;
-use super::plan::Form;
+use super::routes::Step;
 use super::rule::Rule;
 use crate::Error;
 use ascribe_engine::{Cycles, Key, Offsets};
@@ -32,13 +32,15 @@ impl Evaluator<'_, '_> {
         if self.plan.has_skips[attribute] {
             let equation = self.parent(key.subject).and_then(|(parent, slot)| {
                 let production = self.production(parent).ok()?;
-                Some((production, self.plan.equation(production, Some(slot), attribute)?.0))
+                Some((production, self.plan.routes.of_slot(production, slot, attribute).equation()?))
             });
             return equation.is_some_and(|it| self.program.passing.contains(&it));
         }
-        match self.production(key.subject).ok().and_then(|it| self.plan.equation(it, None, attribute)) {
-            Some((_, form)) => form != Form::Computed,
-            None => self.program.model.attributes[attribute].kind == AttributeKind::Collected,
+        match self.production(key.subject) {
+            Ok(production) => {
+                !matches!(self.plan.routes.own(production, attribute).step, Step::Instance | Step::Inherited)
+            }
+            Err(_) => self.program.model.attributes[attribute].kind == AttributeKind::Collected,
         }
     }
 

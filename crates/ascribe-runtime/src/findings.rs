@@ -42,6 +42,9 @@ impl Evaluator<'_, '_> {
                     return Ok(true);
                 }
             };
+            if findings.is_empty() {
+                return Ok(true);
+            }
             let ran_away = findings.iter().any(Finding::is_runaway);
             for finding in findings.drain(..) {
                 let finding = evaluator.in_text(node, production, finding)?;

@@ -47,6 +47,7 @@ impl<'a> Evaluator<'a, '_> {
     }
 
     /// The node and slot of a node or a chunk of a document.
+    #[inline]
     pub(super) fn owner(&mut self, mut node: NodeRef) -> Option<(NodeRef, Slot)> {
         loop {
             let (parent, index) = self.context.place(node)?;
@@ -76,7 +77,7 @@ impl<'a> Evaluator<'a, '_> {
         let model = &self.program.model;
         match (model.attributes[attribute].kind, self.production(node)) {
             (AttributeKind::Synthesized, Ok(production)) => {
-                self.plan.equation(production, None, attribute).is_some()
+                self.plan.routes.own(production, attribute).equation().is_some()
             }
             _ => model.has_attribute(self.nonterminal(node), attribute),
         }
@@ -125,8 +126,7 @@ impl Host for Evaluator<'_, '_> {
             Ok(production) => production,
             Err(fault) => return (Err(fault), None),
         };
-        let body = &self.program.model.productions[production].locals[local].body;
-        if super::plan::names_index(&body.expr) {
+        if self.plan.productions[production].inlined[local] {
             return ({ self.program }.body(self, node, BodyId::Local(production, local), &[]), None);
         }
         let rule = Rule::Local(self.plan.productions[production].members + local);
@@ -180,10 +180,13 @@ impl Host for Evaluator<'_, '_> {
     }
 
     fn child(&mut self, node: NodeRef, production: ProductionId, slot: Slot) -> Outcome {
-        if self.production(node)? != production {
+        let (own, place) = match node.space() {
+            Space::Derived => (Some(self.derived_production(node)?), None),
+            _ => (self.kind(node).production, self.kind(node).places.get(slot)),
+        };
+        if own != Some(production) {
             return Err(Fault::Unknown);
         }
-        let place = if node.space() == Space::Derived { None } else { self.kind(node).places.get(slot) };
         let declared = &self.program.model.productions[production].children[slot];
         Ok(match place {
             None => return self.attach(node, production, slot),
@@ -191,7 +194,8 @@ impl Host for Evaluator<'_, '_> {
             Some(SlotPlace::Absent | SlotPlace::EmptyList) => Value::List(Default::default()),
             // Which token it is follows from the kind. Only its text can change.
             Some(&SlotPlace::Child(index))
-                if matches!(self.forest.part(node, index as usize), Some(Part::Token(..))) =>
+                if declared.nonterminal.is_none()
+                    && matches!(self.forest.part(node, index as usize), Some(Part::Token(..))) =>
             {
                 Value::Token(node, index)
             }

@@ -14,7 +14,7 @@ use crate::skips::is_stranger;
 use ascribe_engine::{Forest, Key};
 use ascribe_eval::{ChildList, Host, Part, Site, SiteId};
 use ascribe_value::{Fault, List, NodeRef, Outcome, Set, Space, Value};
-use smallvec::SmallVec;
+use std::cmp::Ordering;
 
 #[derive(Clone, Copy)]
 pub(super) enum Wanted {
@@ -25,27 +25,25 @@ pub(super) enum Wanted {
     Candidates,
 }
 
-/// Orders the items of one list.
-fn route(forest: &Forest, mut node: NodeRef) -> SmallVec<[usize; 8]> {
-    let mut route = SmallVec::new();
-    while let Some((chunk, index)) = forest.place(node).filter(|place| forest.shape(place.0).is_chunk) {
-        route.push(index);
-        node = chunk;
+/// Orders two items of one list. All its items are equally deep among its chunks.
+fn order(forest: &Forest, mut left: NodeRef, mut right: NodeRef) -> Ordering {
+    while let (Some((left_chunk, left_index)), Some((right_chunk, right_index))) =
+        (forest.place(left), forest.place(right))
+    {
+        if left_chunk == right_chunk {
+            return left_index.cmp(&right_index);
+        }
+        (left, right) = (left_chunk, right_chunk);
     }
-    route.reverse();
-    route
+    Ordering::Equal
 }
 
-/// How many items at the start of a list pass a test, which none after them passes.
-fn leading(items: &List, passes: impl Fn(NodeRef) -> bool) -> usize {
-    let (mut low, mut high) = (0, items.len());
+/// How many of the positions up to `count` pass a test, which none after them passes.
+fn leading(count: usize, passes: impl Fn(usize) -> bool) -> usize {
+    let (mut low, mut high) = (0, count);
     while low < high {
         let middle = low.midpoint(high);
-        if items.get(middle).and_then(Value::as_node).is_some_and(&passes) {
-            low = middle + 1
-        } else {
-            high = middle
-        }
+        if passes(middle) { low = middle + 1 } else { high = middle }
     }
     low
 }
@@ -53,21 +51,30 @@ fn leading(items: &List, passes: impl Fn(NodeRef) -> bool) -> usize {
 /// The items of both lists, in the order of the text.
 fn merged(forest: &Forest, items: &List, few: &List) -> List {
     few.iter().filter_map(Value::as_node).fold(items.clone(), |items, new| {
-        let bound = route(forest, new);
-        let at = leading(&items, |it| route(forest, it) < bound);
+        let is_earlier =
+            |at| items.get(at).and_then(Value::as_node).is_some_and(|it| order(forest, it, new).is_lt());
+        let at = leading(items.len(), is_earlier);
         items.splice(at..at, &List::from_iter([Value::Node(new)]))
     })
 }
 
-fn row(index: &Value, key: &Value) -> List {
+/// The items of a key. Most keys have one, and then the row is that item and no list.
+fn row<'v>(index: &'v Value, key: &Value) -> &'v Value {
     match index {
-        Value::Map(index) if let Some(Value::List(items)) = index.get(key) => items.clone(),
-        _ => List::default(),
+        Value::Map(index) if let Some(row) = index.get(key) => row,
+        _ => &Value::None,
+    }
+}
+
+fn listed(row: &Value) -> List {
+    match row {
+        Value::List(items) => items.clone(),
+        _ => List::from_exact(row.as_node().into_iter().map(Value::Node)),
     }
 }
 
 fn concatenate(parts: &[Value]) -> Outcome {
-    Ok(if let [only] = parts { only.clone() } else { Value::list(parts.iter().flat_map(crate::items)) })
+    Ok(if let [only] = parts { only.clone() } else { Value::List(List::from_exact(parts.iter().cloned())) })
 }
 
 impl<'c> Evaluator<'_, 'c> {
@@ -91,40 +98,48 @@ impl<'c> Evaluator<'_, 'c> {
         key: &Value,
         wanted: Wanted,
     ) -> Outcome {
-        let mut items = self.items_with(list.owner, site, key)?;
+        let (forest, mut row) = (self.forest, self.row_of(list.owner, site, key)?);
         if let Wanted::Candidates = wanted {
-            items = merged(self.forest, &items, &self.items_with(list.owner, site, &Site::failed_key())?);
+            let failed = self.row_of(list.owner, site, &Site::failed_key())?;
+            row = Value::List(merged(forest, &listed(&row), &listed(&failed)));
         }
-        let forest = self.forest;
-        let mut range = 0..items.len();
+        let (count, item_at) = match &row {
+            Value::List(items) => (items.len(), Some(items)),
+            _ => (usize::from(!row.is_none()), None),
+        };
+        let item_at = |at: usize| item_at.map_or(row.as_node(), |items| items.get(at)?.as_node());
+        let mut range = 0..count;
         if let Part::Before(item) | Part::After(item) = part
-            && !items.is_empty()
+            && count > 0
         {
-            match (part, self.member(list, item).map(|item| route(forest, item))) {
+            let before = |bound, wanted: fn(Ordering) -> bool| {
+                leading(count, |at| item_at(at).is_some_and(|it| wanted(order(forest, it, bound))))
+            };
+            match (part, self.member(list, item)) {
                 (_, None) => range = 0..0,
-                (Part::Before(_), Some(bound)) => range.end = leading(&items, |it| route(forest, it) < bound),
-                (_, Some(bound)) => range.start = leading(&items, |it| route(forest, it) <= bound),
+                (Part::Before(_), Some(bound)) => range.end = before(bound, Ordering::is_lt),
+                (_, Some(bound)) => range.start = before(bound, Ordering::is_le),
             }
         }
         let at = match wanted {
             Wanted::First => range.next(),
             Wanted::Last => range.next_back(),
-            Wanted::All | Wanted::Candidates if range.len() == items.len() => return Ok(Value::List(items)),
-            Wanted::All | Wanted::Candidates => return Ok(Value::List(items.slice(range))),
+            Wanted::All | Wanted::Candidates if range.len() == count => return Ok(Value::List(listed(&row))),
+            Wanted::All | Wanted::Candidates => return Ok(Value::List(listed(&row).slice(range))),
         };
-        Ok(at.and_then(|at| items.get(at)).cloned().unwrap_or_default())
+        Ok(at.and_then(item_at).into())
     }
 
-    fn items_with(&mut self, owner: NodeRef, site: SiteId, key: &Value) -> Result<List, Fault> {
+    fn row_of(&mut self, owner: NodeRef, site: SiteId, key: &Value) -> Outcome {
         let table = Rule::Table(Aggregate::Index(site));
         let index = self.read_key(table.key(owner), key)?;
-        let &Value::Node(dominant) = index else { return Ok(row(index, key)) };
+        let &Value::Node(dominant) = index else { return Ok(row(index, key).clone()) };
         let others = row(self.read_key(table.key_with(owner, &[Value::Node(dominant)]), key)?, key);
         let keys = self.read_key(Rule::Keys(site).key(dominant), key)?;
         if matches!(keys, Value::Set(keys) if keys.contains(key)) {
-            return Ok(merged(self.forest, &others, &List::from_iter([Value::Node(dominant)])));
+            return Ok(Value::List(merged(self.forest, &listed(others), &listed(index))));
         }
-        Ok(others)
+        Ok(others.clone())
     }
 
     fn read_key(&mut self, instance: Key, key: &Value) -> Result<&'c Value, Fault> {
@@ -164,16 +179,12 @@ impl<'c> Evaluator<'_, 'c> {
         if is_covered {
             self.context.shape(chunk);
         }
-        let mut entries = Vec::new();
+        let mut entries = Vec::with_capacity(self.forest.shape(chunk).items as usize);
         for item in children {
             let keys = self.keys(site, item, is_covered)?;
             if !keys.is_empty() {
                 let origin = Origin { node: item, is_after: false, number: 0 };
-                entries.push(Entry {
-                    origin,
-                    keys: Keys::Each(keys),
-                    value: Value::list([Value::Node(item)]),
-                });
+                entries.push(Entry { origin, keys: Keys::Each(keys), value: Value::Node(item) });
             }
         }
         Ok(Bundle::of_entries(entries))

@@ -24,6 +24,7 @@ mod per_subtree;
 mod places;
 mod plan;
 mod regions;
+mod routes;
 mod rule;
 mod skips;
 mod text;

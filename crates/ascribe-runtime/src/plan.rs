@@ -1,11 +1,12 @@
 //! What is worked out once for a grammar, so that evaluation only indexes tables.
 
 use super::per_subtree::PerSubtree;
+use super::routes::Routes;
 use ascribe_engine::{KindInfo, Layout, Role};
 use ascribe_eval::Program;
 use ascribe_grammar::model::{
-    Attribute, AttributeId, AttributeKind, Builtin, Equation, Expr, ExprKind, Model, Multiplicity,
-    NonterminalId, Production, ProductionId, Slot,
+    Attribute, AttributeId, AttributeKind, Builtin, Expr, ExprKind, Model, NonterminalId, Production,
+    ProductionId, Slot,
 };
 use ascribe_syntax::{Kind, SlotPlace, Syntax};
 use rowan::SyntaxKind;
@@ -27,6 +28,7 @@ pub struct Plan {
     /// For each attribute, whether any of its equations passes a name on.
     pub(super) has_skips: Vec<bool>,
     pub(super) per_subtree: PerSubtree,
+    pub(super) routes: Routes,
 }
 
 #[derive(Default)]
@@ -37,6 +39,8 @@ pub(super) struct KindPlan {
     pub(super) places: Box<[SlotPlace]>,
     /// The slot of each part that has one.
     pub(super) slots: Vec<Option<Slot>>,
+    /// That of the node itself, without its children.
+    pub(super) interest: u32,
 }
 
 pub(super) struct ProductionPlan {
@@ -45,19 +49,8 @@ pub(super) struct ProductionPlan {
     /// The collections that it adds to, as interests.
     pub(super) contributes: u32,
     pub(super) computed: Vec<Slot>,
-    /// By attribute, the index of its equation and its form.
-    own: Vec<Option<(u32, Form)>>,
-    /// The same for each slot.
-    inherited: Vec<Vec<Option<(u32, Form)>>>,
-}
-
-/// The form of an equation. One that says nothing of its own needs no instance.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Form {
-    Computed,
-    Constant,
-    CopyOfParent,
-    CopyOfChild(u32),
+    /// For each `let`, whether it is evaluated wherever it is read.
+    pub(super) inlined: Vec<bool>,
 }
 
 impl Plan {
@@ -72,7 +65,7 @@ impl Plan {
         let interests: Vec<u32> = model.attributes.iter().enumerate().map(interest).collect();
         let mut members = Vec::new();
         let productions: Vec<_> = (0..model.productions.len())
-            .map(|id| ProductionPlan::new(model, id, &interests, &mut members))
+            .map(|id| ProductionPlan::new(program, id, &interests, &mut members))
             .collect();
 
         let interest_of = |id: ProductionId| {
@@ -85,6 +78,7 @@ impl Plan {
         for nonterminal in 0..syntax.spec().nonterminals.len() {
             kinds[usize::from(syntax.missing_kind(nonterminal).0)].nonterminal = Some(nonterminal);
         }
+        kinds.iter_mut().for_each(|kind| kind.interest = kind.production.map_or(0, interest_of));
         let circular_interest = |kind: &KindPlan| {
             let has_group = |&group: &usize| {
                 kind.nonterminal.is_some_and(|it| {
@@ -100,7 +94,7 @@ impl Plan {
                 Kind::Chunk => Role::Chunk,
                 _ => Role::Plain,
             };
-            KindInfo { role, interest: plan.production.map_or(0, interest_of) | circular_interest(plan) }
+            KindInfo { role, interest: plan.interest | circular_interest(plan) }
         }));
 
         let mut spans_documents = false;
@@ -117,6 +111,7 @@ impl Plan {
         }
         let per_subtree = PerSubtree::new(program);
         Plan {
+            routes: Routes::new(program, &per_subtree),
             layout,
             spans_documents,
             kinds,
@@ -133,19 +128,6 @@ impl Plan {
     pub(super) fn kind(&self, kind: SyntaxKind) -> &KindPlan {
         &self.kinds[usize::from(kind.0)]
     }
-
-    /// The index of a production's equation for its left side or a child, and its form.
-    #[inline]
-    pub(super) fn equation(
-        &self,
-        production: ProductionId,
-        child: Option<Slot>,
-        attribute: AttributeId,
-    ) -> Option<(usize, Form)> {
-        let production = &self.productions[production];
-        let table = child.map_or(&production.own, |slot| &production.inherited[slot]);
-        table.get(attribute).copied().flatten().map(|(index, form)| (index as usize, form))
-    }
 }
 
 impl KindPlan {
@@ -159,34 +141,30 @@ impl KindPlan {
             }
         }
         let nonterminal = Some(model.productions[*production].nonterminal);
-        KindPlan { production: Some(*production), nonterminal, places: places.clone(), slots }
+        KindPlan { production: Some(*production), nonterminal, places: places.clone(), slots, interest: 0 }
     }
 }
 
 impl ProductionPlan {
     fn new(
-        model: &Model,
+        program: &Program,
         id: ProductionId,
         interests: &[u32],
         members: &mut Vec<(ProductionId, usize)>,
     ) -> Self {
+        let model = &program.model;
         let declared = &model.productions[id];
-        let mut plan = ProductionPlan {
+        let locals = declared.locals.iter().zip(&program.inlined[id]);
+        let plan = ProductionPlan {
             members: members.len(),
             contributes: declared.contributions.iter().fold(0, |bits, it| bits | interests[it.attribute]),
             computed: (0..declared.children.len()).filter(|&slot| is_computed(model, id, slot)).collect(),
-            own: Vec::new(),
-            inherited: vec![Vec::new(); declared.children.len()],
+            inlined: locals.map(|(local, &is_cheap)| is_cheap || names_index(&local.body.expr)).collect(),
         };
         let Production { equations, locals, children, checks, contributions, .. } = declared;
         let count =
             equations.len().max(locals.len()).max(children.len()).max(checks.len()).max(contributions.len());
         members.extend((0..count).map(|index| (id, index)));
-        for (index, equation) in declared.equations.iter().enumerate() {
-            let table = equation.child.map_or(&mut plan.own, |slot| &mut plan.inherited[slot]);
-            table.resize(table.len().max(equation.attribute + 1), None);
-            table[equation.attribute] = Some((index as u32, form(model, id, equation)));
-        }
         plan
     }
 }
@@ -197,55 +175,10 @@ pub(super) fn is_computed(model: &Model, production: ProductionId, slot: Slot) -
     child.computed.is_some() || child.nonterminal.is_some_and(|it| model.nonterminals[it].module.is_some())
 }
 
-fn form(model: &Model, production: ProductionId, equation: &Equation) -> Form {
-    let passes_parameters = |arguments: &[Expr]| {
-        arguments
-            .iter()
-            .enumerate()
-            .all(|(index, it)| matches!(it.kind, ExprKind::Variable(used) if used == index))
-    };
-    let is_this = |expr: &Expr| matches!(expr.unconverted().kind, ExprKind::This);
-    match &equation.body.expr.kind {
-        _ if is_constant(&equation.body.expr) => Form::Constant,
-        ExprKind::Attribute { node, attribute, arguments }
-            if *attribute == equation.attribute && passes_parameters(arguments) =>
-        {
-            match (&node.unconverted().kind, equation.child) {
-                (ExprKind::This, Some(_)) => Form::CopyOfParent,
-                (ExprKind::Child { node, slot, .. }, None)
-                    if is_this(node)
-                        && !is_computed(model, production, *slot)
-                        && model.productions[production].children[*slot].multiplicity
-                            == Multiplicity::One =>
-                {
-                    Form::CopyOfChild(*slot as u32)
-                }
-                _ => Form::Computed,
-            }
-        }
-        _ => Form::Computed,
-    }
-}
-
 /// Whether the expression only names an index of one of the node's own lists, which reads nothing.
-pub(super) fn names_index(expr: &Expr) -> bool {
+fn names_index(expr: &Expr) -> bool {
     let ExprKind::Builtin { op: Builtin::IndexBy | Builtin::IndexByEach, arguments, .. } = &expr.kind else {
         return false;
     };
     matches!(&arguments[0].kind, ExprKind::Child { node, .. } if matches!(node.kind, ExprKind::This))
-}
-
-fn is_constant(expr: &Expr) -> bool {
-    match &expr.kind {
-        ExprKind::None | ExprKind::Bool(_) | ExprKind::Int(_) | ExprKind::Str(_) => true,
-        ExprKind::List(parts) | ExprKind::Set(parts) | ExprKind::Variant { payload: parts, .. } => {
-            parts.is_empty()
-        }
-        ExprKind::Map(entries) => entries.is_empty(),
-        // Entering a range can fail, and a failure names its node.
-        ExprKind::Convert(inner) => {
-            !matches!(inner.kind, ExprKind::Int(_) | ExprKind::Convert(_)) && is_constant(inner)
-        }
-        _ => false,
-    }
 }

@@ -4,7 +4,7 @@ use super::Evaluator;
 use ascribe_eval::Host;
 use ascribe_eval::limits::DERIVED_DEPTH;
 use ascribe_grammar::model::{NonterminalId, ProductionId, Slot};
-use ascribe_value::{Fault, NodeRef, Space};
+use ascribe_value::{Fault, NodeRef};
 
 pub(super) enum Step {
     Node(NodeRef, ProductionId),
@@ -12,6 +12,12 @@ pub(super) enum Step {
     Unit(NodeRef),
     /// A child of the node could not be computed.
     Fault(NodeRef, Fault),
+}
+
+struct Walk<'w, V> {
+    interest: u32,
+    relevant: &'w dyn Fn(NonterminalId) -> bool,
+    visit: V,
 }
 
 enum Pending {
@@ -32,7 +38,7 @@ impl Evaluator<'_, '_> {
         units
     }
 
-    /// Visits a unit's region in preorder, with the trees attached in it. It skips the subtrees of the
+    /// Visits a unit's region in preorder, with the trees attached in it. It skips the nodes of the
     /// text that lack the interest, and the computed children whose nonterminal is not `relevant`.
     /// For a node, `visit` says whether its built trees are wanted.
     pub(super) fn walk_region(
@@ -40,50 +46,73 @@ impl Evaluator<'_, '_> {
         unit: NodeRef,
         interest: u32,
         relevant: &dyn Fn(NonterminalId) -> bool,
-        mut visit: impl FnMut(&mut Self, Step) -> Result<bool, Fault>,
+        visit: impl FnMut(&mut Self, Step) -> Result<bool, Fault>,
     ) -> Result<(), Fault> {
         self.context.cover(unit);
-        let (program, forest) = (self.program, self.forest);
-        let mut pending = Vec::with_capacity(32);
-        pending.push(Pending::Node(unit));
+        self.walk_text(unit, &mut Walk { interest, relevant, visit })
+    }
+
+    /// It recurses no deeper than a region is.
+    fn walk_text<V>(&mut self, node: NodeRef, walk: &mut Walk<'_, V>) -> Result<(), Fault>
+    where
+        V: FnMut(&mut Self, Step) -> Result<bool, Fault>,
+    {
+        let (forest, kind) = (self.forest, self.kind(node));
+        let production = kind.production.filter(|_| kind.interest & walk.interest != 0);
+        let wants_trees = production.map_or(Ok(false), |it| (walk.visit)(self, Step::Node(node, it)))?;
+        for child in forest.children(node) {
+            let shape = forest.shape(child);
+            if shape.interest & walk.interest == 0 {
+                continue;
+            }
+            if shape.is_unit {
+                (walk.visit)(self, Step::Unit(child))?;
+            } else {
+                self.walk_text(child, walk)?;
+            }
+        }
+        if let Some(production) = production.filter(|_| wants_trees) {
+            for &slot in &self.plan.productions[production].computed {
+                self.walk_trees(Pending::Slot(node, production, slot), walk)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn walk_trees<V>(&mut self, first: Pending, walk: &mut Walk<'_, V>) -> Result<(), Fault>
+    where
+        V: FnMut(&mut Self, Step) -> Result<bool, Fault>,
+    {
+        let (program, mut pending) = (self.program, vec![first]);
         while let Some(next) = pending.pop() {
-            let node = match next {
-                Pending::Node(node) => node,
+            match next {
                 Pending::Slot(node, production, slot) => {
+                    if !program.model.productions[production].children[slot]
+                        .nonterminal
+                        .is_some_and(walk.relevant)
+                    {
+                        continue;
+                    }
                     match program.own_children(self, node, production, slot) {
                         Ok(children) => pending.extend(children.into_iter().rev().map(Pending::Node)),
-                        Err(fault) => _ = visit(self, Step::Fault(node, fault))?,
+                        Err(fault) => _ = (walk.visit)(self, Step::Fault(node, fault))?,
                     }
                     // A tree without end may branch, so the rest of it is not looked at.
                     if self.depth(node) >= DERIVED_DEPTH {
-                        pending.retain(|(Pending::Node(it) | Pending::Slot(it, ..))| {
-                            it.space() != Space::Derived
-                        });
+                        break;
                     }
-                    continue;
                 }
-            };
-            let is_derived = node.space() == Space::Derived;
-            if !is_derived && node != unit && forest.shape(node).is_unit {
-                visit(self, Step::Unit(node))?;
-                continue;
-            }
-            match self.production(node) {
-                Ok(production) => {
-                    let wants_trees = visit(self, Step::Node(node, production))?;
-                    let children = &program.model.productions[production].children;
-                    let first = if is_derived { 0 } else { self.kind(node).places.len() };
-                    let slots = (first..children.len())
-                        .filter(|&slot| wants_trees && children[slot].nonterminal.is_some_and(relevant));
-                    pending.extend(slots.rev().map(|slot| Pending::Slot(node, production, slot)));
-                }
-                Err(Fault::Unknown) => {}
-                Err(fault) => _ = visit(self, Step::Fault(node, fault))?,
-            }
-            if !is_derived {
-                let children =
-                    forest.children(node).rev().filter(|&it| forest.shape(it).interest & interest != 0);
-                pending.extend(children.map(Pending::Node));
+                Pending::Node(node) => match self.production(node) {
+                    Ok(production) => {
+                        if (walk.visit)(self, Step::Node(node, production))? {
+                            let slots = 0..program.model.productions[production].children.len();
+                            pending.extend(slots.rev().map(|slot| Pending::Slot(node, production, slot)));
+                        }
+                    }
+                    Err(Fault::Unknown) => {}
+                    Err(fault) => _ = (walk.visit)(self, Step::Fault(node, fault))?,
+                },
             }
         }
         Ok(())

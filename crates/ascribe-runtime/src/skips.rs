@@ -8,8 +8,9 @@
 //! `distinct_names_in_nested_scopes_cost_about_linear_work` is the test.
 
 use crate::Evaluator;
+use crate::attributes::Handed;
 use crate::rule::Rule;
-use ascribe_eval::{BodyId, Equations, Host};
+use ascribe_eval::{BodyId, Equations};
 use ascribe_grammar::model::AttributeId;
 use ascribe_value::{Fault, Map, NodeRef, Outcome, Space, Value};
 use std::hash::BuildHasher;
@@ -116,10 +117,9 @@ impl Evaluator<'_, '_> {
 
     fn skip_one(&mut self, node: NodeRef, attribute: AttributeId) -> Option<Map> {
         self.kind(node).production?;
-        let (program, node) = (self.program, self.definer(node, attribute).ok()?);
-        let (parent, slot) = self.owner(node)?;
-        let production = self.production(parent).ok()?;
-        let (index, _) = self.plan.equation(production, Some(slot), attribute)?;
+        let (program, (node, handed)) = (self.program, self.definer(node, attribute).ok()?);
+        let Handed { parent, production, route } = handed?;
+        let index = route.equation()?;
         let equation = program
             .passing
             .contains(&(production, index))

@@ -91,7 +91,7 @@ fn a_loop_of_a_thousand_states_takes_a_few_sweeps() {
     language.program.set_extern(counted, Arc::new(count));
     for step in [1, 999] {
         let text: String = (0..1000).map(|it| format!("s{it} = s{};", (it + step) % 1000)).collect();
-        assert_eq!(language.at_root(&text, "sizes"), "{1000}");
+        assert_eq!(language.lowered_at_root(&text, "sizes"), "{1000}");
         assert!(rounds.swap(0, Ordering::Relaxed) <= 3000);
     }
 }

@@ -164,7 +164,7 @@ fn a_constant_calls_its_extern_function_once() {
         ascribe_value::number::add(&arguments[0], &arguments[0])
     };
     language.program.set_extern(twice, Arc::new(implementation));
-    assert_eq!([language.at_root("", "total"), language.at_root("", "total")], ["8", "8"]);
+    assert_eq!([language.lowered_at_root("", "total"), language.lowered_at_root("", "total")], ["8", "8"]);
     assert_eq!(calls.load(Ordering::Relaxed), 1);
 }
 

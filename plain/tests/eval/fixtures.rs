@@ -4,7 +4,7 @@ use ascribe_eval::{Host, Program};
 use ascribe_plain::Plain;
 
 fn with_fixture<T>(grammar: &str, text: &str, ask: impl FnOnce(&Program, &mut Plain<'_>) -> T) -> T {
-    let path = format!("{}/../../fixtures/{grammar}", env!("CARGO_MANIFEST_DIR"));
+    let path = format!("{}/../fixtures/{grammar}", env!("CARGO_MANIFEST_DIR"));
     let mut read = |path: &str| std::fs::read_to_string(path).map_err(|error| error.to_string());
     let loaded = ascribe_grammar::load(&path, &read(&path).unwrap(), &mut read);
     assert!(!loaded.has_errors(), "{grammar}: {:#?}", loaded.problems);

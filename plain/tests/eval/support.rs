@@ -61,17 +61,19 @@ impl Language {
         shown.unwrap_or_else(|fault| format!("!{}", plain.fault_message(&fault)))
     }
 
-    /// The executable form must give the same.
+    /// The executable form must give the same as the walker.
     pub(crate) fn at_root(&self, text: &str, name: &str) -> String {
         let mut plain = self.open(&[("main", text)]);
         let root = plain.document("main").unwrap();
         let walked = self.show(&mut plain, root, name);
-        assert_eq!(
-            self.show(&mut self.open(&[("main", text)]).with(Lowered(&self.program)), root, name),
-            walked,
-            "{name}"
-        );
+        assert_eq!(self.lowered_at_root(text, name), walked, "{name}");
         walked
+    }
+
+    pub(crate) fn lowered_at_root(&self, text: &str, name: &str) -> String {
+        let mut plain = self.open(&[("main", text)]).with(Lowered(&self.program));
+        let root = plain.document("main").unwrap();
+        self.show(&mut plain, root, name)
     }
 
     /// Each diagnostic as its code, the text it covers and its message.

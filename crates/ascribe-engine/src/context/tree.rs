@@ -31,10 +31,28 @@ impl<'a> Context<'a> {
     #[inline]
     pub fn place(&mut self, node: NodeRef) -> Option<(NodeRef, usize)> {
         let place = self.forest().place(node)?;
-        if self.covered == Some(node) || !self.is_covered(node) {
-            self.read_signal(node, Aspect::PLACE);
+        if self.running.is_some() {
+            self.read_place(node, place.0);
         }
         Some(place)
+    }
+
+    /// A walk upwards needs one signal for each region that it passes.
+    fn read_place(&mut self, node: NodeRef, parent: NodeRef) {
+        const REMEMBERED: usize = 8;
+        let (number, parent_number) = (node.index() as u32, parent.index() as u32);
+        if !self.climbed.contains(&number) {
+            if self.covered != Some(node) && self.is_covered(node) {
+                return;
+            }
+            self.read_signal(node, Aspect::PLACE);
+        }
+        if !self.climbed.contains(&parent_number) && !self.forest().shape(parent).is_unit {
+            if self.climbed.len() == REMEMBERED {
+                self.climbed.remove(0);
+            }
+            self.climbed.push(parent_number);
+        }
     }
 
     /// The parent, for a reader to whom the node's number there does not matter.

@@ -2,12 +2,13 @@
 //!
 //! An instance reads other instances and *signals*. A signal stands for something that changes on its own:
 //! one side of a node, one key of an instance's set or map, or a name outside the trees. It exists only
-//! while it has readers.
+//! while it has readers. Most reads are of an instance's own node, and need neither signal nor edge: the node
+//! leads to its instances without arguments anyway, and each has a bit for each side that it read.
 
-use super::{Graph, Status};
+use super::{Graph, Instance, Status};
 use crate::forest::NONE;
 use crate::shapes::store;
-use ascribe_value::{Str, Value};
+use ascribe_value::{NodeRef, Space, Str, Value};
 use rustc_hash::FxHashMap;
 
 /// A side of a node that changes on its own.
@@ -15,7 +16,7 @@ use rustc_hash::FxHashMap;
 pub(crate) struct Aspect(u32);
 
 impl Aspect {
-    /// Its parent, and outside a list its number there.
+    /// Its parent, and outside a list its number there; and the same of the nodes above it, short of the next unit.
     pub(crate) const PLACE: Aspect = Aspect(0);
     /// Its parts, with the interest of each and whether it is a unit or large.
     pub(crate) const OUTLINE: Aspect = Aspect(1);
@@ -29,6 +30,12 @@ impl Aspect {
     /// Which node or token one of its parts is.
     pub(crate) fn part(index: usize) -> Aspect {
         Aspect(5 + index as u32)
+    }
+
+    /// Its bit in [`super::Instance::aspects`], or 0 if it has none.
+    #[inline]
+    fn bit(self) -> u16 {
+        1_u16.checked_shl(self.0).unwrap_or(0)
     }
 }
 
@@ -89,8 +96,8 @@ pub(super) struct Edges {
 
 impl Edges {
     pub(super) fn reserve(&mut self, nodes: usize) {
-        self.signals.reserve((2 * nodes).saturating_sub(self.vacant_signals.len()));
-        self.edges.reserve((6 * nodes).saturating_sub(self.vacant_edges.len()));
+        self.signals.reserve(nodes.saturating_sub(self.vacant_signals.len()));
+        self.edges.reserve((4 * nodes).saturating_sub(self.vacant_edges.len()));
     }
 
     pub(super) fn places(&self) -> usize {
@@ -144,6 +151,13 @@ impl Graph {
 
     pub(crate) fn fire_node(&mut self, node: u32, aspect: Aspect) {
         self.fire(self.edges.of_node(node, aspect));
+        let mut number = self.first_instance(NodeRef::new(Space::Source, node as usize));
+        while let Some(&Instance { aspects, next, .. }) = self.instances.get(number as usize) {
+            if aspects & aspect.bit() != 0 {
+                self.disturb(number, Status::Dirty, NONE);
+            }
+            number = next;
+        }
     }
 
     pub(crate) fn fire_name(&mut self, name: &str) {
@@ -187,8 +201,18 @@ impl Graph {
     /// Replaces an instance's edges. They are kept in the order of reading.
     pub(crate) fn set_reads(&mut self, reader: u32, reads: &[Read], names: &[Str]) {
         self.remove_reads(reader);
-        let mut last = NONE;
+        let Instance { key, aspects, .. } = &mut self.instances[reader as usize];
+        let is_led_to = key.subject.space() == Space::Source && key.arguments.is_none();
+        let (own, mut last) = (if is_led_to { key.subject.index() as u32 } else { NONE }, NONE);
+        *aspects = 0;
         for &read in reads {
+            if let Read::Node(node, aspect) = read
+                && node == own
+                && aspect.bit() != 0
+            {
+                self.instances[reader as usize].aspects |= aspect.bit();
+                continue;
+            }
             let source = self.source_of(read, names);
             let next = *self.first_reader(source);
             // All edges of this reader are made here, so one that it has already comes first in its list.

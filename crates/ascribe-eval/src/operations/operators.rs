@@ -6,7 +6,7 @@ use super::{Evaluation, mistyped, within_elements};
 use crate::Host;
 use ascribe_grammar::model::{BinaryOp, Type};
 use ascribe_value::number::Operation;
-use ascribe_value::{Fault, Outcome, Value, number};
+use ascribe_value::{Fault, Outcome, Set, Value, number};
 
 impl<H: Host> Evaluation<'_, H> {
     /// An operator that needs the values of both its operands, other than `==` and `in`.
@@ -94,7 +94,8 @@ pub fn add(left: &Value, right: &Value) -> Outcome {
 pub fn add_all(parts: &[Value]) -> Result<Option<Value>, Fault> {
     match parts {
         [] | [_] => Ok(parts.first().cloned()),
-        [Value::Set(_), _, _, ..] if let Some(set) = union_of_small(parts) => Ok(Some(Value::Set(set))),
+        [left, right] => add(left, right).map(Some),
+        [Value::Set(_), ..] if let Some(set) = union_of_small(parts) => Ok(Some(Value::Set(set))),
         _ => {
             let (left, right) = parts.split_at(parts.len() / 2);
             add_all(left)?.zip(add_all(right)?).map(|(left, right)| add(&left, &right)).transpose()
@@ -103,19 +104,25 @@ pub fn add_all(parts: &[Value]) -> Result<Option<Value>, Fault> {
 }
 
 /// Joins sets that have few elements in all, with no sets in between.
-fn union_of_small(parts: &[Value]) -> Option<ascribe_value::Set> {
-    let mut elements = smallvec::SmallVec::<[&Value; 24]>::new();
+fn union_of_small(parts: &[Value]) -> Option<Set> {
+    const FEW: usize = 24;
+    if parts.iter().map(len).sum::<usize>() > FEW {
+        return None;
+    }
+    let (mut elements, mut count, mut largest) = ([&Value::None; FEW], 0, None::<&Set>);
     for part in parts {
-        match part {
-            Value::Set(set) if elements.len() + set.len() <= elements.inline_size() => {
-                elements.extend(set.keys())
+        let Value::Set(set) = part else { return None };
+        largest = largest.filter(|it| it.len() >= set.len()).or(Some(set));
+        for element in set.keys() {
+            if let Err(at) = elements[..count].binary_search(&element) {
+                elements.copy_within(at..count, at + 1);
+                elements[at] = element;
+                count += 1;
             }
-            _ => return None,
         }
     }
-    elements.sort_unstable();
-    elements.dedup();
-    Some(ascribe_value::Set::from_sorted(elements.iter().map(|&it| (it.clone(), ()))))
+    let fresh = || Set::from_sorted(elements[..count].iter().map(|&it| (it.clone(), ())));
+    Some(largest.filter(|it| it.len() == count).map_or_else(fresh, Set::clone))
 }
 
 pub fn check_ranges(value: &Value, ty: &Type) -> Result<(), Fault> {

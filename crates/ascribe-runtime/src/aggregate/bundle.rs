@@ -48,7 +48,7 @@ pub(crate) struct Bundle {
     /// More than that of each part.
     height: u32,
     /// How many keys its entries have in all, and the most that one has, with its node.
-    keys: usize,
+    pub(super) keys: usize,
     largest: Option<(usize, NodeRef)>,
 }
 

@@ -32,6 +32,8 @@ fn len(value: &Value) -> usize {
         Value::List(list) => list.len(),
         Value::Set(set) => set.len(),
         Value::Map(map) => map.len(),
+        // The part of a row of an index.
+        Value::Node(_) => 1,
         _ => 0,
     }
 }
@@ -78,6 +80,7 @@ impl Joined {
                     |part: &Value| if let Value::Map(map) = part { map.clone() } else { Sorted::default() };
                 self.patch_sorted(&map, &removed, added, keys).map(Value::Map)
             }
+            Value::Node(_) => None,
             sum => {
                 let rest = removed.iter().try_fold(sum, |sum, part| number::subtract(&sum, part));
                 rest.and_then(|rest| added.iter().try_fold(rest, |sum, part| number::add(&sum, part))).ok()

@@ -34,9 +34,17 @@ fn entries<'a>(bundles: &[&'a Bundle], left_out: Option<NodeRef>) -> impl Iterat
 
 /// Each key of a bundle with each of its entries, by key and then in the order of the text.
 fn by_key(bundle: &Value, left_out: Option<NodeRef>) -> Vec<(&Value, &Entry)> {
-    let all = difference(&Value::None, bundle).added;
-    let mut pairs: Vec<_> =
-        entries(&all, left_out).flat_map(|entry| entry.keys.iter().map(move |key| (key, entry))).collect();
+    let all = match bundle.downcast::<Bundle>() {
+        Some(only) if !only.entries.is_empty() => vec![only],
+        _ => difference(&Value::None, bundle).added,
+    };
+    let mut pairs = Vec::with_capacity(all.iter().map(|it| it.keys).sum());
+    for entry in entries(&all, left_out) {
+        match &entry.keys {
+            Keys::One(key) => pairs.push((key, entry)),
+            Keys::Each(keys) => keys.keys().for_each(|key| pairs.push((key, entry))),
+        }
+    }
     pairs.sort_by(|a, b| a.0.cmp(b.0));
     pairs
 }
@@ -52,11 +60,15 @@ fn place(forest: &Forest, origin: Origin) -> (SmallVec<[usize; 32]>, u32) {
 impl Table {
     /// The map alone, for a bundle that is not worth a table.
     pub(super) fn map_of(bundle: &Value, left_out: Option<NodeRef>, join: &Join<'_>) -> Result<Map, Fault> {
-        let row = |row: &[(&Value, &Entry)]| {
-            let parts: SmallVec<[Value; 4]> = row.iter().map(|it| it.1.value.clone()).collect();
-            Ok((row[0].0.clone(), join(&parts)?))
-        };
-        by_key(bundle, left_out).chunk_by(|a, b| a.0 == b.0).map(row).collect()
+        let mut rows = Vec::new();
+        for row in by_key(bundle, left_out).chunk_by(|a, b| a.0 == b.0) {
+            let value = match row {
+                [(_, only)] => join(std::slice::from_ref(&only.value))?,
+                _ => join(&SmallVec::<[Value; 8]>::from_iter(row.iter().map(|it| it.1.value.clone())))?,
+            };
+            rows.push((row[0].0.clone(), value));
+        }
+        Ok(Map::from_sorted(rows.into_iter()))
     }
 
     pub(super) fn new(bundle: Value, left_out: Option<NodeRef>, join: &Join<'_>) -> Result<Table, Fault> {
@@ -69,7 +81,7 @@ impl Table {
                 Row { origins: row.iter().map(|it| it.1.origin).collect(), joined },
             );
         }
-        Ok(Table { bundle, left_out, rows, map: map.into_iter().collect() })
+        Ok(Table { bundle, left_out, rows, map: Map::from_sorted(map.into_iter()) })
     }
 
     pub(super) fn updated(mut self, bundle: Value, forest: &Forest, join: &Join<'_>) -> Result<Table, Fault> {
