@@ -17,8 +17,9 @@ pub(crate) const MAX_EMPTY_REDUCTIONS: usize = 10_000;
 pub(crate) const LOOKAHEAD_BYTES: usize = 4;
 /// The distance in bytes between the places at which the lexer remembers a fruitless scan.
 pub(crate) const DEAD_END_SPACING: usize = 64;
-/// The length from which a token is left to the lexer's full scan.
-pub(crate) const QUICK_TOKEN_BYTES: usize = 128;
+/// The fewest and the most bytes that are lexed in one go, and not token by token.
+pub(crate) const MIN_BATCH_BYTES: usize = 16;
+pub(crate) const MAX_BATCH_BYTES: usize = 1024;
 
 /// The tokens, and the nodes, that a parse remembers in order to share them.
 pub(crate) const MAX_TOKEN_SLOTS: usize = 1 << 13;

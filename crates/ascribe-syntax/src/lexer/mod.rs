@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 
 use self::delimited::Delimited;
 use self::dfa::{DEAD, Dfa, Outlook, START};
+pub(crate) use self::quick::Cut;
 use self::quick::Quick;
 use crate::limits::{DEAD_END_SPACING, MAX_LEXER_BYTES};
 use crate::spec::{Culprit, Pattern, SpecError, TokenId, TokenSpec};
@@ -23,6 +24,7 @@ pub(crate) struct Lexer {
     at_start: Option<Dfa>,
     /// Indexed by token.
     delimited: Vec<Option<Delimited>>,
+    skipped: Vec<bool>,
 }
 
 pub(crate) struct Lexeme {
@@ -76,18 +78,26 @@ impl Lexer {
         };
         let anywhere = build(&anywhere);
         let at_start = if at_start.is_empty() { None } else { build(&at_start) };
+        let skipped = tokens.iter().map(|token| token.skip).collect();
         match anywhere {
             Some(anywhere) if errors.is_empty() => {
-                Ok(Lexer { quick: Quick::new(&anywhere), anywhere, at_start, delimited })
+                Ok(Lexer { quick: Quick::new(&anywhere), anywhere, at_start, delimited, skipped })
             }
             _ => Err(errors),
         }
     }
 
-    /// What [`Lexer::scan`] would find, if that is easy to tell. The token depends on one byte past its end.
+    /// Whether a terminal is trivia.
     #[inline]
-    pub(crate) fn scan_quickly(&self, text: &[u8], offset: usize) -> Option<(TokenId, usize)> {
-        if offset == 0 { None } else { self.quick.scan(text) }
+    pub(crate) fn is_skipped(&self, terminal: usize) -> bool {
+        self.skipped.get(terminal).copied().unwrap_or(false)
+    }
+
+    /// Adds the tokens that [`Lexer::scan`] would find at the start of `text`, as long as they are easy to tell.
+    /// None of them reads more than one byte past its end.
+    pub(crate) fn scan_quickly(&self, text: &[u8], offset: usize, cuts: &mut Vec<Cut>) {
+        debug_assert!(offset > 0, "other tokens may match at the start");
+        self.quick.scan(text, offset, cuts);
     }
 
     /// Lexes one token from `text`, which is not empty and starts at `offset` of the file.

@@ -1,48 +1,71 @@
-//! A short cut for the usual token: a short one that ends where the automaton can go no further.
+//! A short cut for a run of usual tokens: those that end where the automaton can go no further.
 //!
-//! Such a token needs no going back, no closer and no dead ends, so each byte takes one look into one table.
+//! Such tokens need no going back, no closer and no dead ends. So one table can say, for a state and a byte, which
+//! token ends before the byte and in which state the next one then is. The loop has no branch that depends on where
+//! tokens end, which a processor cannot foresee.
 //! `the_parser_finds_the_tokens_that_the_lexer_lists` compares it with the full scan.
 
 use super::dfa::{DEAD, Dfa, START};
-use crate::limits::QUICK_TOKEN_BYTES;
-use crate::spec::TokenId;
 
-/// An entry that is `ENDS + token` says that this token ended before the byte.
-const ENDS: u32 = 1 << 31;
-/// An entry that leaves the token to the full scan.
-const UNUSUAL: u32 = u32::MAX;
+/// A token, and the offset at which it ends.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Cut {
+    pub(crate) token: u16,
+    pub(crate) end: u32,
+}
+
+/// In place of a token: none ends here.
+const GOES_ON: u16 = u16::MAX;
+/// The row of the dead state stands for a token that is left to the full scan.
+const UNUSUAL: u32 = DEAD as u32;
 
 pub(super) struct Quick {
     classes: [u8; 256],
-    /// A row for each state, with an entry for each class. One below [`ENDS`] is the start of the next row.
-    entries: Vec<u32>,
-    first_row: usize,
+    /// A row for each state, with an entry for each class: where the next state's row starts.
+    rows: Vec<u32>,
+    /// For each entry, the token that ends before the byte.
+    ended: Vec<u16>,
+    first_row: u32,
 }
 
 impl Quick {
     pub(super) fn new(dfa: &Dfa) -> Quick {
-        let mut entries = Vec::with_capacity(dfa.transitions.len());
-        for (state, row) in dfa.states.iter().zip(dfa.transitions.chunks(dfa.class_count)) {
-            entries.extend(row.iter().map(|&next| match next as usize {
-                DEAD => state.accepts.map_or(UNUSUAL, |token| ENDS + token),
-                next if dfa.states[next].opens => UNUSUAL,
-                next => (next * dfa.class_count) as u32,
-            }));
-        }
-        Quick { classes: dfa.classes, entries, first_row: START * dfa.class_count }
-    }
-
-    /// The token that starts `text` and its length, if it is a usual one. It depends on one more byte.
-    #[inline]
-    pub(super) fn scan(&self, text: &[u8]) -> Option<(TokenId, usize)> {
-        let mut row = self.first_row;
-        for (len, &byte) in text[..text.len().min(QUICK_TOKEN_BYTES)].iter().enumerate() {
-            match self.entries[row + usize::from(self.classes[usize::from(byte)])] {
-                next @ ..ENDS => row = next as usize,
-                UNUSUAL => return None,
-                end => return Some(((end - ENDS) as TokenId, len)),
+        let row_of = |state: u32| {
+            if dfa.states[state as usize].opens { UNUSUAL } else { state * dfa.class_count as u32 }
+        };
+        let first_steps = &dfa.transitions[START * dfa.class_count..][..dfa.class_count];
+        let mut rows = Vec::with_capacity(dfa.transitions.len());
+        let mut ended = Vec::with_capacity(dfa.transitions.len());
+        for (state, steps) in dfa.states.iter().zip(dfa.transitions.chunks(dfa.class_count)) {
+            for (&next, &first) in steps.iter().zip(first_steps) {
+                let (row, token) = match state.accepts {
+                    Some(token) if next as usize == DEAD => (row_of(first), token as u16),
+                    _ => (row_of(next), GOES_ON),
+                };
+                rows.push(row);
+                ended.push(token);
             }
         }
-        None
+        Quick { classes: dfa.classes, rows, ended, first_row: (START * dfa.class_count) as u32 }
+    }
+
+    /// Adds the usual tokens with which `text`, found at `offset`, starts. Each depends on one byte past its end,
+    /// which is in `text`.
+    pub(super) fn scan(&self, text: &[u8], offset: usize, cuts: &mut Vec<Cut>) {
+        let before = cuts.len();
+        cuts.resize(before + text.len(), Cut::default());
+        let (room, ended) = (&mut cuts[before..], &self.ended[..self.rows.len()]);
+        let (mut row, mut count) = (self.first_row, 0);
+        for (end, &byte) in (offset as u32..).zip(text) {
+            let entry = row as usize + usize::from(self.classes[usize::from(byte)]);
+            row = self.rows[entry];
+            // A cut is written at every byte, and kept only where a token ends.
+            room[count] = Cut { token: ended[entry], end };
+            count += usize::from(ended[entry] != GOES_ON);
+            if row == UNUSUAL {
+                break;
+            }
+        }
+        cuts.truncate(before + count);
     }
 }

@@ -113,13 +113,14 @@ impl<'a> Parser<'a> {
     }
 
     /// Parses up to an error or the end, where there is nothing to reuse and nothing was skipped.
+    #[inline(never)]
     fn run_plainly(&mut self) {
         let tables = &self.syntax.tables;
         let mut state = self.stack.state();
         loop {
-            let word = self.input.peek(0);
+            let terminal = self.input.terminal(0);
             state = loop {
-                match tables.action(state, word.terminal) {
+                match tables.action(state, terminal) {
                     Action::Reduce(rule) => state = self.stack.reduce(usize::from(rule)),
                     Action::Shift(state) => break state,
                     Action::Error | Action::Accept => return,

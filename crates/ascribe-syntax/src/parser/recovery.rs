@@ -65,7 +65,7 @@ impl<'a> Recovery<'a> {
         // The stack stays the same, so a terminal that fitted no candidate never will.
         let mut hopeless = FixedBitSet::with_capacity(grammar.terminal_count());
         loop {
-            let terminal = input.peek(0).terminal;
+            let terminal = input.terminal(0);
             if terminal == grammar.end_of_file() {
                 return None;
             } else if hopeless.contains(terminal) {
@@ -74,7 +74,7 @@ impl<'a> Recovery<'a> {
                 (0..skips).for_each(|_| input.skip(skipped));
                 return Some(self.steps_to(candidate));
             } else {
-                hopeless.extend((0..=MAX_SKIPS).map(|ahead| input.peek(ahead).terminal));
+                hopeless.extend((0..=MAX_SKIPS).map(|ahead| input.terminal(ahead)));
             }
         }
     }
@@ -83,7 +83,7 @@ impl<'a> Recovery<'a> {
     fn best(&mut self, input: &mut Input<'_>) -> Option<(usize, usize)> {
         let (mut best, mut best_score) = (None, usize::MAX);
         let mut fuel = MAX_TRIAL_STEPS;
-        let terminals: [_; MAX_SKIPS + 1] = std::array::from_fn(|ahead| input.peek(ahead).terminal);
+        let terminals: [_; MAX_SKIPS + 1] = std::array::from_fn(|ahead| input.terminal(ahead));
         for rank in 0.. {
             let Some(index) = self.nth(rank).filter(|&index| self.found[index].cost < best_score) else {
                 break;
@@ -202,7 +202,7 @@ impl<'a> Recovery<'a> {
 fn penalty(mut stack: Trial<'_>, input: &mut Input<'_>, skips: usize, fuel: &mut usize) -> Option<usize> {
     let mut penalty = 0;
     for (parsed, ahead) in (skips..TRIAL_TOKENS).enumerate() {
-        match stack.feed(input.peek(ahead).terminal, fuel) {
+        match stack.feed(input.terminal(ahead), fuel) {
             Outcome::Shifted if parsed == 0 && stack.is_open() => penalty += OPEN_COST,
             Outcome::Shifted => {}
             Outcome::Accepted => break,

@@ -71,8 +71,7 @@ impl<'a> Stack<'a> {
     /// Pushes the next word.
     #[inline(always)]
     pub(super) fn shift(&mut self, state: State, input: &mut Input<'_>) {
-        let end = input.peek(0).end;
-        input.take(|kind, text, len| self.elements.push(self.store.token(kind, text, len)));
+        let end = input.take(|kind, text, len| self.elements.push(self.store.token(kind, text, len)));
         self.states.push(state);
         self.marks.push(Mark { element: self.elements.len(), offset: end });
     }
@@ -149,7 +148,11 @@ impl<'a> Stack<'a> {
 
     /// Gives the document, which ends with the trivia before the end of the file.
     pub(super) fn finish(mut self, input: &mut Input<'_>) -> (GreenNode, Balancer<'a>) {
-        input.take(|kind, text, len| self.elements.push(self.store.token(kind, text, len)));
+        input.take(|kind, text, len| {
+            if len > 0 {
+                self.elements.push(self.store.token(kind, text, len));
+            }
+        });
         let children = self.elements.iter().map(|&child| self.store.get(child));
         (GreenNode::new(self.syntax.grammar.document_kind(), children), self.balancer)
     }

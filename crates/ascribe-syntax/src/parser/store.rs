@@ -22,10 +22,12 @@ pub(super) struct Handle(u64);
 
 impl Handle {
     const NODE: u64 = 1 << 16;
+    /// Marks a child that was made and not found, so that no earlier node can have it.
+    const NEW: u64 = 1 << 17;
 
     #[inline]
     fn new(index: usize, is_node: bool, kind: SyntaxKind) -> Handle {
-        Handle((index as u64) << 17 | if is_node { Handle::NODE } else { 0 } | u64::from(kind.0))
+        Handle((index as u64) << 18 | if is_node { Handle::NODE } else { 0 } | u64::from(kind.0))
     }
 
     #[inline]
@@ -40,7 +42,7 @@ impl Handle {
 
     #[inline]
     fn index(self) -> usize {
-        (self.0 >> 17) as usize
+        (self.0 >> 18) as usize
     }
 }
 
@@ -126,7 +128,7 @@ impl Store {
         let text = str::from_utf8(text).expect("a token ends between characters");
         let token = self.add(GreenToken::new(kind, text).into());
         self.token_slots[slot] = (key, token);
-        token
+        Handle(token.0 | Handle::NEW)
     }
 
     #[inline]
@@ -143,11 +145,16 @@ impl Store {
             return self.new_node(kind, children);
         }
         let mut hasher = FxHasher::with_seed(kind.0.into());
-        children.iter().for_each(|child| hasher.write_u64(child.0));
+        let mut flags = 0;
+        for child in children {
+            hasher.write_u64(child.0 & !Handle::NEW);
+            flags |= child.0;
+        }
         let hash = hasher.finish();
         let (slot, hash) = (hash as usize & (self.node_slots.len() - 1), (hash >> 32) as u32);
-        let (known, index) = self.node_slots[slot];
-        if known == hash
+        if flags & Handle::NEW == 0
+            && let (known, index) = self.node_slots[slot]
+            && known == hash
             && let Some(node) = self.nodes.get(index as usize)
             && node.kind() == kind
             && node.children().len() == children.len()
@@ -161,7 +168,7 @@ impl Store {
 
     fn new_node(&mut self, kind: SyntaxKind, children: &[Handle]) -> Handle {
         let node = GreenNode::new(kind, children.iter().map(|&child| self.get(child)));
-        self.add(node.into())
+        Handle(self.add(node.into()).0 | Handle::NEW)
     }
 }
 
