@@ -198,9 +198,25 @@ impl Forest {
     /// The child node that is a certain part, if that part is one.
     #[inline]
     pub(crate) fn child_at(&self, number: u32, index: usize) -> Option<u32> {
-        match self.record(number) {
-            Some(record) => self.parts_of(record).get(index).copied().filter(|&part| part != NONE),
-            None => self.children_of(number).find(|&child| self.place_of(child).1 as usize == index),
+        let node = self.nodes[number as usize];
+        match node.form() {
+            Form::Recorded { record, .. } => {
+                self.parts_of(&self.records[record]).get(index).copied().filter(|&part| part != NONE)
+            }
+            Form::Packed { .. } if node.is_dead() => None,
+            Form::Packed { size, .. } => {
+                let (mut child, end) = (number + 1, number + size);
+                while child < end
+                    && let Form::Packed { index: its_index, size, .. } = self.nodes[child as usize].form()
+                    && its_index as usize <= index
+                {
+                    if its_index as usize == index {
+                        return Some(child);
+                    }
+                    child += size;
+                }
+                None
+            }
         }
     }
 
