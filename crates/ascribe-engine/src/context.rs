@@ -9,7 +9,7 @@ pub use tree::Part;
 use crate::database::Database;
 use crate::engine::World;
 use crate::frozen::Frozen;
-use crate::graph::{Read, STATUS, key_hash};
+use crate::graph::{Flags, Read, STATUS, key_hash};
 use crate::update::{Reached, Stopped, Updater};
 use crate::{Forest, Key};
 use ascribe_value::{Fault, NodeRef, Outcome, Space, Str, Value};
@@ -61,6 +61,14 @@ pub(crate) struct Unwind;
 /// Names a read of an instance, for [`Context::narrow`].
 pub type ReadMark = usize;
 
+#[derive(Clone, Copy)]
+struct Recent<'a> {
+    subject: NodeRef,
+    rule: u32,
+    number: u32,
+    value: &'a Value,
+}
+
 /// The reads of one execution, or of a question outside any.
 ///
 /// An execution may be given up at any read, which then gives [`Fault::Abandoned`], as do all later ones.
@@ -77,6 +85,8 @@ pub struct Context<'a> {
     covered: Option<NodeRef>,
     /// Some nodes whose places it depends on through that of a node below them.
     climbed: SmallVec<[u32; 8]>,
+    /// Its last reads of sets and maps, which are often asked again for another key.
+    recent: [Option<Recent<'a>>; 2],
     /// Present in a question to a frozen engine, whose executions all use this one context.
     frozen: Option<&'a Frozen>,
     is_shared: bool,
@@ -97,6 +107,7 @@ impl<'a> Context<'a> {
             run: Run::default(),
             covered: None,
             climbed: SmallVec::new(),
+            recent: [None; 2],
             frozen: None,
             is_shared: false,
             landmark: 0,
@@ -159,6 +170,12 @@ impl<'a> Context<'a> {
 
     #[inline(never)]
     fn borrow_live(&mut self, key: Key) -> (Result<&'a Value, Fault>, Option<ReadMark>) {
+        let (subject, rule, is_plain) = (key.subject, key.rule, key.arguments.is_none());
+        let is_same =
+            |it: &&Recent<'a>| it.rule == rule && it.subject == subject && is_plain && !self.is_abandoned;
+        if let Some(&Recent { number, value, .. }) = self.recent.iter().flatten().find(is_same) {
+            return (Ok(value), Some(self.note_read_of(number)));
+        }
         let (task, depth, is_running) = (self.database.question().task, self.depth, self.running.is_some());
         let found = self.with_graph(|updater| {
             let number = updater.graph.intern(key);
@@ -168,23 +185,32 @@ impl<'a> Context<'a> {
             if is_running {
                 graph.raise_floor(task, number);
             } else {
-                graph.instances[number as usize].is_asked = true;
+                graph.instances[number as usize].flags.insert(Flags::ASKED);
                 graph.list_if_unread(number);
             }
             let instance = &graph.instances[number as usize];
             Ok((number, instance.query.filter(|_| is_current), instance.has_edges()))
         });
         let Ok((number, query, has_edges)) = found else { return (Err(Fault::Abandoned), None) };
-        let outcome = match query.map(|query| self.database.memo(query)) {
+        let outcome = match query.map(|query| self.database.memo(query).get()) {
             None | Some(Err(Fault::Cycle(_))) => Err(Fault::Cycle(number)),
-            Some(outcome) => outcome.as_ref().map_err(Fault::clone),
+            Some(outcome) => outcome,
         };
-        self.run.unspent_steps += READ_STEPS;
         if !is_running || !has_edges {
+            self.run.unspent_steps += READ_STEPS;
             return (outcome, None);
         }
+        if is_plain && let Ok(value @ (Value::Set(_) | Value::Map(_))) = outcome {
+            self.recent = [Some(Recent { subject, rule, number, value }), self.recent[0]];
+        }
+        (outcome, Some(self.note_read_of(number)))
+    }
+
+    #[inline]
+    fn note_read_of(&mut self, number: u32) -> ReadMark {
+        self.run.unspent_steps += READ_STEPS;
         self.run.reads.push(Read::Instance(number));
-        (outcome, Some(self.run.reads.len() - 1))
+        self.run.reads.len() - 1
     }
 
     /// Says that a read used only what is under one key of a set or map.
@@ -258,7 +284,7 @@ impl<'a> Context<'a> {
     pub fn take_state<T: Any>(&mut self) -> Option<Box<T>> {
         const SKIPPED_EDITS: usize = 16;
         let (number, graph, forest) = (self.running?, &mut *self.world.graph.lock(), self.forest());
-        let (key, own) = (graph.instances[number as usize].key.clone(), graph.states.remove(&number));
+        let (key, own) = (graph.key(number), graph.states.remove(&number));
         if own.is_some() || key.subject.space() != Space::Source {
             return own?.downcast().ok();
         }
@@ -284,7 +310,7 @@ impl<'a> Context<'a> {
         }
         let mut graph = self.world.graph.lock();
         let number = graph.intern(key);
-        graph.instances[number as usize].is_watched = true;
+        graph.instances[number as usize].flags.insert(Flags::WATCHED);
         outcome
     }
 
@@ -301,9 +327,7 @@ impl<'a> Context<'a> {
     /// Whether an instance, as it last ran, read this with [`Context::read_named`].
     pub fn is_read(&self, name: &str) -> bool {
         let graph = self.world.graph.lock();
-        graph
-            .readers_of_name(name)
-            .any(|reader| self.world.exists(graph.instances[reader as usize].key.subject))
+        graph.readers_of_name(name).any(|reader| self.world.exists(graph.instances[reader as usize].subject))
     }
 
     /// The instances that ran since the last change, while [`crate::Engine::record`] is on.
@@ -313,14 +337,14 @@ impl<'a> Context<'a> {
 
     /// The instance that a [`Fault::Cycle`] names, and the one that it waits for in its turn.
     pub(crate) fn waited_for(&mut self, number: u32) -> (Key, Option<u32>) {
-        let key = self.world.graph.lock().instances[number as usize].key.clone();
+        let key = self.world.graph.lock().key(number);
         let depth = self.depth;
         let query = self.with_graph(|updater| {
             updater.update(number, depth)?;
             Ok(updater.graph.instances[number as usize].query)
         });
-        match query.ok().flatten().map(|query| self.database.memo(query)) {
-            Some(Err(Fault::Cycle(next))) => (key, Some(*next)),
+        match query.ok().flatten().map(|query| self.database.memo(query).get()) {
+            Some(Err(Fault::Cycle(next))) => (key, Some(next)),
             _ => (key, None),
         }
     }

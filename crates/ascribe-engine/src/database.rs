@@ -12,7 +12,7 @@
 
 use crate::context::{Job, Run};
 use crate::engine::Question;
-use ascribe_value::Outcome;
+use crate::stored::Stored;
 use salsa::Setter;
 use std::cell::{Cell, OnceCell};
 use std::sync::Arc;
@@ -52,14 +52,14 @@ pub(crate) struct Query {
 }
 
 #[salsa::tracked(returns(ref), no_eq)]
-fn evaluate(handle: &dyn Handle, query: Query) -> Outcome {
+fn evaluate(handle: &dyn Handle, query: Query) -> Stored {
     query.tick(handle);
     let database = handle.database();
     let job = database.job.take().expect("only a spare query runs");
     let inner = database.inner.get_or_init(|| Box::new(database.handle(database.question.clone())));
     let (outcome, run) = inner.attach(|| job.perform(inner));
     database.run.set(Some(run));
-    outcome
+    Stored::new(outcome)
 }
 
 impl Database {
@@ -87,12 +87,12 @@ impl Database {
 
     /// The value of a query that has run and is not spare.
     #[inline]
-    pub(crate) fn memo(&self, query: Query) -> &Outcome {
+    pub(crate) fn memo(&self, query: Query) -> &Stored {
         evaluate(self, query)
     }
 
     /// Runs a job as the spare query, or else as a new one.
-    pub(crate) fn execute(&self, spare: Option<Query>, job: Job) -> (Query, &Outcome, Run) {
+    pub(crate) fn execute(&self, spare: Option<Query>, job: Job) -> (Query, &Stored, Run) {
         let query = spare.unwrap_or_else(|| Query::new(self, ()));
         self.job.set(Some(job));
         let outcome = evaluate(self, query);

@@ -74,9 +74,13 @@ struct State {
 
 impl State {
     /// Makes retired queries spare. After a large question, the change that stops it takes only a share.
+    /// Salsa must then verify each memo that is read, so a few retired ones wait for more.
     fn reuse_queries(&mut self, share: usize) {
         const BATCH: usize = 20_000;
         let graph = &mut *self.world.graph.lock();
+        if graph.retired.len() < (graph.instances.len() / 64).min(self.world.forest.layout.patience) {
+            return;
+        }
         let kept = graph.retired.len().saturating_sub(BATCH.max(graph.retired.len() / share));
         for query in graph.retired.drain(kept..) {
             self.database.get_mut().reset(query);

@@ -8,7 +8,7 @@ use crate::nodes::{Children, Form, Node, Record};
 use crate::pool::Pool;
 use crate::shapes::{Shapes, TOKEN};
 use crate::{Layout, Part, Shape};
-use ascribe_value::{NodeRef, Space};
+use ascribe_value::{NodeRef, Space, Str};
 use rowan::GreenNode;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
@@ -133,6 +133,7 @@ impl Forest {
         self.record(*self.roots.get(&document)?)?.green.as_ref()
     }
 
+    #[inline]
     pub fn root_of(&self, node: NodeRef) -> NodeRef {
         self.source(self.nearest_record(number(node)).root)
     }
@@ -201,6 +202,68 @@ impl Forest {
         } else {
             None
         }
+    }
+
+    /// The text of a part that is a token.
+    #[inline]
+    pub fn token_text(&self, node: NodeRef, index: usize) -> Option<&Str> {
+        let piece = *self.shapes.pieces(self.shape_number(node)).get(index)?;
+        if piece & TOKEN == 0 { None } else { Some(&self.shapes.token(piece).1) }
+    }
+
+    /// Visits, in the order of the text, the nearest nodes below this one that have an interest themselves, or
+    /// are units with it within them. For a shape, those are shapes.
+    #[inline]
+    pub fn visit_nearest<E>(
+        &self,
+        node: NodeRef,
+        interest: u32,
+        visit: &mut impl FnMut(NodeRef, &Shape) -> Result<(), E>,
+    ) -> Result<(), E> {
+        match node.space() {
+            Space::Shape => self.visit_nearest_shapes(node.index() as u32, interest, visit),
+            _ => self.visit_nearest_nodes(number(node), interest, visit),
+        }
+    }
+
+    #[inline]
+    fn ends_search(&self, shape: &Shape, interest: u32) -> bool {
+        shape.is_unit || self.layout.info(shape.kind).interest & interest != 0
+    }
+
+    fn visit_nearest_shapes<E>(
+        &self,
+        number: u32,
+        interest: u32,
+        visit: &mut impl FnMut(NodeRef, &Shape) -> Result<(), E>,
+    ) -> Result<(), E> {
+        for &child in self.shapes.pieces(number) {
+            if child & TOKEN != 0 {
+                continue;
+            }
+            match self.shapes.get(child) {
+                shape if shape.interest & interest == 0 => {}
+                shape if self.ends_search(shape, interest) => visit(self.shapes.handle(child), shape)?,
+                _ => self.visit_nearest_shapes(child, interest, visit)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn visit_nearest_nodes<E>(
+        &self,
+        number: u32,
+        interest: u32,
+        visit: &mut impl FnMut(NodeRef, &Shape) -> Result<(), E>,
+    ) -> Result<(), E> {
+        for child in self.children_of(number) {
+            match self.shapes.get(self.nodes[child as usize].shape) {
+                shape if shape.interest & interest == 0 => {}
+                shape if self.ends_search(shape, interest) => visit(self.source(child), shape)?,
+                _ => self.visit_nearest_nodes(child, interest, visit)?,
+            }
+        }
+        Ok(())
     }
 
     /// The child nodes of a node, or the child shapes of a shape.

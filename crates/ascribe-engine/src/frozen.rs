@@ -11,6 +11,7 @@
 //! the way down to the pieces is evaluated twice (`threads_share_a_frozen_question`).
 
 use crate::Key;
+use crate::stored::Stored;
 use ascribe_value::{Outcome, Space, recurse};
 use once_cell::race::OnceBox;
 use std::sync::atomic::{AtomicBool, AtomicU64};
@@ -29,7 +30,7 @@ pub(crate) struct Frozen {
 
 struct Memo {
     key: Key,
-    outcome: Outcome,
+    outcome: Stored,
     below: [OnceBox<Memo>; 2],
 }
 
@@ -41,7 +42,7 @@ impl Frozen {
 
     /// The value of an instance, or else the place where it would be.
     #[inline]
-    fn search(&self, key: &Key, hash: u64) -> Result<&Outcome, &OnceBox<Memo>> {
+    fn search(&self, key: &Key, hash: u64) -> Result<&Stored, &OnceBox<Memo>> {
         let bucket = |number: usize| &self.buckets[number & (self.buckets.len() - 1)];
         let index = key.subject.index();
         let mut place = bucket(if key.subject.space() == Space::Shape { index } else { !(index / 2) });
@@ -60,13 +61,13 @@ impl Frozen {
     }
 
     #[inline]
-    pub(crate) fn get(&self, key: &Key, hash: u64) -> Option<&Outcome> {
+    pub(crate) fn get(&self, key: &Key, hash: u64) -> Option<&Stored> {
         self.search(key, hash).ok()
     }
 
     /// Gives the value that stays, and whether it is this one.
-    pub(crate) fn insert(&self, key: Key, hash: u64, outcome: Outcome) -> (&Outcome, bool) {
-        let mut memo = Box::new(Memo { key, outcome, below: Default::default() });
+    pub(crate) fn insert(&self, key: Key, hash: u64, outcome: Outcome) -> (&Stored, bool) {
+        let mut memo = Box::new(Memo { key, outcome: Stored::new(outcome), below: Default::default() });
         loop {
             let place = match self.search(&memo.key, hash) {
                 Ok(earlier) => return (earlier, false),

@@ -17,7 +17,7 @@ use crate::forest::NONE;
 use crate::profile::Profile;
 use crate::shapes::{store, widen};
 use crate::{Key, Work};
-use ascribe_value::{NodeRef, Space};
+use ascribe_value::{NodeRef, Space, Value};
 use edges::Edges;
 use hashbrown::HashTable;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -35,41 +35,54 @@ pub(crate) enum Status {
     Vacant,
 }
 
+bitflags::bitflags! {
+    #[derive(Clone, Copy)]
+    pub(crate) struct Flags: u8 {
+        const HAS_ARGUMENTS = 1;
+        const QUEUED = 1 << 1;
+        /// It is among the possible garbage.
+        const LISTED = 1 << 2;
+        /// [`crate::Context::outdated`] reports it.
+        const WATCHED = 1 << 3;
+        /// A question has asked for it itself.
+        const ASKED = 1 << 4;
+        const ON_CYCLE = 1 << 5;
+    }
+}
+
 pub(crate) struct Instance {
-    pub(crate) key: Key,
+    pub(crate) subject: NodeRef,
+    pub(crate) rule: u32,
+    /// Its place in [`Graph::arguments`] if it has any, or else the subject's next instance without.
+    link: u32,
     /// The query whose memo is its last value.
     pub(crate) query: Option<Query>,
     /// Above the heights of all that it read; see [`queue`].
     pub(crate) height: u64,
     pub(crate) status: Status,
+    pub(crate) flags: Flags,
     /// The task on whose stack it is.
     pub(crate) task: Option<TaskId>,
-    is_queued: bool,
-    /// Whether it is among the possible garbage.
-    is_listed: bool,
-    /// Whether [`crate::Context::outdated`] reports it.
-    pub(crate) is_watched: bool,
-    /// Whether a question has asked for it itself.
-    pub(crate) is_asked: bool,
-    is_on_cycle: bool,
     /// The sides of its own node that it read, if it has no arguments; see [`edges`].
     aspects: u16,
+    /// The square root of the steps of its last run, which is exact enough.
+    root_of_cost: u16,
     /// The last revision in which it was known to be up to date.
     checked: u32,
-    /// The steps of its last run.
-    pub(crate) cost: u32,
     /// The first of the edges from its readers, of the signals of its keys, and of the edges to what it read.
     readers: u32,
     keys: u32,
     reads: u32,
-    /// The subject's next instance without arguments.
-    next: u32,
 }
+
+const _: () = assert!(size_of::<Instance>() == 56);
 
 #[derive(Default)]
 pub(crate) struct Graph {
     pub(crate) instances: Vec<Instance>,
     vacant: Vec<u32>,
+    arguments: Vec<Value>,
+    vacant_arguments: Vec<u32>,
     /// By space and subject, the first of its instances without arguments.
     first_instances: [Vec<u32>; 3],
     /// The instances with arguments, and their hashes.
@@ -123,22 +136,39 @@ impl Graph {
     pub(crate) fn find(&self, key: &Key) -> Option<u32> {
         if !key.arguments.is_none() {
             let hash = applied_hash(key);
-            let same = |known: &(u32, u32)| known.1 == hash && self.instances[known.0 as usize].key == *key;
+            let same = |known: &(u32, u32)| {
+                known.1 == hash && {
+                    let Instance { subject, rule, link, .. } = self.instances[known.0 as usize];
+                    (subject, rule) == (key.subject, key.rule)
+                        && self.arguments[link as usize] == key.arguments
+                }
+            };
             return self.applied.find(widen(hash), same).map(|known| known.0);
         }
         let mut number = self.first_instance(key.subject);
         loop {
             let instance = self.instances.get(number as usize)?;
-            if instance.key.rule == key.rule && instance.key.subject == key.subject {
+            if instance.rule == key.rule && instance.subject == key.subject {
                 return Some(number);
             }
-            number = instance.next;
+            number = instance.link;
         }
     }
 
     #[inline]
     fn first_instance(&self, subject: NodeRef) -> u32 {
         self.first_instances[subject.space() as usize].get(subject.index()).copied().unwrap_or(NONE)
+    }
+
+    #[inline]
+    pub(crate) fn key(&self, number: u32) -> Key {
+        let instance = &self.instances[number as usize];
+        let arguments = if instance.has_arguments() {
+            self.arguments[instance.link as usize].clone()
+        } else {
+            Value::None
+        };
+        Key { subject: instance.subject, rule: instance.rule, arguments }
     }
 
     /// The number of an instance.
@@ -149,44 +179,42 @@ impl Graph {
 
     fn add(&mut self, key: Key) -> u32 {
         let number = self.vacant.last().copied().unwrap_or(self.instances.len() as u32);
-        let mut next = NONE;
-        if key.arguments.is_none() {
+        let (link, flags) = if key.arguments.is_none() {
             let (firsts, index) =
                 (&mut self.first_instances[key.subject.space() as usize], key.subject.index());
             firsts.resize(firsts.len().max(index + 1), NONE);
-            next = std::mem::replace(&mut firsts[index], number);
+            (std::mem::replace(&mut firsts[index], number), Flags::empty())
         } else {
             let hash = applied_hash(&key);
             self.applied.insert_unique(widen(hash), (number, hash), |known| widen(known.1));
-        }
+            (store(&mut self.arguments, &mut self.vacant_arguments, key.arguments), Flags::HAS_ARGUMENTS)
+        };
         self.garbage.made += 1;
         let instance = Instance {
-            key,
+            subject: key.subject,
+            rule: key.rule,
+            link,
             query: None,
             height: 0,
             status: Status::Dirty,
+            flags,
             task: None,
-            is_queued: false,
-            is_listed: false,
-            is_watched: false,
-            is_asked: false,
-            is_on_cycle: false,
             aspects: 0,
+            root_of_cost: 0,
             checked: self.revision,
-            cost: 0,
             readers: NONE,
             keys: NONE,
             reads: NONE,
-            next,
         };
         store(&mut self.instances, &mut self.vacant, instance)
     }
 
     /// Takes an instance out of the tables by which it is found.
-    fn unintern(&mut self, number: u32) {
-        let Instance { key, next, .. } = &self.instances[number as usize];
-        let (subject, next) = (key.subject, *next);
+    fn unintern(&mut self, number: u32, key: &Key) {
+        let (subject, link) = (key.subject, self.instances[number as usize].link);
         if !key.arguments.is_none() {
+            self.arguments[link as usize] = Value::None;
+            self.vacant_arguments.push(link);
             if let Ok(entry) = self.applied.find_entry(widen(applied_hash(key)), |known| known.0 == number) {
                 entry.remove();
             }
@@ -194,25 +222,26 @@ impl Graph {
         }
         let mut before = self.first_instance(subject);
         if before == number {
-            self.first_instances[subject.space() as usize][subject.index()] = next;
+            self.first_instances[subject.space() as usize][subject.index()] = link;
             return;
         }
-        while self.instances[before as usize].next != number {
-            before = self.instances[before as usize].next;
+        while self.instances[before as usize].link != number {
+            before = self.instances[before as usize].link;
         }
-        self.instances[before as usize].next = next;
+        self.instances[before as usize].link = link;
     }
 
     pub(crate) fn set_cost(&mut self, number: u32, steps: u64) {
-        let cost = u32::try_from(steps).unwrap_or(u32::MAX);
-        let last = std::mem::replace(&mut self.instances[number as usize].cost, cost);
-        self.total_cost = self.total_cost + u64::from(cost) - u64::from(last);
+        let instance = &mut self.instances[number as usize];
+        let last = instance.cost();
+        instance.root_of_cost = u16::try_from(steps.isqrt()).unwrap_or(u16::MAX);
+        self.total_cost = self.total_cost + instance.cost() - last;
     }
 
     pub(crate) fn count_validation(&mut self, number: u32) {
         self.work.validated += 1;
         if let Some(profile) = &mut self.profile {
-            profile.of(self.instances[number as usize].key.rule).validated += 1;
+            profile.of(self.instances[number as usize].rule).validated += 1;
         }
     }
 
@@ -225,6 +254,21 @@ impl Graph {
 }
 
 impl Instance {
+    #[inline]
+    pub(crate) fn is(&self, flag: Flags) -> bool {
+        self.flags.contains(flag)
+    }
+
+    #[inline]
+    fn has_arguments(&self) -> bool {
+        self.is(Flags::HAS_ARGUMENTS)
+    }
+
+    /// About the steps of its last run.
+    pub(crate) fn cost(&self) -> u64 {
+        u64::from(self.root_of_cost).pow(2)
+    }
+
     /// Whether it has a reader, of its whole value or of a key.
     #[inline]
     fn is_read(&self) -> bool {
@@ -235,6 +279,6 @@ impl Instance {
     /// unless it has arguments.
     #[inline]
     pub(crate) fn has_edges(&self) -> bool {
-        self.key.subject.space() != Space::Shape || !self.key.arguments.is_none()
+        self.subject.space() != Space::Shape || self.has_arguments()
     }
 }

@@ -21,6 +21,7 @@ mod profile;
 mod ranges;
 mod reconcile;
 mod shapes;
+mod stored;
 mod update;
 mod walk;
 

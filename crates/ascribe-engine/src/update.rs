@@ -134,14 +134,11 @@ impl<'a> Updater<'a> {
             });
         }
         let instance = &mut self.graph.instances[number as usize];
-        if instance.status == Status::Suspect && !world.exists(instance.key.subject) {
+        if instance.status == Status::Suspect && !world.exists(instance.subject) {
             instance.status = Status::Dirty;
         }
-        let stratum = if instance.key.subject.space() == Space::Shape {
-            0
-        } else {
-            world.rules.stratum(instance.key.rule)
-        };
+        let stratum =
+            if instance.subject.space() == Space::Shape { 0 } else { world.rules.stratum(instance.rule) };
         self.graph.push(task, number, stratum);
         Ok(())
     }
@@ -208,8 +205,8 @@ impl<'a> Updater<'a> {
         let (database, is_speculating) = (self.database, self.is_speculating());
         let (graph, world) = (&mut *self.graph, &*self.question.world);
         let instance = &graph.instances[number as usize];
-        let (key, last) = (instance.key.clone(), instance.query);
-        let most_steps = if is_speculating { TRIAL_STEPS + 4 * u64::from(instance.cost) } else { u64::MAX };
+        let (key, last) = (graph.key(number), instance.query);
+        let most_steps = if is_speculating { TRIAL_STEPS + 4 * instance.cost() } else { u64::MAX };
         graph.count_executions(key.rule, 1);
         if let Some(log) = &mut graph.log {
             log.push(key.clone());
@@ -224,7 +221,9 @@ impl<'a> Updater<'a> {
             let (query, new, run) = stacker::maybe_grow(256 << 10, 8 << 20, || database.execute(spare, job));
             let change = match (last.map(|last| database.memo(last)), new) {
                 (Some(old), _) if old == new => None,
-                (Some(Ok(old)), Ok(new)) if is_read_by_key => Some((true, old.changed_keys(new))),
+                (Some(old), _) if is_read_by_key && let (Ok(old), Ok(new)) = (old.get(), new.get()) => {
+                    Some((true, old.changed_keys(new)))
+                }
                 _ => Some((false, None)),
             };
             (query, run, change)

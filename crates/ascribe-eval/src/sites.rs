@@ -158,6 +158,21 @@ fn binders(closure: &Closure) -> (Vec<VariableId>, bool) {
     (bound, closed)
 }
 
+/// The summary of `unbound` is a list, which unlike a tuple is not hashed when it is made.
+fn pair(uses: Value, binds: Value) -> Value {
+    Value::List(List::from_exact([uses, binds].into_iter()))
+}
+
+/// The names that are used and not bound, and those that are bound, in a summary of `unbound`.
+pub(crate) fn unbound_sets(summary: &Value) -> Option<(&Set, &Set)> {
+    let Value::List(pair) = summary else { return None };
+    if let (Value::Set(uses), Value::Set(binds)) = (pair.get(0)?, pair.get(1)?) {
+        Some((uses, binds))
+    } else {
+        None
+    }
+}
+
 impl Program {
     /// Runs one of a site's closures, within so many calls of functions.
     fn at_item<H: Host>(
@@ -186,7 +201,7 @@ impl Program {
             Builtin::FlatMap => {
                 Value::List(Evaluation::new(self, host, node).elements(value, &self.code.sites[site][0].ty))
             }
-            Builtin::Unbound => Value::tuple([value, self.at_item(host, site, 1, node, 0)?]),
+            Builtin::Unbound => pair(value, self.at_item(host, site, 1, node, 0)?),
             Builtin::Find | Builtin::FindLast if value.is_true() => item,
             Builtin::Find | Builtin::FindLast => Value::None,
             Builtin::Count => Value::Int(value.is_true().into()),
@@ -200,7 +215,7 @@ impl Program {
                 Value::List(List::default())
             }
             Builtin::Union => Value::Set(Set::default()),
-            Builtin::Unbound => Value::tuple([Value::Set(Set::default()), Value::Set(Set::default())]),
+            Builtin::Unbound => pair(Value::Set(Set::default()), Value::Set(Set::default())),
             Builtin::Any => Value::Bool(false),
             Builtin::All => Value::Bool(true),
             Builtin::Count | Builtin::Sum => Value::Int(0),
@@ -211,13 +226,10 @@ impl Program {
     /// The summary of two neighbouring parts, `left` being the earlier in the text.
     pub fn join_summaries(&self, site: SiteId, left: Value, right: Value) -> Outcome {
         Ok(match self.sites[site].op {
-            Builtin::Unbound => match (left.fields(), right.fields()) {
-                (
-                    [Value::Set(uses), Value::Set(binds)],
-                    [Value::Set(later_uses), Value::Set(later_binds)],
-                ) => {
+            Builtin::Unbound => match (unbound_sets(&left), unbound_sets(&right)) {
+                (Some((uses, binds)), Some((later_uses, later_binds))) => {
                     let uses = uses.union(&later_uses.without(binds));
-                    Value::tuple([Value::Set(uses), Value::Set(binds.union(later_binds))])
+                    pair(Value::Set(uses), Value::Set(binds.union(later_binds)))
                 }
                 _ => return Err(Fault::failed("`unbound` needs two sets for each item")),
             },

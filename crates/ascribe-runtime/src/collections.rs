@@ -4,6 +4,7 @@ use super::Evaluator;
 use super::aggregate::Region;
 use super::regions::Step;
 use super::rule::{Aggregate, Rule};
+use ascribe_engine::Shape;
 use ascribe_eval::{Equations, Host};
 use ascribe_grammar::model::AttributeId;
 use ascribe_value::{Fault, NodeRef, Outcome, Space, Value};
@@ -32,7 +33,7 @@ impl Evaluator<'_, '_> {
     /// The instance of a node, shape or chunk that has no equation for the collection.
     pub(super) fn gather(&mut self, node: NodeRef, attribute: AttributeId) -> Outcome {
         let (program, mut parts) = (self.program, Parts::new());
-        if node.space() == Space::Source && self.forest.is_unit(node) {
+        if node.space() == Space::Source {
             self.context.cover(node);
         }
         self.gather_into(node, attribute, &mut parts)?;
@@ -46,16 +47,16 @@ impl Evaluator<'_, '_> {
         if let Some((production, _)) = production.filter(|(_, plan)| plan.contributes & interest != 0) {
             program.contribute(self, node, production, attribute, |_, value| parts.push(value))?;
         }
-        let (children, forest) = (self.context.children(node), self.forest);
-        let children = children.filter(|&child| forest.shape(child).interest & interest != 0);
+        let forest = self.forest;
         if self.context.is_shared() && forest.shape(node).is_chunk {
-            self.take_share(children.clone(), Rule::Attribute(attribute), |this, child| {
-                this.gather_child(child, attribute, &mut Parts::new()).is_ok()
+            let units = self.units_below(node, interest);
+            self.take_share(units, Rule::Attribute(attribute), |this, unit| {
+                this.gather_below(unit, forest.shape(unit), attribute, &mut Parts::new()).is_ok()
             });
         }
-        for child in children {
-            self.gather_child(child, attribute, parts)?;
-        }
+        forest.visit_nearest(node, interest, &mut |below, shape| {
+            self.gather_below(below, shape, attribute, parts)
+        })?;
         let Some((production, plan)) = production else { return Ok(()) };
         for &slot in &plan.computed {
             let child = program.model.productions[production].children[slot].nonterminal;
@@ -69,13 +70,13 @@ impl Evaluator<'_, '_> {
     }
 
     #[inline]
-    fn gather_child(
+    fn gather_below(
         &mut self,
         child: NodeRef,
+        shape: &Shape,
         attribute: AttributeId,
         parts: &mut Parts,
     ) -> Result<(), Fault> {
-        let shape = self.forest.shape(child);
         let production = self.plan.kind(shape.kind).production;
         if shape.is_chunk && shape.is_unit {
             add_known(parts, self.fetch(child, Rule::Attribute(attribute)))

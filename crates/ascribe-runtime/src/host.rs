@@ -241,12 +241,13 @@ impl Host for Evaluator<'_, '_> {
         }
     }
 
+    #[inline]
     fn token_text(&mut self, owner: NodeRef, number: u32) -> Outcome {
         if owner.space() == Space::Derived {
             return self.content(owner);
         }
-        match self.context.part(owner, number as usize) {
-            Some(Part::Token(_, text)) if !text.is_empty() => Ok(Value::Str(text.clone())),
+        match self.context.token_text(owner, number as usize) {
+            Some(text) if !text.is_empty() => Ok(Value::Str(text.clone())),
             _ => Err(Fault::Unknown),
         }
     }

@@ -14,6 +14,7 @@ mod error;
 mod faults;
 mod findings;
 mod fixpoints;
+mod halves;
 mod host;
 mod index;
 mod listing;

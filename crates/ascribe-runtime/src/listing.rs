@@ -18,6 +18,9 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::Arc;
 
+/// So many entries are put in or taken out one by one.
+const FEW: usize = 16;
+
 #[derive(Default)]
 pub(super) struct Listings {
     by_document: FxHashMap<DocumentId, Listing>,
@@ -36,6 +39,7 @@ struct Listing {
     diagnostics: Diagnostics,
     /// Where each diagnostic comes from.
     entries: Vec<Entry>,
+    has_had_runaway: bool,
 }
 
 struct Entry {
@@ -57,19 +61,27 @@ struct Source {
 }
 
 impl Listing {
-    /// Replaces the entries of the removed bundles, and those without anchors.
-    fn replace(&mut self, removed: &FxHashSet<usize>, mut added: Vec<(Entry, Diagnostic)>) {
-        const FEW: usize = 16;
-        let stays = |entry: &Entry| {
-            entry.anchors.as_ref().and(entry.source.as_ref()).is_some_and(|it| !removed.contains(&it.bundle))
-        };
-        let staying: Vec<bool> = self.entries.iter().map(stays).collect();
-        if added.is_empty() && !staying.contains(&false) {
+    /// Replaces the entries at these ascending positions.
+    fn replace(&mut self, mut going: Vec<usize>, mut added: Vec<(Entry, Diagnostic)>) {
+        if added.is_empty() && going.is_empty() {
             return;
         }
         let diagnostics = Arc::make_mut(&mut self.diagnostics.0);
-        retain(diagnostics, &staying);
-        retain(&mut self.entries, &staying);
+        self.has_had_runaway |= added.iter().any(|it| it.0.is_runaway);
+        // Mostly a new diagnostic takes the place of an old one, and then the others need not move.
+        if going.len() <= FEW {
+            for (entry, diagnostic) in std::mem::take(&mut added) {
+                match going.iter().position(|&at| belongs_at(&diagnostic, at, diagnostics, &going)) {
+                    Some(found) => {
+                        let at = going.remove(found);
+                        (self.entries[at], diagnostics[at]) = (entry, diagnostic);
+                    }
+                    None => added.push((entry, diagnostic)),
+                }
+            }
+        }
+        remove(diagnostics, &going);
+        remove(&mut self.entries, &going);
         if added.len() > FEW {
             let mut all: Vec<_> =
                 self.entries.drain(..).zip(diagnostics.drain(..)).chain(added.drain(..)).collect();
@@ -85,6 +97,9 @@ impl Listing {
 
     /// A fresh run gives up at a second runaway, so the same holds if they were found one by one.
     fn checked(&self) -> Result<Diagnostics, Error> {
+        if !self.has_had_runaway {
+            return Ok(self.diagnostics.clone());
+        }
         let runaways = self.entries.iter().zip(self.diagnostics.iter()).filter(|it| it.0.is_runaway);
         let mut runaways = runaways.filter_map(|(entry, diagnostic)| {
             Some((&entry.source.as_ref()?.finding.downcast::<NodeFinding>()?.runaway, diagnostic))
@@ -98,9 +113,21 @@ impl Listing {
     }
 }
 
-fn retain<T>(items: &mut Vec<T>, staying: &[bool]) {
-    let mut staying = staying.iter();
-    items.retain(|_| staying.next() == Some(&true));
+/// Whether a diagnostic is in order with its nearest neighbours that stay.
+fn belongs_at(new: &Diagnostic, at: usize, diagnostics: &[Diagnostic], going: &[usize]) -> bool {
+    let stays = |it: &usize| !going.contains(it);
+    (0..at).rfind(stays).is_none_or(|before| diagnostics[before].order(new).is_le())
+        && (at + 1..diagnostics.len()).find(stays).is_none_or(|after| new.order(&diagnostics[after]).is_le())
+}
+
+/// Removes the items at these ascending positions.
+fn remove<T>(items: &mut Vec<T>, going: &[usize]) {
+    if going.len() <= FEW {
+        going.iter().rev().for_each(|&at| drop(items.remove(at)));
+        return;
+    }
+    let (mut positions, mut going) = (0.., going.iter().copied().peekable());
+    items.retain(|_| positions.next().and_then(|at| going.next_if_eq(&at)).is_none());
 }
 
 impl Listings {
@@ -121,14 +148,20 @@ impl Listings {
     ) {
         self.changed(document);
         let Some(listing) = self.by_document.get_mut(&document) else { return };
-        for (entry, diagnostic) in listing.entries.iter_mut().zip(Arc::make_mut(&mut listing.diagnostics.0)) {
-            entry.anchors.take_if(|anchors| anchors.iter().any(|anchor| touched.contains(anchor)));
-            let related = diagnostic.related.iter_mut().map(|related| &mut related.range);
-            for Range { start, end } in
-                related.chain([&mut diagnostic.range]).filter(|it| it.start >= range.end)
-            {
-                (*start, *end) = (*start - range.len() + inserted, *end - range.len() + inserted);
+        // A bit for each touched node spares most anchors the search.
+        let mut bits = [0_u64; 32];
+        let bit = |node: &NodeRef| (node.index() / 64 % 32, 1 << (node.index() % 64));
+        touched.iter().map(bit).for_each(|(word, bit)| bits[word] |= bit);
+        let is_touched = |node: &NodeRef| bits[bit(node).0] & bit(node).1 != 0 && touched.contains(node);
+        let shift = |it: &mut Range<usize>| {
+            if it.start >= range.end {
+                *it = it.start - range.len() + inserted..it.end - range.len() + inserted;
             }
+        };
+        for (entry, diagnostic) in listing.entries.iter_mut().zip(Arc::make_mut(&mut listing.diagnostics.0)) {
+            entry.anchors.take_if(|anchors| anchors.iter().any(is_touched));
+            shift(&mut diagnostic.range);
+            diagnostic.related.iter_mut().for_each(|related| shift(&mut related.range));
         }
     }
 
@@ -176,8 +209,10 @@ impl Evaluator<'_, '_> {
         // Following a cycle may be unwound at any point, so the listing changes only when that is over.
         let difference = difference(&listing.bundle, &bundle);
         let removed: FxHashSet<usize> = difference.removed.iter().map(|it| it.address()).collect();
-        let loose =
-            listing.entries.iter().filter(|it| it.anchors.is_none()).filter_map(|it| it.source.clone());
+        let is_removed = |source: &Source| !removed.is_empty() && removed.contains(&source.bundle);
+        let goes = |entry: &Entry| entry.anchors.is_none() || entry.source.as_ref().is_some_and(is_removed);
+        let going: Vec<usize> = (0..listing.entries.len()).filter(|&at| goes(&listing.entries[at])).collect();
+        let loose = going.iter().filter_map(|&at| listing.entries[at].source.clone());
         let new = difference.added.iter().flat_map(|bundle| {
             let source = |it: &crate::aggregate::Entry| Source {
                 bundle: bundle.address(),
@@ -187,7 +222,7 @@ impl Evaluator<'_, '_> {
             bundle.entries.iter().map(source)
         });
         let (mut offsets, mut cycles) = (Offsets::default(), KnownCycles::default());
-        let sources = loose.filter(|source| !removed.contains(&source.bundle)).chain(new);
+        let sources = loose.filter(|source| !is_removed(source)).chain(new);
         let mut added: Vec<_> =
             sources.filter_map(|it| self.entry(document, it, &mut offsets, &mut cycles)).collect();
         let entry = || Entry { source: None, anchors: None, is_far_reaching: false, is_runaway: false };
@@ -198,7 +233,7 @@ impl Evaluator<'_, '_> {
         } else {
             listings.far_reaching.remove(&document);
         }
-        listing.replace(&removed, added);
+        listing.replace(going, added);
         listing.bundle = bundle;
 
         let diagnostics = listing.checked()?;

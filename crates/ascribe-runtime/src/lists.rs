@@ -1,6 +1,7 @@
 //! Questions about a child list, answered from its chunks in logarithmic time.
 
 use super::Evaluator;
+use super::halves::{Halves, join_halves};
 use super::index::Wanted;
 use super::rule::Rule;
 use ascribe_engine::Part as TreePart;
@@ -139,8 +140,17 @@ impl Evaluator<'_, '_> {
     pub(super) fn summarise(&mut self, chunk: NodeRef, site: SiteId) -> Outcome {
         let pieces = self.context.children(chunk).collect();
         let mut summaries = self.summaries(site, pieces)?;
-        if self.program.sites[site].op != Builtin::Union {
-            return self.join_halves(site, &mut summaries);
+        let program = self.program;
+        if program.sites[site].op != Builtin::Union {
+            let is_edited = chunk.space() == Space::Source && self.forest.is_edited(chunk);
+            if !is_edited || summaries.len() < 2 {
+                return self.join_all(site, &mut summaries);
+            }
+            let mut halves = self.context.take_state::<Halves>().unwrap_or_default();
+            let joined =
+                halves.rejoin(&summaries, &|left, right| program.join_summaries(site, left, right))?;
+            self.context.keep_state(halves);
+            return Ok(joined);
         }
         let empty = self.program.empty_summary(site);
         self.rejoin(&summaries, &|parts| Ok(ascribe_eval::add_all(parts)?.unwrap_or_else(|| empty.clone())))
@@ -148,7 +158,7 @@ impl Evaluator<'_, '_> {
 
     fn join(&mut self, site: SiteId, pieces: Pieces) -> Outcome {
         let mut summaries = self.summaries(site, pieces)?;
-        self.join_halves(site, &mut summaries)
+        self.join_all(site, &mut summaries)
     }
 
     /// The summary of each piece, or only the one that settles the matter.
@@ -184,19 +194,10 @@ impl Evaluator<'_, '_> {
         { self.program }.item_summary(self, site, piece)
     }
 
-    /// Joining halves copies each element of a set or list a logarithmic number of times.
-    fn join_halves(&self, site: SiteId, summaries: &mut [Value]) -> Outcome {
-        match summaries {
-            [] => Ok(self.program.empty_summary(site)),
-            [only] => Ok(std::mem::take(only)),
-            _ => {
-                let (left, right) = summaries.split_at_mut(summaries.len() / 2);
-                self.program.join_summaries(
-                    site,
-                    self.join_halves(site, left)?,
-                    self.join_halves(site, right)?,
-                )
-            }
+    fn join_all(&self, site: SiteId, summaries: &mut [Value]) -> Outcome {
+        if summaries.is_empty() {
+            return Ok(self.program.empty_summary(site));
         }
+        join_halves(summaries, &|left, right| self.program.join_summaries(site, left, right))
     }
 }

@@ -5,6 +5,7 @@ use ascribe_eval::Host;
 use ascribe_eval::limits::DERIVED_DEPTH;
 use ascribe_grammar::model::{NonterminalId, ProductionId, Slot};
 use ascribe_value::{Fault, NodeRef};
+use std::convert::Infallible;
 
 pub(super) enum Step {
     Node(NodeRef, ProductionId),
@@ -28,13 +29,15 @@ enum Pending {
 impl Evaluator<'_, '_> {
     /// The units at which a walk over a region would stop. This is no dependency.
     pub(super) fn units_below(&self, unit: NodeRef, interest: u32) -> Vec<NodeRef> {
-        let (forest, mut units) = (self.forest, Vec::new());
-        let enter = |node: NodeRef| {
-            let shape = forest.shape(node);
-            units.extend(Some(node).filter(|_| shape.is_unit && shape.interest & interest != 0));
-            shape.is_large && !shape.is_unit
-        };
-        forest.descendants(unit, enter).for_each(drop);
+        let (mut units, mut pending) = (Vec::new(), vec![unit]);
+        while let Some(node) = pending.pop() {
+            let Ok(()) = self.forest.visit_nearest::<Infallible>(node, interest, &mut |node, shape| {
+                if shape.is_large {
+                    if shape.is_unit { &mut units } else { &mut pending }.push(node);
+                }
+                Ok(())
+            });
+        }
         units
     }
 
@@ -60,17 +63,10 @@ impl Evaluator<'_, '_> {
         let (forest, kind) = (self.forest, self.kind(node));
         let production = kind.production.filter(|_| kind.interest & walk.interest != 0);
         let wants_trees = production.map_or(Ok(false), |it| (walk.visit)(self, Step::Node(node, it)))?;
-        for child in forest.children(node) {
-            let shape = forest.shape(child);
-            if shape.interest & walk.interest == 0 {
-                continue;
-            }
-            if shape.is_unit {
-                (walk.visit)(self, Step::Unit(child))?;
-            } else {
-                self.walk_text(child, walk)?;
-            }
-        }
+        forest.visit_nearest(node, walk.interest, &mut |below, shape| match shape.is_unit {
+            true => (walk.visit)(self, Step::Unit(below)).map(drop),
+            false => self.walk_text(below, walk),
+        })?;
         if let Some(production) = production.filter(|_| wants_trees) {
             for &slot in &self.plan.productions[production].computed {
                 self.walk_trees(Pending::Slot(node, production, slot), walk)?;

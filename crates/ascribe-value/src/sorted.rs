@@ -104,7 +104,7 @@ impl<V: Payload> Sorted<V> {
     #[inline]
     pub fn get(&self, key: &Value) -> Option<&V> {
         match self.0.repr() {
-            Repr::Flat(entries) => entries.binary_search_by(|it| it.0.cmp(key)).ok().map(|at| &entries[at].1),
+            Repr::Flat(entries) => search(entries, key).ok().map(|at| &entries[at].1),
             Repr::Tree(entries) => entries.get(key),
         }
     }
@@ -171,8 +171,34 @@ impl<V: Payload> Sorted<V> {
             keys.keys().filter(|key| self.contains(key)).for_each(|key| patch.set(key, None));
             return patch.finish();
         }
-        let is_disjoint = keys.len() < self.len() && !keys.keys().any(|key| self.contains(key));
-        if is_disjoint || keys.is_empty() { self.clone() } else { self.retain(|key| !keys.contains(key)) }
+        let (Repr::Flat(ours), Repr::Flat(theirs)) = (self.0.repr(), keys.0.repr()) else {
+            return self.retain(|key| !keys.contains(key));
+        };
+        // The positions of the entries that go. The shorter side is looked up in the longer.
+        let mut going = SmallVec::<[usize; 32]>::new();
+        if ours.len() <= theirs.len() {
+            seek_each(theirs, ours, |at, found| {
+                if found.is_ok() {
+                    going.push(at)
+                }
+            });
+        } else {
+            seek_each(ours, theirs, |_, found| {
+                if let Ok(at) = found {
+                    going.push(at)
+                }
+            });
+        }
+        if going.is_empty() {
+            return self.clone();
+        }
+        let mut passed = 0;
+        Self::from_sorted((0..ours.len() - going.len()).map(|index| {
+            while going.get(passed) == Some(&(index + passed)) {
+                passed += 1;
+            }
+            ours[index + passed].clone()
+        }))
     }
 
     pub fn retain(&self, mut keep: impl FnMut(&Value) -> bool) -> Self {
@@ -257,6 +283,29 @@ impl<V: Payload> Sorted<V> {
     }
 }
 
+/// A binary search. A short string, which most keys are, is made into its number once.
+#[inline]
+fn search<V>(entries: &[(Value, V)], key: &Value) -> Result<usize, usize> {
+    let Some(number) = key.string_number() else { return entries.binary_search_by(|it| it.0.cmp(key)) };
+    let at = entries.partition_point(|it| it.0.string_number().map_or_else(|| it.0 < *key, |it| it < number));
+    if entries.get(at).is_some_and(|it| it.0.string_number() == Some(number)) { Ok(at) } else { Err(at) }
+}
+
+/// Looks each of some ascending keys up, and gives its own position and that among the entries.
+#[inline]
+fn seek_each<V, W>(
+    entries: &[(Value, V)],
+    keys: &[(Value, W)],
+    mut visit: impl FnMut(usize, Result<usize, usize>),
+) {
+    let mut from = 0;
+    for (position, (key, _)) in keys.iter().enumerate() {
+        let found = seek(&entries[from..], key).map(|at| from + at).map_err(|at| from + at);
+        from = found.map_or_else(|before| before, |at| at + 1);
+        visit(position, found);
+    }
+}
+
 /// A binary search that takes time logarithmic in the distance from the start.
 fn seek<V>(entries: &[(Value, V)], key: &Value) -> Result<usize, usize> {
     let (mut from, mut step) = (0, 1);
@@ -268,7 +317,7 @@ fn seek<V>(entries: &[(Value, V)], key: &Value) -> Result<usize, usize> {
         }
     }
     let rest = &entries[from..entries.len().min(from + step - 1)];
-    rest.binary_search_by(|it| it.0.cmp(key)).map(|at| from + at).map_err(|at| from + at)
+    search(rest, key).map(|at| from + at).map_err(|at| from + at)
 }
 
 impl Set {
@@ -288,16 +337,12 @@ impl Set {
             return self.merge(other, |(), ()| ());
         };
         // Where each new element goes. Most unions add little or nothing, and the latter share.
-        let (mut added, mut at) = (SmallVec::<[(usize, &(Value, ())); 32]>::new(), 0);
-        for entry in theirs.iter() {
-            match seek(&ours[at..], &entry.0) {
-                Ok(found) => at += found + 1,
-                Err(before) => {
-                    at += before;
-                    added.push((at, entry));
-                }
+        let mut added = SmallVec::<[(usize, &(Value, ())); 32]>::new();
+        seek_each(ours, theirs, |position, found| {
+            if let Err(before) = found {
+                added.push((before, &theirs[position]));
             }
-        }
+        });
         if added.is_empty() {
             return large.clone();
         }

@@ -85,6 +85,17 @@ impl Str {
         self.len() == 0
     }
 
+    #[inline(always)]
+    pub(crate) fn copy_if_short(&self) -> Option<Str> {
+        if let Repr::Short(short) = self.0 { Some(Str(Repr::Short(short))) } else { None }
+    }
+
+    /// For a short string, a number that is ordered as it is.
+    #[inline(always)]
+    pub(crate) fn number(&self) -> Option<u128> {
+        if let Repr::Short(short) = &self.0 { Some(short.number()) } else { None }
+    }
+
     #[inline]
     pub(crate) fn hash_code(&self) -> u64 {
         match &self.0 {

@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 /// A value. Its static type is known from the grammar, so it carries only what operations need:
 /// an option is `None` or the value itself, and every number has its narrowest form.
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub enum Value {
     #[default]
     None,
@@ -231,6 +231,12 @@ impl Value {
         }
     }
 
+    /// For a short string, a number that is ordered as it is.
+    #[inline(always)]
+    pub(crate) fn string_number(&self) -> Option<u128> {
+        if let Value::Str(text) = self { text.number() } else { None }
+    }
+
     fn rank(&self) -> u8 {
         match self {
             Value::None => 0,
@@ -248,8 +254,11 @@ impl Value {
         }
     }
 
+    #[inline(never)]
     fn compare_rest(&self, other: &Value) -> Ordering {
         match (self, other) {
+            (Value::Int(a), Value::Int(b)) => a.cmp(b),
+            (Value::Str(a), Value::Str(b)) => a.cmp(b),
             (Value::Bool(a), Value::Bool(b)) => a.cmp(b),
             (Value::Node(a), Value::Node(b)) => a.cmp(b),
             (Value::Token(a, i), Value::Token(b, j)) | (Value::Index(a, i), Value::Index(b, j)) => {
@@ -260,6 +269,40 @@ impl Value {
             (Value::Set(a), Value::Set(b)) => a.keys().cmp(b.keys()),
             (Value::Map(a), Value::Map(b)) => a.iter().cmp(b.iter()),
             _ => number::compare(self, other).unwrap_or_else(|| self.rank().cmp(&other.rank())),
+        }
+    }
+}
+
+/// The common kinds are copied in line.
+impl Clone for Value {
+    #[inline(always)]
+    fn clone(&self) -> Value {
+        match self {
+            Value::Str(text) if let Some(short) = text.copy_if_short() => Value::Str(short),
+            Value::Node(node) => Value::Node(*node),
+            _ => self.clone_rest(),
+        }
+    }
+}
+
+impl Value {
+    #[inline(never)]
+    fn clone_rest(&self) -> Value {
+        match self {
+            Value::None => Value::None,
+            Value::Bool(value) => Value::Bool(*value),
+            Value::Int(value) => Value::Int(*value),
+            Value::Big(value) => Value::Big(value.clone()),
+            Value::Rat(value) => Value::Rat(value.clone()),
+            Value::Str(text) => Value::Str(text.clone()),
+            Value::Node(node) => Value::Node(*node),
+            Value::Token(owner, number) => Value::Token(*owner, *number),
+            Value::Compound(compound) => Value::Compound(compound.clone()),
+            Value::List(list) => Value::List(list.clone()),
+            Value::Set(set) => Value::Set(set.clone()),
+            Value::Map(map) => Value::Map(map.clone()),
+            Value::Index(owner, site) => Value::Index(*owner, *site),
+            Value::Opaque(opaque) => Value::Opaque(opaque.clone()),
         }
     }
 }
@@ -301,13 +344,14 @@ impl Eq for Value {}
 /// Nodes are ordered by number, which depends on the history of edits: whoever shows the order of
 /// a set of nodes sorts it by place first. Opaque values have no order, and are never keys.
 impl Ord for Value {
-    #[inline]
+    #[inline(always)]
     fn cmp(&self, other: &Value) -> Ordering {
-        match (self, other) {
-            (Value::Int(a), Value::Int(b)) => a.cmp(b),
-            (Value::Str(a), Value::Str(b)) => a.cmp(b),
-            _ => self.compare_rest(other),
+        if let Some(a) = self.string_number()
+            && let Some(b) = other.string_number()
+        {
+            return a.cmp(&b);
         }
+        self.compare_rest(other)
     }
 }
 

@@ -42,7 +42,7 @@ impl Context<'_> {
         self.executed += count;
         if let Some(number) = self.running.filter(|_| count > 0) {
             let graph = &mut *self.world.graph.lock();
-            graph.count_executions(graph.instances[number as usize].key.rule, count);
+            graph.count_executions(graph.instances[number as usize].rule, count);
         }
     }
 

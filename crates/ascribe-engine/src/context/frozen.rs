@@ -51,7 +51,7 @@ impl<'a> Context<'a> {
     pub(super) fn borrow_frozen(&mut self, frozen: &'a Frozen, key: Key) -> Result<&'a Value, Fault> {
         let hash = key.hash_code();
         match frozen.get(&key, hash) {
-            Some(outcome) => outcome.as_ref().map_err(Fault::clone),
+            Some(outcome) => outcome.get(),
             None => self.execute_frozen(frozen, key, hash),
         }
     }
@@ -79,6 +79,6 @@ impl<'a> Context<'a> {
         if self.is_abandoned {
             return Err(self.give_up());
         }
-        frozen.insert(key, hash, outcome).0.as_ref().map_err(Fault::clone)
+        frozen.insert(key, hash, outcome).0.get()
     }
 }

@@ -20,6 +20,13 @@ impl<'a> Context<'a> {
         self.forest().part(node, index)
     }
 
+    /// The text of a part that is a token.
+    #[inline]
+    pub fn token_text(&mut self, node: NodeRef, index: usize) -> Option<&'a Str> {
+        self.read(node, Aspect::part(index));
+        self.forest().token_text(node, index)
+    }
+
     /// Depends on all parts of a node, with the interest of each and whether it is a unit or large.
     #[inline]
     pub fn children(&mut self, node: NodeRef) -> impl DoubleEndedIterator<Item = NodeRef> + Clone + use<'a> {
@@ -28,7 +35,7 @@ impl<'a> Context<'a> {
     }
 
     /// The parent, and the node's number among its parts. In a chunk, the number is not tracked.
-    #[inline]
+    #[inline(always)]
     pub fn place(&mut self, node: NodeRef) -> Option<(NodeRef, usize)> {
         let place = self.forest().place(node)?;
         if self.running.is_some() {
@@ -71,10 +78,17 @@ impl<'a> Context<'a> {
         self.forest().shape_ref(node)
     }
 
-    /// Depends on a unit's whole region at once, so that reading its nodes needs no signal each.
-    pub fn cover(&mut self, unit: NodeRef) {
+    /// Depends at once on the whole region that a node is in, so that reading its nodes needs no signal each.
+    pub fn cover(&mut self, node: NodeRef) {
+        if self.running.is_none() {
+            return;
+        }
+        let unit = self.forest().source(self.forest().unit_of(node));
+        if unit != node {
+            self.read_signal(node, Aspect::PLACE);
+        }
         self.read_signal(unit, Aspect::REGION);
-        self.covered = Some(unit).filter(|_| !self.is_frozen());
+        self.covered = Some(unit);
     }
 
     /// Whether the execution already depends on a node's whole subtree.
@@ -89,9 +103,15 @@ impl<'a> Context<'a> {
         self.forest().unit_of(node) == unit.index() as u32
     }
 
-    #[inline]
+    #[inline(always)]
     fn read(&mut self, node: NodeRef, aspect: Aspect) {
-        if self.running.is_some() && node.space() == Space::Source && !self.is_covered(node) {
+        if self.running.is_some() && node.space() == Space::Source {
+            self.read_unless_covered(node, aspect);
+        }
+    }
+
+    fn read_unless_covered(&mut self, node: NodeRef, aspect: Aspect) {
+        if !self.is_covered(node) {
             self.read_signal(node, aspect);
         }
     }

@@ -28,6 +28,7 @@ impl Aspect {
     pub(crate) const PARENT: Aspect = Aspect(4);
 
     /// Which node or token one of its parts is.
+    #[inline]
     pub(crate) fn part(index: usize) -> Aspect {
         Aspect(5 + index as u32)
     }
@@ -152,11 +153,11 @@ impl Graph {
     pub(crate) fn fire_node(&mut self, node: u32, aspect: Aspect) {
         self.fire(self.edges.of_node(node, aspect));
         let mut number = self.first_instance(NodeRef::new(Space::Source, node as usize));
-        while let Some(&Instance { aspects, next, .. }) = self.instances.get(number as usize) {
+        while let Some(&Instance { aspects, link, .. }) = self.instances.get(number as usize) {
             if aspects & aspect.bit() != 0 {
                 self.disturb(number, Status::Dirty, NONE);
             }
-            number = next;
+            number = link;
         }
     }
 
@@ -201,10 +202,10 @@ impl Graph {
     /// Replaces an instance's edges. They are kept in the order of reading.
     pub(crate) fn set_reads(&mut self, reader: u32, reads: &[Read], names: &[Str]) {
         self.remove_reads(reader);
-        let Instance { key, aspects, .. } = &mut self.instances[reader as usize];
-        let is_led_to = key.subject.space() == Space::Source && key.arguments.is_none();
-        let (own, mut last) = (if is_led_to { key.subject.index() as u32 } else { NONE }, NONE);
-        *aspects = 0;
+        let instance = &mut self.instances[reader as usize];
+        let is_led_to = instance.subject.space() == Space::Source && !instance.has_arguments();
+        let (own, mut last) = (if is_led_to { instance.subject.index() as u32 } else { NONE }, NONE);
+        instance.aspects = 0;
         for &read in reads {
             if let Read::Node(node, aspect) = read
                 && node == own

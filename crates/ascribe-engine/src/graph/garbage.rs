@@ -8,10 +8,10 @@
 //! Closing a document is no keystroke, and drops all the garbage that is old enough. At the pace of edits, that of
 //! many documents would pile up: see `closed_documents_do_not_pile_up`.
 
-use super::{Graph, Status};
+use super::{Flags, Graph, Status};
 use crate::forest::NONE;
-use crate::{Forest, Key, Rules};
-use ascribe_value::{NodeRef, Space, Value};
+use crate::{Forest, Rules};
+use ascribe_value::{NodeRef, Space};
 use std::collections::VecDeque;
 
 /// About the most that one edit drops, unless the garbage would outgrow that.
@@ -42,11 +42,12 @@ impl Graph {
 
     pub(super) fn list(&mut self, number: u32) {
         let instance = &mut self.instances[number as usize];
-        let goes_with_subject = instance.key.arguments.is_none()
-            && (instance.key.subject.space() != Space::Derived || instance.is_asked);
-        if goes_with_subject || std::mem::replace(&mut instance.is_listed, true) {
+        let goes_with_subject = !instance.has_arguments()
+            && (instance.subject.space() != Space::Derived || instance.is(Flags::ASKED));
+        if goes_with_subject || instance.is(Flags::LISTED) {
             return;
         }
+        instance.flags.insert(Flags::LISTED);
         if self.garbage.is_collecting {
             self.garbage.listed.push_front((number, 0, self.revision));
         } else {
@@ -104,21 +105,22 @@ impl Graph {
             let made = self.garbage.made;
             let (number, _, revision) = self.garbage.listed.pop_front_if(|it| it.1 + age <= made)?;
             let instance = &mut self.instances[number as usize];
-            if !std::mem::take(&mut instance.is_listed) {
+            if !instance.is(Flags::LISTED) {
                 continue;
             }
+            instance.flags.remove(Flags::LISTED);
             // Those on a cycle read one another for ever. If one is still wanted, it runs again.
-            if instance.is_on_cycle {
+            if instance.is(Flags::ON_CYCLE) {
                 return Some(number);
             }
             if instance.is_read() {
                 continue;
             }
-            if !instance.is_asked || (!instance.key.arguments.is_none() && instance.checked <= revision) {
+            if !instance.is(Flags::ASKED) || (instance.has_arguments() && instance.checked <= revision) {
                 return Some(number);
             }
-            if !instance.key.arguments.is_none() {
-                instance.is_listed = true;
+            if instance.has_arguments() {
+                instance.flags.insert(Flags::LISTED);
                 self.garbage.listed.push_back((number, made + 1, self.revision));
             }
         }
@@ -138,14 +140,13 @@ impl Graph {
         self.announce_change(number, false, None);
         self.remove_readers(number);
         self.remove_reads(number);
-        self.unintern(number);
+        let key = self.key(number);
+        self.unintern(number, &key);
         self.set_cost(number, 0);
         let state = self.states.remove(&number);
         let instance = &mut self.instances[number as usize];
-        (instance.status, instance.is_queued, instance.is_listed) = (Status::Vacant, false, false);
+        (instance.status, instance.flags) = (Status::Vacant, Flags::empty());
         self.retired.extend(instance.query.take());
-        let key =
-            Key { arguments: std::mem::replace(&mut instance.key.arguments, Value::None), ..instance.key };
         rules.forget(&key, state, gone);
         self.vacant.push(number);
     }

@@ -14,7 +14,7 @@
 //! The rules' [strata](crate::Rules::stratum) start farther apart still, so that an attribute which reads
 //! another for the first time is above it already. Only the instances on a cycle are equally high.
 
-use super::{Frame, Graph, Status};
+use super::{Flags, Frame, Graph, Status};
 use crate::forest::NONE;
 use crate::{Forest, Key};
 use ascribe_value::Space;
@@ -76,7 +76,7 @@ impl Graph {
     pub(crate) fn lowest_queued(&mut self, highest: u64) -> Option<(u32, u32)> {
         loop {
             let &Reverse((height, number, blocker)) = self.queue.entries.peek()?;
-            if self.instances[number as usize].is_queued {
+            if self.instances[number as usize].is(Flags::QUEUED) {
                 return (height <= highest).then_some((number, blocker));
             }
             self.queue.entries.pop();
@@ -97,7 +97,7 @@ impl Graph {
             return;
         }
         instance.status = status;
-        if instance.is_watched {
+        if instance.is(Flags::WATCHED) {
             self.disturbed.insert(number);
         }
         self.enqueue(number, blocker);
@@ -106,7 +106,7 @@ impl Graph {
     pub(super) fn enqueue(&mut self, number: u32, blocker: u32) {
         let instance = &mut self.instances[number as usize];
         if instance.is_read() {
-            instance.is_queued = true;
+            instance.flags.insert(Flags::QUEUED);
             self.queue.entries.push(Reverse((instance.height, number, blocker)));
         }
     }
@@ -115,19 +115,21 @@ impl Graph {
     pub(crate) fn has_clean_reader(&self, number: u32, forest: &Forest) -> bool {
         self.readers(number).map(|reader| &self.instances[reader as usize]).any(|reader| {
             reader.status == Status::Clean
-                && (reader.key.subject.space() == Space::Derived || forest.is_live(reader.key.subject))
+                && (reader.subject.space() == Space::Derived || forest.is_live(reader.subject))
         })
     }
 
     /// The watched instances that have ceased to be clean since the last call.
     pub(crate) fn take_disturbed(&mut self) -> Vec<Key> {
-        let disturbed =
-            std::mem::take(&mut self.disturbed).into_iter().map(|it| &self.instances[it as usize]);
-        disturbed.filter(|it| it.is_watched && it.status != Status::Vacant).map(|it| it.key.clone()).collect()
+        let disturbed = std::mem::take(&mut self.disturbed).into_iter();
+        disturbed
+            .filter(|&it| self.instances[it as usize].is(Flags::WATCHED))
+            .map(|it| self.key(it))
+            .collect()
     }
 
     pub(crate) fn dequeue(&mut self, number: u32) {
-        self.instances[number as usize].is_queued = false;
+        self.instances[number as usize].flags.remove(Flags::QUEUED);
     }
 
     /// Takes an instance from the queue without evaluating it, and makes its readers suspect instead.
@@ -142,9 +144,10 @@ impl Graph {
     /// Makes the instance of a frame clean, and lifts it above what it read.
     pub(super) fn settle(&mut self, frame: &Frame) {
         let instance = &mut self.instances[frame.instance as usize];
-        (instance.status, instance.is_queued, instance.checked) = (Status::Clean, false, self.revision);
-        instance.is_on_cycle = frame.is_on_cycle;
-        if instance.height > frame.floor || instance.key.subject.space() == Space::Shape {
+        (instance.status, instance.checked) = (Status::Clean, self.revision);
+        instance.flags.remove(Flags::QUEUED);
+        instance.flags.set(Flags::ON_CYCLE, frame.is_on_cycle);
+        if instance.height > frame.floor || instance.subject.space() == Space::Shape {
             return;
         }
         let is_trusting = |&reader: &u32| {

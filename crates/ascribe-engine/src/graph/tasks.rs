@@ -94,8 +94,8 @@ impl Graph {
     }
 
     fn is_unbounded(&self, number: u32) -> bool {
-        let key = &self.instances[number as usize].key;
-        !key.arguments.is_none() || key.subject.space() == Space::Derived
+        let instance = &self.instances[number as usize];
+        instance.has_arguments() || instance.subject.space() == Space::Derived
     }
 
     /// Claims an instance for a task.
@@ -134,7 +134,7 @@ impl Graph {
     fn charge_time(&mut self, task: TaskId) {
         if let Some(profile) = &mut self.profile {
             let top = self.tasks[task].stack.last();
-            profile.charge_time(top.map(|frame| self.instances[frame.instance as usize].key.rule));
+            profile.charge_time(top.map(|frame| self.instances[frame.instance as usize].rule));
         }
     }
 

@@ -3,6 +3,7 @@
 use super::Frame;
 use crate::code::{Closure, Items, Traversal};
 use crate::operations::{Evaluation, add_all, mistyped, within_elements};
+use crate::sites::unbound_sets;
 use crate::{Host, ListQuery};
 use ascribe_grammar::model::Builtin;
 use ascribe_value::number::Operation;
@@ -35,7 +36,11 @@ impl<H: Host> Evaluation<'_, H> {
             Items::Site(site, children) => {
                 let (list, side) = self.child_list(children, frame)?;
                 match self.host.list(list, ListQuery::Summary(*site, side.part())).transpose()? {
-                    Some(summary) if op == Builtin::Unbound => return Ok(summary.fields()[0].clone()),
+                    Some(summary) if op == Builtin::Unbound => {
+                        return unbound_sets(&summary)
+                            .map(|it| Value::Set(it.0.clone()))
+                            .ok_or_else(|| mistyped("a set"));
+                    }
                     Some(summary) => return Ok(summary),
                     None => self.items(list, side.part())?,
                 }
