@@ -1,6 +1,7 @@
 //! Measures Ascribe beside other tools in one run, and judges the speed targets.
 
 mod calc;
+mod first;
 mod flat;
 mod growth;
 mod lua;
@@ -27,7 +28,7 @@ pub(crate) struct Arguments {
         long,
         value_name = "PART",
         value_delimiter = ',',
-        default_value = "lua,tree-sitter,luacheck,calc,growth,flat"
+        default_value = "first,lua,tree-sitter,luacheck,calc,growth,flat"
     )]
     only: Vec<Part>,
     /// The edits in each stream
@@ -43,6 +44,8 @@ pub(crate) struct Arguments {
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Part {
+    /// The time and memory of a first run
+    First,
     /// The benchmark file, against `luac5.4 -p`
     Lua,
     /// The same streams on tree-sitter
@@ -101,6 +104,9 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
 
     let wants = |part| arguments.only.contains(&part);
     let mut targets = Targets::default();
+    if wants(Part::First) {
+        first::run(&bench, &corpus_file(arguments, "fontloader-reference.lua")?, &mut targets)?;
+    }
     if wants(Part::Lua) || wants(Part::TreeSitter) || wants(Part::Luacheck) {
         let lua = lua::Lua::new(&bench, &corpus_file(arguments, "fontloader-reference.lua")?, &mut targets)?;
         if wants(Part::TreeSitter) {

@@ -117,6 +117,8 @@ impl Graph {
     /// Makes room for what the nodes of a new document are likely to need.
     pub(crate) fn reserve(&mut self, nodes: usize) {
         self.instances.reserve((2 * nodes).saturating_sub(self.vacant.len()));
+        self.arguments.reserve(nodes.saturating_sub(self.vacant_arguments.len()));
+        self.first_instances[..2].iter_mut().for_each(|firsts| firsts.reserve(nodes));
         self.edges.reserve(nodes);
     }
 

@@ -10,8 +10,8 @@ pub(crate) struct Pool {
 }
 
 /// Long rows come in few sizes, so that one which grows by one at each edit finds room again.
-fn room(len: u32) -> u32 {
-    if len <= 32 { len } else { len.next_power_of_two() }
+pub(crate) fn room(len: u32) -> u32 {
+    if len <= 32 { len } else { len.next_multiple_of(len.next_power_of_two() / 8) }
 }
 
 impl Pool {

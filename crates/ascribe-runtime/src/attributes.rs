@@ -1,7 +1,8 @@
 //! Which instance answers a demand, and what each instance does.
 
 use super::Evaluator;
-use super::routes::{Route, Step};
+use super::inherited::{Definer, Handed};
+use super::routes::Step;
 use super::rule::{Aggregate, Rule, arguments};
 use super::skips::LEVELS;
 use ascribe_engine::Key;
@@ -11,6 +12,8 @@ use ascribe_value::{Fault, NodeRef, Outcome, Space, Value};
 
 /// A collection over fewer nodes than this is gathered again rather than memoised.
 const SMALL_GATHER: u8 = 12;
+/// The same in a frozen engine, where an instance is cheaper.
+const SMALL_FROZEN_GATHER: u8 = 6;
 
 /// A failure names its node, so one that arose on a shape is evaluated again on the node.
 fn holds_anywhere(outcome: &Outcome) -> bool {
@@ -21,13 +24,6 @@ fn holds_anywhere(outcome: &Outcome) -> bool {
 enum Answer {
     Value(Value),
     Instance(NodeRef, Rule),
-}
-
-/// How a node gets an inherited attribute.
-pub(super) struct Handed {
-    pub(super) parent: NodeRef,
-    pub(super) production: ProductionId,
-    pub(super) route: Route,
 }
 
 impl Evaluator<'_, '_> {
@@ -92,7 +88,7 @@ impl Evaluator<'_, '_> {
             let route = self.plan.routes.own(production, attribute);
             match route.step {
                 Step::Inherited => return self.follow_inherited(node, attribute),
-                Step::Constant => return self.constant(production, route),
+                Step::Constant => return self.constant(production, route.equation()),
                 _ if route.is_shared && node.space() == Space::Source => {
                     if self.is_near(node) {
                         let shape = self.context.shape(node);
@@ -111,7 +107,9 @@ impl Evaluator<'_, '_> {
                     if shape.interest & self.plan.interests[attribute] == 0 {
                         return Ok(Answer::Value(self.program.empty_collection(attribute)));
                     }
-                    if !shape.is_large && shape.weight < SMALL_GATHER {
+                    let small = if self.context.is_frozen() { SMALL_FROZEN_GATHER } else { SMALL_GATHER };
+                    // One that a contribution reads has an instance, because only that shows a cycle.
+                    if !shape.is_large && shape.weight < small && !self.is_gathering {
                         return self.gather_small(node, attribute).map(Answer::Value);
                     }
                     break;
@@ -123,22 +121,17 @@ impl Evaluator<'_, '_> {
     }
 
     fn follow_inherited(&mut self, node: NodeRef, attribute: AttributeId) -> Result<Answer, Fault> {
-        let (node, handed) = self.definer(node, attribute)?;
-        let own = Answer::Instance(node, Rule::Attribute(attribute));
-        let Some(Handed { parent, production, route }) = handed else { return Ok(own) };
-        match (route.step, route.equation()) {
-            (Step::Constant, _) => self.constant(production, route),
-            (Step::OfParent, Some(index)) => Ok(Answer::Instance(
-                parent,
-                Rule::Inherited(self.plan.productions[production].members + index),
-            )),
-            _ => Ok(own),
+        match self.definer(node, attribute)? {
+            Definer::Child(node) => Ok(Answer::Instance(node, Rule::Attribute(attribute))),
+            Definer::Parent(parent, member) => Ok(Answer::Instance(parent, Rule::Inherited(member))),
+            Definer::Constant(member) => {
+                self.constant(self.plan.members[member].0, Some(self.plan.members[member].1))
+            }
         }
     }
 
-    fn constant(&self, production: ProductionId, route: Route) -> Result<Answer, Fault> {
-        let value =
-            route.equation().and_then(|it| self.program.routine(BodyId::Equation(production, it)).constant());
+    fn constant(&self, production: ProductionId, equation: Option<usize>) -> Result<Answer, Fault> {
+        let value = equation.and_then(|it| self.program.routine(BodyId::Equation(production, it)).constant());
         value.cloned().map(Answer::Value).ok_or(Fault::Unknown)
     }
 
@@ -173,33 +166,6 @@ impl Evaluator<'_, '_> {
             && (node == subject
                 || parent(node).is_some_and(is_below)
                 || self.context.is_small_and_covered(node))
-    }
-
-    /// `None` at a root.
-    #[inline]
-    pub(super) fn handed(&mut self, node: NodeRef, attribute: AttributeId) -> Result<Option<Handed>, Fault> {
-        let Some((parent, slot)) = self.owner(node) else { return Ok(None) };
-        let production = self.kind(parent).production.ok_or(Fault::Unknown)?;
-        Ok(Some(Handed { parent, production, route: self.plan.routes.of_slot(production, slot, attribute) }))
-    }
-
-    /// The nearest node at or above `node` whose inherited attribute is no copy of its parent's.
-    #[inline]
-    pub(super) fn definer(
-        &mut self,
-        mut node: NodeRef,
-        attribute: AttributeId,
-    ) -> Result<(NodeRef, Option<Handed>), Fault> {
-        loop {
-            node = match self.handed(node, attribute)? {
-                Some(Handed { parent, route, .. }) if route.step == Step::CopyOfParent => parent,
-                handed => return Ok((node, handed)),
-            };
-            if self.forest.shape(node).is_unit {
-                let definer = self.fetch(node, Rule::Definer(attribute))?.as_node().ok_or(Fault::Unknown)?;
-                return Ok((definer, self.handed(definer, attribute)?));
-            }
-        }
     }
 
     fn equation(
@@ -247,9 +213,7 @@ impl Evaluator<'_, '_> {
                 program.body(self, node, BodyId::Local(production, index), &[])
             }
             Rule::Trees(member) => self.trees(node, self.plan.members[member]),
-            Rule::Definer(attribute) => {
-                self.definer(node, attribute).map(|(definer, _)| Value::Node(definer))
-            }
+            Rule::Definer(attribute) => self.definer(node, attribute).map(Definer::to_value),
             Rule::Owner => {
                 Ok(self.owner(node).map_or(Value::None, |(owner, slot)| Value::Token(owner, slot as u32)))
             }

@@ -22,11 +22,28 @@ fn add_known(parts: &mut Parts, outcome: Outcome) -> Result<(), Fault> {
     Ok(())
 }
 
+/// Most of what is sent is a list of one node. It is kept as that node, which takes no memory of its own.
+fn bare(sent: Value) -> Value {
+    match &sent {
+        Value::List(items) if let (1, Some(&Value::Node(only))) = (items.len(), items.get(0)) => {
+            Value::Node(only)
+        }
+        _ => sent,
+    }
+}
+
+fn listed(part: &Value) -> Value {
+    if let Value::Node(_) = part { Value::list([part.clone()]) } else { part.clone() }
+}
+
 impl Evaluator<'_, '_> {
     /// The collection of a small shape that has no equation for it, within whatever instance runs.
     pub(super) fn gather_small(&mut self, shape: NodeRef, attribute: AttributeId) -> Outcome {
         let mut parts = Parts::new();
-        self.gather_into(shape, attribute, &mut parts)?;
+        self.is_gathering = true;
+        let gathered = self.gather_into(shape, attribute, &mut parts);
+        self.is_gathering = false;
+        gathered?;
         self.program.join_all(attribute, &parts)
     }
 
@@ -121,7 +138,7 @@ impl Evaluator<'_, '_> {
                                 evaluator.anchor(node),
                                 node.space() == Space::Derived,
                                 Value::Node(target),
-                                value,
+                                bare(value),
                             );
                         }
                     }
@@ -141,6 +158,11 @@ impl Evaluator<'_, '_> {
     /// The map from each target in a document to what is sent to it.
     pub(super) fn sent(&mut self, root: NodeRef, attribute: AttributeId) -> Outcome {
         let (program, bundle) = (self.program, self.bundle_of_regions(root, Aggregate::Sent(attribute))?);
-        self.tabulate(bundle, None, &|parts| program.join_all(attribute, parts))
+        self.tabulate(bundle, None, &|parts| match parts {
+            [_, ..] if parts.iter().all(|part| part.as_node().is_some()) => {
+                Ok(Value::list(parts.iter().cloned()))
+            }
+            _ => program.join_all(attribute, &Parts::from_iter(parts.iter().map(listed))),
+        })
     }
 }

@@ -17,6 +17,7 @@ mod fixpoints;
 mod halves;
 mod host;
 mod index;
+mod inherited;
 mod listing;
 mod lists;
 mod loops;
@@ -130,6 +131,8 @@ pub struct Evaluator<'a, 'c> {
     subject: Option<NodeRef>,
     /// The last root whose start node was read, and that node.
     start: Option<(NodeRef, NodeRef)>,
+    /// Whether a collection is being gathered without an instance.
+    is_gathering: bool,
     /// While an equation is tried on a name that equals no other.
     trial: Option<Box<skips::Trial>>,
 }
@@ -137,7 +140,17 @@ pub struct Evaluator<'a, 'c> {
 impl<'a, 'c> Evaluator<'a, 'c> {
     pub fn new(context: &'a mut Context<'c>, runtime: &'a Runtime) -> Self {
         let (Language { program, plan, .. }, forest) = (&*runtime.language, context.forest());
-        Evaluator { runtime, context, forest, program, plan, subject: None, start: None, trial: None }
+        Evaluator {
+            runtime,
+            context,
+            forest,
+            program,
+            plan,
+            subject: None,
+            start: None,
+            is_gathering: false,
+            trial: None,
+        }
     }
 
     /// Whether a node is still in its document or its built tree.

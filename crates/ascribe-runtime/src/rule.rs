@@ -15,7 +15,7 @@ pub(super) enum Rule {
     Local(usize),
     /// The member is a slot: the trees in it, before they are attached.
     Trees(usize),
-    /// The nearest node at or above a unit that does not get the attribute as a copy.
+    /// Where a unit's inherited attribute is defined.
     Definer(usize),
     /// The node and slot of a chunk's list.
     Owner,

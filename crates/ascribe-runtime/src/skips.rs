@@ -8,7 +8,7 @@
 //! `distinct_names_in_nested_scopes_cost_about_linear_work` is the test.
 
 use crate::Evaluator;
-use crate::attributes::Handed;
+use crate::inherited::{Definer, Handed};
 use crate::rule::Rule;
 use ascribe_eval::{BodyId, Equations};
 use ascribe_grammar::model::AttributeId;
@@ -117,9 +117,15 @@ impl Evaluator<'_, '_> {
 
     fn skip_one(&mut self, node: NodeRef, attribute: AttributeId) -> Option<Map> {
         self.kind(node).production?;
-        let (program, (node, handed)) = (self.program, self.definer(node, attribute).ok()?);
-        let Handed { parent, production, route } = handed?;
-        let index = route.equation()?;
+        let (node, parent, (production, index)) = match self.definer(node, attribute).ok()? {
+            Definer::Child(node) => {
+                let Handed { parent, production, route } = self.handed(node, attribute).ok()??;
+                (node, parent, (production, route.equation()?))
+            }
+            Definer::Parent(parent, member) => (node, parent, self.plan.members[member]),
+            Definer::Constant(_) => return None,
+        };
+        let program = self.program;
         let equation = program
             .passing
             .contains(&(production, index))

@@ -60,10 +60,9 @@ impl<'a> Lua<'a> {
         table(HEADS, &replays().map(|(kind, replay)| replay.row(kind, "Ascribe")).collect::<Vec<_>>());
 
         let (typing, jump) = (&streams[0].1, &streams[2].1);
-        targets.time("Keystroke while typing, median, to luac", typing.edit(50), luac, 0.01);
-        targets.time("Keystroke while typing, 95th percentile, to luac", typing.edit(95), luac, 0.2);
+        targets.time("Keystroke while typing, median, to luac", typing.edit(50), luac, 0.005);
+        targets.time("Keystroke while typing, 95th percentile, to luac", typing.edit(95), luac, 0.05);
         targets.time("One character at a new place, median, to luac", jump.edit(50), luac, 0.1);
-        targets.time("Cold `check`, whole process, to luac", check, luac, 8.0);
         targets.time("Loading `lua.ag`, whole process, to luac", load, luac, 1.0);
         let peak = replays().map(|(_, replay)| replay.peak_bytes).fold(0.0, f64::max);
         targets.memory("Peak memory of the live document, to its limit", peak, 120e6, 1.0);

@@ -21,7 +21,8 @@ pub(super) fn in_turns<const N: usize>(mut commands: [Command; N], runs: u32) ->
             let start = Instant::now();
             let status = command.stdout(Stdio::null()).stderr(Stdio::null()).status()?;
             times.extend((round > 0).then(|| start.elapsed().as_micros() as f64));
-            ensure!(status.success(), "{command:?} failed with {status}");
+            // 1 is the verdict that the input has errors.
+            ensure!(matches!(status.code(), Some(0 | 1)), "{command:?} failed with {status}");
         }
     }
     Ok(times.map(|times| percentile(times, 50)))

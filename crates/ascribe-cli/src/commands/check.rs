@@ -124,6 +124,7 @@ struct Checker {
     printer: Printer,
     /// The bytes of the files that the supervisor has read, until they are opened.
     kept: Mutex<HashMap<PathBuf, Vec<u8>>>,
+    shares_file: bool,
 }
 
 struct Opened {
@@ -136,8 +137,7 @@ impl Checker {
     fn check_together(&self, files: &[PathBuf], is_last: bool) -> Vec<Result<Checked>> {
         let mut session = Session::new(&self.grammar, &self.reader);
         let opened: Vec<_> = files.iter().map(|file| self.open(&mut session, file)).collect();
-        // Several files keep the cores busy by themselves.
-        session.workspace.freeze(if is_last && files.len() == 1 { rayon::current_num_threads() } else { 1 });
+        session.workspace.freeze(self.threads(&session, &opened));
         let mut first_round = true;
         let diagnostics: Vec<_> = session.ask(|snapshot| {
             let is_first_round = std::mem::take(&mut first_round);
@@ -163,6 +163,18 @@ impl Checker {
             session.abandon();
         }
         results
+    }
+
+    /// How many threads share the checks of one file. Each repeats a little of the others' work.
+    fn threads(&self, session: &Session, opened: &[Result<Opened>]) -> usize {
+        const BYTES_EACH: usize = 32 << 10;
+        const MOST: usize = 8;
+        let (true, [Ok(only)]) = (self.shares_file, opened) else { return 1 };
+        let bytes = session.workspace.text(only.document).map_or(0, |text| text.len());
+        match (bytes / BYTES_EACH).min(MOST) {
+            0 | 1 => 1,
+            wanted => std::thread::available_parallelism().map_or(1, |cores| wanted.min(cores.get())),
+        }
     }
 
     fn open(&self, session: &mut Session, file: &Path) -> Result<Opened> {

@@ -57,11 +57,12 @@ pub(crate) fn run(args: Args) -> Result<Outcome> {
     let mut session = Session::new(&grammar, &args.reader);
     let shared = args.files.iter().filter(|_| grammar.spans_documents());
     let mut opened = shared.map(|file| open(&args, &mut session, file)).collect::<Vec<_>>().into_iter();
+    session.workspace.freeze(1);
     for file in &args.files {
         let name = file.to_string_lossy();
         let document = opened.next().unwrap_or_else(|| {
             session = Session::new(&grammar, &args.reader);
-            open(&args, &mut session, file)
+            open(&args, &mut session, file).inspect(|_| session.workspace.freeze(1))
         });
         let result = document.and_then(|it| evaluate(&args, &mut session, it, &name, &attribute, &arguments));
         let (value, why, verdict) = match result {

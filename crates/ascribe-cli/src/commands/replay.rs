@@ -58,14 +58,18 @@ pub(crate) fn run(args: Args) -> Result<Outcome> {
     let last = args.last.as_deref().map(|path| OutputFile::new(path, &inputs)).transpose()?;
     let input = args.reader.read(&args.file)?;
     let edits = read_edits(&args.edits, input.decoded.text.clone())?;
-    let mut text = input.text().into_owned();
+    let (mut text, name) = (input.text().into_owned(), input.name.clone());
+    drop(input);
 
     let mut out = output::stdout();
     if args.format == Format::Text {
         writeln!(out, "    step      micros    executed   validated    reparsed diagnostics")?;
     }
     let mut start = (Instant::now(), Counters::default());
-    let (mut session, document) = Session::of(&grammar, &args.reader, &input.name, &text)?;
+    let (mut session, document) = Session::of(&grammar, &args.reader, &name, &text)?;
+    if !args.verify {
+        text = String::new();
+    }
     for (step, edit) in [None].into_iter().chain(edits.iter().map(Some)).enumerate() {
         session.workspace.record_costs(args.profile);
         if let Some(edit) = edit {
@@ -83,7 +87,7 @@ pub(crate) fn run(args: Args) -> Result<Outcome> {
                 text.replace_range(edit.range.clone(), &edit.text);
             }
             out.flush()?;
-            if let Some(difference) = demand.difference(&mut session, document, &input.name, &text)? {
+            if let Some(difference) = demand.difference(&mut session, document, &name, &text)? {
                 log(format!("error: step {step} differs from a fresh run\n{}", printable(&difference)));
                 return Ok(Outcome::Errors);
             }
@@ -91,7 +95,7 @@ pub(crate) fn run(args: Args) -> Result<Outcome> {
     }
     out.flush()?;
     if let Some(last) = last {
-        let lines = session.ask(|snapshot| demand.lines(snapshot, document, &input.name, false))?;
+        let lines = session.ask(|snapshot| demand.lines(snapshot, document, &name, false))?;
         last.write(&lines.into_iter().map(|line| line + "\n").collect::<String>())?;
     }
     session.abandon();

@@ -72,5 +72,5 @@ fn the_profile_accounts_for_all_the_work() {
     }
     // One for `print`, and three in each function.
     assert_eq!(profile.iter().find(|it| it["name"] == "target").unwrap()["cold"]["executed"], 61.0);
-    assert!(project.run(bench).exits(0).out.contains("\nlet is_global in Prefix.Name "));
+    assert!(project.run(bench).exits(0).out.contains("\nstats by s.binds in Block "));
 }

@@ -7,6 +7,7 @@
 
 use super::{Graph, Instance, Status};
 use crate::forest::NONE;
+use crate::pool::room;
 use crate::shapes::store;
 use ascribe_value::{NodeRef, Space, Str, Value};
 use rustc_hash::FxHashMap;
@@ -61,6 +62,10 @@ pub(crate) fn key_hash(key: &Value) -> u32 {
 /// Marks the source of an edge as a signal's number, and not an instance's.
 const SIGNAL: u32 = 1 << 31;
 
+/// Marks the reader of an edge that is its last.
+const LAST: u32 = 1 << 31;
+
+/// The edges of one reader stand together, in the order of its reads.
 #[derive(Clone, Copy)]
 struct Edge {
     /// [`NONE`] once it has been dropped as garbage.
@@ -69,8 +74,17 @@ struct Edge {
     /// Its neighbours among the readers of the source.
     previous: u32,
     next: u32,
-    /// The edge to what the reader read next.
-    next_read: u32,
+}
+
+impl Edge {
+    fn reader(self) -> u32 {
+        self.reader & !LAST
+    }
+
+    /// The edge to what the reader read next, given the number of this one.
+    fn next_read(self, number: u32) -> u32 {
+        if self.reader & LAST == 0 { number + 1 } else { NONE }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -85,7 +99,8 @@ struct Signal {
 #[derive(Default)]
 pub(super) struct Edges {
     edges: Vec<Edge>,
-    vacant_edges: Vec<u32>,
+    /// By their [room](room), the starts of the runs of edges that were removed.
+    vacant_runs: FxHashMap<u32, Vec<u32>>,
     signals: Vec<Signal>,
     vacant_signals: Vec<u32>,
     /// By node, the first of its signals.
@@ -98,7 +113,8 @@ pub(super) struct Edges {
 impl Edges {
     pub(super) fn reserve(&mut self, nodes: usize) {
         self.signals.reserve(nodes.saturating_sub(self.vacant_signals.len()));
-        self.edges.reserve((4 * nodes).saturating_sub(self.vacant_edges.len()));
+        self.edges.reserve(4 * nodes);
+        self.of_nodes.reserve(nodes);
     }
 
     pub(super) fn places(&self) -> usize {
@@ -115,7 +131,7 @@ impl Edges {
 
     fn readers(&self, first: u32) -> impl Iterator<Item = u32> {
         let edge = |number: u32| self.edges.get(number as usize);
-        std::iter::successors(edge(first), move |it| edge(it.next)).map(|it| it.reader)
+        std::iter::successors(edge(first), move |it| edge(it.next)).map(|it| it.reader())
     }
 }
 
@@ -134,7 +150,8 @@ impl Graph {
     /// The instance that an edge leads to, if it is not to a node or a name, and the reader's next edge.
     #[inline]
     pub(crate) fn follow(&self, edge: u32) -> (Option<u32>, u32) {
-        let Edge { source, next_read, .. } = self.edges.edges[edge as usize];
+        let found = self.edges.edges[edge as usize];
+        let (source, next_read) = (found.source, found.next_read(edge));
         if source & SIGNAL == 0 {
             return (Some(source), next_read);
         }
@@ -172,9 +189,9 @@ impl Graph {
     }
 
     fn dirty_readers(&mut self, mut edge: u32) {
-        while let Some(&Edge { reader, next, .. }) = self.edges.edges.get(edge as usize) {
-            self.disturb(reader, Status::Dirty, NONE);
-            edge = next;
+        while let Some(&found) = self.edges.edges.get(edge as usize) {
+            self.disturb(found.reader(), Status::Dirty, NONE);
+            edge = found.next;
         }
     }
 
@@ -204,7 +221,8 @@ impl Graph {
         self.remove_reads(reader);
         let instance = &mut self.instances[reader as usize];
         let is_led_to = instance.subject.space() == Space::Source && !instance.has_arguments();
-        let (own, mut last) = (if is_led_to { instance.subject.index() as u32 } else { NONE }, NONE);
+        let (own, end) =
+            (if is_led_to { instance.subject.index() as u32 } else { NONE }, self.edges.edges.len());
         instance.aspects = 0;
         for &read in reads {
             if let Read::Node(node, aspect) = read
@@ -220,26 +238,47 @@ impl Graph {
             if self.edges.edges.get(next as usize).is_some_and(|edge| edge.reader == reader) {
                 continue;
             }
-            let edge = Edge { source, reader, previous: NONE, next, next_read: NONE };
-            let edge = store(&mut self.edges.edges, &mut self.edges.vacant_edges, edge);
-            *self.first_reader(source) = edge;
-            if let Some(next) = self.edges.edges.get_mut(next as usize) {
-                next.previous = edge;
-            }
-            match self.edges.edges.get_mut(last as usize) {
-                Some(last) => last.next_read = edge,
-                None => self.instances[reader as usize].reads = edge,
-            }
-            last = edge;
+            self.edges.edges.push(Edge { source, reader, previous: NONE, next });
+            self.put_first(self.edges.edges.len() as u32 - 1);
+        }
+        let Some(last) = self.edges.edges[end..].last_mut() else { return };
+        last.reader |= LAST;
+        self.instances[reader as usize].reads = self.settle_run(end);
+    }
+
+    /// Makes an edge the first among the readers of its source, before its `next`.
+    #[inline]
+    fn put_first(&mut self, number: u32) {
+        let Edge { source, next, .. } = self.edges.edges[number as usize];
+        *self.first_reader(source) = number;
+        if let Some(next) = self.edges.edges.get_mut(next as usize) {
+            next.previous = number;
         }
     }
 
+    /// Moves the run that has just been made at the end to a vacant place, if one fits, and gives its start.
+    fn settle_run(&mut self, end: usize) -> u32 {
+        let Edges { edges, vacant_runs, .. } = &mut self.edges;
+        let len = (edges.len() - end) as u32;
+        let Some(start) = vacant_runs.get_mut(&room(len)).and_then(Vec::pop) else {
+            edges.resize(end + room(len) as usize, edges[end]);
+            return end as u32;
+        };
+        edges.copy_within(end.., start as usize);
+        edges.truncate(end);
+        (start..start + len).for_each(|number| self.put_first(number));
+        start
+    }
+
     pub(super) fn remove_reads(&mut self, reader: u32) {
-        let mut number = std::mem::replace(&mut self.instances[reader as usize].reads, NONE);
-        while let Some(&Edge { next_read, .. }) = self.edges.edges.get(number as usize) {
+        let start = std::mem::replace(&mut self.instances[reader as usize].reads, NONE);
+        let (mut number, mut len) = (start, 0);
+        while let Some(&edge) = self.edges.edges.get(number as usize) {
             self.detach(number);
-            self.edges.vacant_edges.push(number);
-            number = next_read;
+            (number, len) = (edge.next_read(number), len + 1);
+        }
+        if len > 0 {
+            self.edges.vacant_runs.entry(room(len)).or_default().push(start);
         }
     }
 

@@ -32,7 +32,7 @@ fn len(value: &Value) -> usize {
         Value::List(list) => list.len(),
         Value::Set(set) => set.len(),
         Value::Map(map) => map.len(),
-        // The part of a row of an index.
+        // It stands for a list of one node.
         Value::Node(_) => 1,
         _ => 0,
     }

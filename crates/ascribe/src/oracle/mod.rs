@@ -4,6 +4,7 @@
 
 mod compare;
 mod edits;
+mod frozen;
 mod garbage;
 mod grammars;
 

@@ -94,3 +94,14 @@ fn an_endless_forward_is_one_error() {
     assert!(matches!(found, Err(Error::Limit(message)) if message.contains("limit of 100000 nodes")));
     assert!(4 * session.workspace.counters().executed < 5 * one.workspace.counters().executed);
 }
+
+#[test]
+fn a_collection_that_reads_itself_on_a_small_subtree_is_a_cycle() {
+    let declarations = r#"collect sizes: Set<Int>; syn all: Set<Int> on File;
+        File -> words:Word* { all = words.union(|word| word.sizes); }
+        Word -> name:NAME { sizes += if name.text == "a" { sizes.len() } else { 0 }; }"#;
+    let session = Session::new(&grammar(declarations), "a");
+    assert!(
+        matches!(session.json("all"), Err(Error::Evaluation(message)) if message.contains("depends on itself"))
+    );
+}

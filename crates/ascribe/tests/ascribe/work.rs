@@ -167,3 +167,36 @@ fn an_edit_that_leaves_exports_alone_executes_nothing_in_other_files() {
     let (small, large) = (cost(10), cost(1000));
     assert!(large <= 3 * small, "{small} with 10 files, {large} with 1,000");
 }
+
+/// `size` changes with each word of the head, and `is_long` does not.
+fn with_head(rule: &str, items: usize) -> Session {
+    let declarations = format!(
+        r#"inh flag: Bool on Item; syn size: Int on Head;
+           File -> head:Head ";" items:Item* {{ let is_long = head.size == 1000; {rule} }}
+           Head -> words:NAME* {{ size = words.len(); }}
+           Item -> name:NAME {{ check !flag else error "e": "e"; }}"#
+    );
+    Session::new(&crate::support::grammar(&declarations), &format!("head; {}", "item ".repeat(items)))
+}
+
+#[test]
+fn a_let_with_many_readers_still_shields_them() {
+    let executed = |items| {
+        let mut session = with_head("items[item].flag = is_long && item.name.text != \"x\";", items);
+        session.diagnostics();
+        session.keystroke("head", "head more").executed
+    };
+    assert_eq!(executed(2000), executed(200));
+}
+
+#[test]
+fn a_cheap_let_with_few_readers_has_no_instance() {
+    let names = |rule| {
+        let mut session = with_head(rule, 3);
+        session.workspace.record_executions(true);
+        session.diagnostics();
+        session.workspace.snapshot().executions().unwrap().into_iter().map(|it| it.name).collect::<Vec<_>>()
+    };
+    assert_eq!(names("items.flag = is_long;"), ["items.flag", "size"]);
+    assert!(names("items[item].flag = is_long;").contains(&"is_long".to_owned()));
+}

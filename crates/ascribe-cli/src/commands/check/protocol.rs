@@ -35,6 +35,8 @@ pub(super) struct Job {
     pub(super) kept: Vec<OsString>,
     pub(super) grouping: Grouping,
     pub(super) one_thread: bool,
+    /// Whether the checks of a large file may be shared among the cores.
+    pub(super) shares_file: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]

@@ -207,6 +207,8 @@ impl Supervisor {
             grouping,
             // Threads that a single file has no use for would only take address space.
             one_thread: self.one_thread || ids.len() == 1,
+            // Several files keep the cores busy by themselves.
+            shares_file: self.files.len() == 1,
         };
         worker.send(&job, &[]);
         for bytes in files().filter_map(|file| file.kept.as_ref()) {

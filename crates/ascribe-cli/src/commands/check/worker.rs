@@ -58,7 +58,8 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
     if job.one_thread {
         rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global()?;
     }
-    check(&Checker { grammar, reader: args.reader.clone(), printer, kept: Mutex::new(kept) }, &job, cap);
+    let (reader, kept, shares_file) = (args.reader.clone(), Mutex::new(kept), job.shares_file);
+    check(&Checker { grammar, reader, printer, kept, shares_file }, &job, cap);
     Ok(Outcome::Clean)
 }
 
