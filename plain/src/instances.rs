@@ -139,10 +139,10 @@ impl<E: Equations + Copy> Plain<'_, E> {
         let link = Link { parent, slot, item: 0 };
         let (trees, copies) = match (&child.computed, self.forest.node(parent).content.clone()) {
             (Some(_), _) => (equations.body(self, parent, BodyId::Tree(production, slot), &[])?, false),
-            (None, Content::Built(tree)) if !program.is_computed(child) => {
+            (None, Content::Built(tree)) if !program.model.is_computed(production, slot) => {
                 (tree.fields()[slot].clone(), false)
             }
-            (None, Content::CopyOf(original)) if !program.is_computed(child) => {
+            (None, Content::CopyOf(original)) if !program.model.is_computed(production, slot) => {
                 (self.child(original, production, slot)?, true)
             }
             (None, _) => {

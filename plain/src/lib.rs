@@ -220,7 +220,7 @@ impl<E: Equations + Copy> Plain<'_, E> {
             }));
             let first = pending.len();
             for (slot, child) in declared.children.iter().enumerate() {
-                let is_built = node.space() == Space::Derived || program.is_computed(child);
+                let is_built = node.space() == Space::Derived || program.model.is_computed(production, slot);
                 if child.nonterminal.is_some_and(|it| program.can_have_checks(it)) && !(is_built && ran_away)
                 {
                     match program.own_children(self, node, production, slot) {

@@ -13,6 +13,7 @@ use crate::graph::{Flags, Read, STATUS, key_hash};
 use crate::update::{Reached, Stopped, Updater};
 use crate::{Forest, Key};
 use ascribe_value::{Fault, NodeRef, Outcome, Space, Str, Value};
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 use std::any::Any;
 
@@ -71,7 +72,7 @@ struct Recent<'a> {
 
 /// The reads of one execution, or of a question outside any.
 ///
-/// An execution may be given up at any read, which then gives [`Fault::Abandoned`], as do all later ones.
+/// An execution may be given up at any read, which then gives [`Fault::Abandoned`].
 /// Its result is not looked at. A question outside any execution is unwound instead.
 pub struct Context<'a> {
     database: &'a Database,
@@ -90,8 +91,9 @@ pub struct Context<'a> {
     /// Present in a question to a frozen engine, whose executions all use this one context.
     frozen: Option<&'a Frozen>,
     is_shared: bool,
-    /// The hash of an instance that such a question is within, and how many it has executed.
-    landmark: u64,
+    /// The hashes of the deeply nested instances that such a question is within.
+    deep: FxHashSet<u64>,
+    /// How many instances such a question has executed.
     pub(crate) executed: u64,
 }
 
@@ -110,7 +112,7 @@ impl<'a> Context<'a> {
             recent: [None; 2],
             frozen: None,
             is_shared: false,
-            landmark: 0,
+            deep: FxHashSet::default(),
             executed: 0,
         }
     }

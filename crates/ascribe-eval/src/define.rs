@@ -2,7 +2,7 @@
 
 use crate::operations::{add, add_all, locate};
 use crate::{BodyId, Equations, Host, Program, display, if_known};
-use ascribe_grammar::model::{AttributeId, AttributeKind, Child, NonterminalId, ProductionId, Slot, Type};
+use ascribe_grammar::model::{AttributeId, AttributeKind, NonterminalId, ProductionId, Slot, Type};
 use ascribe_value::{Fault, List, Map, NodeRef, Outcome, Set, Space, Value, recurse};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -181,18 +181,10 @@ impl Program {
             Some(Value::List(items)) => items.iter().filter_map(Value::as_node).collect(),
             _ => Vec::new(),
         };
-        if node.space() == Space::Derived
-            || self.is_computed(&self.model.productions[production].children[slot])
-        {
+        if node.space() == Space::Derived || self.model.is_computed(production, slot) {
             children.retain(|&it| it.space() == Space::Derived && host.parent(it) == Some((node, slot)));
         }
         Ok(children)
-    }
-
-    /// Whether evaluation makes the child: a tree or a module.
-    pub fn is_computed(&self, child: &Child) -> bool {
-        child.computed.is_some()
-            || child.nonterminal.is_some_and(|it| self.model.nonterminals[it].module.is_some())
     }
 
     #[inline]

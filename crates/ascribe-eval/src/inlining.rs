@@ -75,7 +75,8 @@ fn is_cheap(production: &Production, expr: &Expr, room: &mut usize) -> bool {
     let mut is_quick = match &expr.kind {
         ExprKind::None | ExprKind::Bool(_) | ExprKind::Int(_) | ExprKind::Str(_) => true,
         ExprKind::Variable(_) | ExprKind::This | ExprKind::Root | ExprKind::Field(..) => true,
-        ExprKind::Child { .. } | ExprKind::Attribute { .. } => true,
+        ExprKind::Attribute { .. } => true,
+        ExprKind::Child { .. } => !is_list(&expr.ty),
         ExprKind::Not(_) | ExprKind::If(..) | ExprKind::Match(..) => true,
         ExprKind::List(_) | ExprKind::Set(_) => true,
         // One that is not cheap has an instance, and reading that is.
@@ -88,6 +89,12 @@ fn is_cheap(production: &Production, expr: &Expr, room: &mut usize) -> bool {
             is_small(&left.ty) || matches!(right.unconverted().kind, ExprKind::None)
         }
         ExprKind::Binary(In, _, collection) => matches!(collection.ty, Type::Set(_) | Type::Map(..)),
+        // These do not make the list of children that they are given.
+        ExprKind::Builtin { op: Builtin::Len | Builtin::IsEmpty | Builtin::Get, arguments, .. }
+            if let ExprKind::Child { node, .. } = &arguments[0].kind =>
+        {
+            return [&**node].into_iter().chain(&arguments[1..]).all(|it| is_cheap(production, it, room));
+        }
         ExprKind::Builtin { op: Builtin::Len, arguments, .. } => arguments[0].ty != Type::Str,
         ExprKind::Builtin { op, .. } => {
             matches!(op, Builtin::Text | Builtin::Known | Builtin::Unwrap | Builtin::IsEmpty | Builtin::Get)
@@ -96,6 +103,13 @@ fn is_cheap(production: &Production, expr: &Expr, room: &mut usize) -> bool {
     };
     expr.for_each_child(&mut |part| is_quick = is_quick && is_cheap(production, part, room));
     is_quick
+}
+
+fn is_list(ty: &Type) -> bool {
+    match ty {
+        Type::Option(inner) => is_list(inner),
+        _ => matches!(ty, Type::List(_)),
+    }
 }
 
 fn is_small(ty: &Type) -> bool {

@@ -307,6 +307,12 @@ impl Model {
         self.nonterminals[nonterminal].attributes.binary_search(&attribute).is_ok()
     }
 
+    /// Whether evaluation makes the child: a tree or a module.
+    pub fn is_computed(&self, production: ProductionId, slot: Slot) -> bool {
+        let child = &self.productions[production].children[slot];
+        child.computed.is_some() || child.nonterminal.is_some_and(|it| self.nonterminals[it].module.is_some())
+    }
+
     /// The line on which `span` starts, counted from 1.
     pub fn line(&self, span: Span) -> usize {
         self.files.get(span.file as usize).map_or(1, |file| file.position(span.start).line)

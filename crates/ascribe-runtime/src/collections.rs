@@ -57,7 +57,7 @@ impl Evaluator<'_, '_> {
         self.rejoin(&parts, &|parts| program.join_all(attribute, parts))
     }
 
-    /// Only units and equations have instances; the walk goes through all other nodes.
+    /// Adds what the node contributes, and what [`Self::gather_below`] finds in the nodes under it.
     fn gather_into(&mut self, node: NodeRef, attribute: AttributeId, parts: &mut Parts) -> Result<(), Fault> {
         let (program, interest) = (self.program, self.plan.interests[attribute]);
         let production = self.kind(node).production.map(|id| (id, &self.plan.productions[id]));

@@ -3,7 +3,6 @@
 //! Such a node is named by its place and its production, so it keeps its instances when the tree
 //! around it is built again.
 
-use super::plan::is_computed;
 use super::rule::Rule;
 use super::{Evaluator, Runtime};
 use ascribe_engine::{Change, Forest};
@@ -160,7 +159,7 @@ impl Evaluator<'_, '_> {
         if program.model.productions[production].children[slot].computed.is_some() {
             return program.body(self, node, BodyId::Tree(production, slot), &[]);
         }
-        if is_computed(&program.model, production, slot) {
+        if program.model.is_computed(production, slot) {
             return Ok(Value::None);
         }
         let Value::Compound(tree) = self.content(node)? else { return Err(Fault::Unknown) };

@@ -3,7 +3,6 @@
 //! Something is *closed* if it can be evaluated on a shape: it reads nothing outside the subtree, and
 //! never tells one node from an equal one. It is *shared* if, besides, no node goes in or comes out.
 
-use super::plan::is_computed;
 use ascribe_eval::Program;
 use ascribe_grammar::model::{
     AttributeId, AttributeKind, BinaryOp, Builtin, Expr, ExprKind, LocalId, Model, NonterminalId,
@@ -141,7 +140,7 @@ impl Survey<'_> {
                 continue;
             };
             let read = self.item(child, attribute);
-            if is_computed(model, id, slot) { self.open.push(item) } else { self.readers[read].push(item) }
+            if model.is_computed(id, slot) { self.open.push(item) } else { self.readers[read].push(item) }
         }
     }
 
@@ -195,7 +194,7 @@ fn needs_context(model: &Model, expr: &Expr) -> bool {
     orders_nodes
         || match &expr.kind {
             ExprKind::Root => true,
-            ExprKind::Child { production, slot, .. } => is_computed(model, *production, *slot),
+            ExprKind::Child { production, slot, .. } => model.is_computed(*production, *slot),
             ExprKind::Binary(BinaryOp::Equal | BinaryOp::NotEqual | BinaryOp::In, left, right) => {
                 model.holds_nodes(&left.ty) && !is_none(left) && !is_none(right)
             }

@@ -158,7 +158,7 @@ impl ProductionPlan {
         let plan = ProductionPlan {
             members: members.len(),
             contributes: declared.contributions.iter().fold(0, |bits, it| bits | interests[it.attribute]),
-            computed: (0..declared.children.len()).filter(|&slot| is_computed(model, id, slot)).collect(),
+            computed: (0..declared.children.len()).filter(|&slot| model.is_computed(id, slot)).collect(),
             inlined: locals.map(|(local, &is_cheap)| is_cheap || names_index(&local.body.expr)).collect(),
         };
         let Production { equations, locals, children, checks, contributions, .. } = declared;
@@ -167,12 +167,6 @@ impl ProductionPlan {
         members.extend((0..count).map(|index| (id, index)));
         plan
     }
-}
-
-/// Whether evaluation makes the child: a tree or a module.
-pub(super) fn is_computed(model: &Model, production: ProductionId, slot: Slot) -> bool {
-    let child = &model.productions[production].children[slot];
-    child.computed.is_some() || child.nonterminal.is_some_and(|it| model.nonterminals[it].module.is_some())
 }
 
 /// Whether the expression only names an index of one of the node's own lists, which reads nothing.

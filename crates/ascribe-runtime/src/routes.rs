@@ -3,7 +3,6 @@
 //! An equation that says nothing of its own, a copy or a constant, needs no instance.
 
 use crate::per_subtree::PerSubtree;
-use crate::plan::is_computed;
 use ascribe_eval::{BodyId, Program};
 use ascribe_grammar::model::{
     AttributeId, AttributeKind, Equation, Expr, ExprKind, Model, Multiplicity, ProductionId, Slot,
@@ -110,7 +109,7 @@ fn copy(model: &Model, production: ProductionId, equation: &Equation) -> Option<
         (ExprKind::This, Some(_)) => Some(Step::CopyOfParent),
         (ExprKind::Child { node, slot, .. }, None)
             if matches!(node.unconverted().kind, ExprKind::This)
-                && !is_computed(model, production, *slot)
+                && !model.is_computed(production, *slot)
                 && model.productions[production].children[*slot].multiplicity == Multiplicity::One =>
         {
             Some(Step::CopyOfChild(*slot as u32))

@@ -11,14 +11,15 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::cell::RefCell;
 use std::cmp::Ordering;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Weak};
 
 #[derive(Debug)]
 pub struct Compound {
     tag: u32,
     parts: u32,
-    hash: u32,
+    /// 0 until it is needed, since hashing a large field may go through all of it.
+    hash: AtomicU32,
     /// False if no node is within it for certain, so that a search for nodes skips a shared value.
     holds_nodes: bool,
     /// For a shared value, a number that only equal ones have. Otherwise 0.
@@ -50,7 +51,7 @@ impl Compound {
         Compound {
             tag: tag as u32,
             parts: fields.iter().map(parts).fold(1, u32::saturating_add),
-            hash: fields.iter().fold(tag as u64, |hash, field| mix(hash, field.hash_code())) as u32,
+            hash: AtomicU32::new(0),
             holds_nodes: fields.iter().any(may_hold_nodes),
             class: AtomicU64::new(0),
             fields,
@@ -67,7 +68,7 @@ impl Compound {
                 table.by_hash.retain(|_, bucket| bucket.iter().any(|entry| entry.strong_count() > 0));
                 table.sweep_at = 1024.max(table.by_hash.len() * 2);
             }
-            let bucket = table.by_hash.entry(compound.hash).or_default();
+            let bucket = table.by_hash.entry(compound.hash_code()).or_default();
             bucket.retain(|entry| entry.strong_count() > 0);
             bucket.iter().filter_map(Weak::upgrade).find(|known| **known == compound).unwrap_or_else(|| {
                 *compound.class.get_mut() = CLASSES.fetch_add(1, Relaxed);
@@ -91,8 +92,19 @@ impl Compound {
         self.parts as usize
     }
 
+    #[inline]
     pub(crate) fn hash_code(&self) -> u32 {
-        self.hash
+        match self.hash.load(Relaxed) {
+            0 => self.compute_hash(),
+            known => known,
+        }
+    }
+
+    fn compute_hash(&self) -> u32 {
+        let of_fields = || self.fields.iter().fold(self.tag.into(), |hash, it| mix(hash, it.hash_code()));
+        let hash = (recurse(of_fields) as u32).max(1);
+        self.hash.store(hash, Relaxed);
+        hash
     }
 
     pub(crate) fn holds_nodes(&self) -> bool {
@@ -118,7 +130,7 @@ fn may_hold_nodes(value: &Value) -> bool {
 
 impl PartialEq for Compound {
     fn eq(&self, other: &Compound) -> bool {
-        if self.hash != other.hash || self.tag != other.tag {
+        if self.tag != other.tag || self.hash_code() != other.hash_code() {
             return false;
         }
         let (ours, theirs) = (self.class.load(Relaxed), other.class.load(Relaxed));

@@ -1,8 +1,8 @@
 //! What lists, sets and maps are kept in: one word, with the hash of the whole beside the elements.
 //!
 //! A collection is an array, which is small and quick to make, until it is grown step by step. Then it is a
-//! persistent tree. An array is hashed when that is first needed. A tree is given its hash by the step that
-//! makes it, so that a small change to a large collection never goes through all of it
+//! persistent tree. A hash is computed when it is first needed, and kept. A step that changes a tree passes the
+//! hash on where it can tell it from the change alone, which is everywhere but in the middle of a list
 //! (`a_changed_collection_hashes_as_a_fresh_one`).
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};

@@ -9,6 +9,9 @@ use std::sync::atomic::Ordering::Relaxed;
 /// How many times [`crate::Layout::depth`] the executions may nest. They are not postponed here.
 const DEPTH_FACTOR: usize = 20;
 
+/// Executions that nest less deeply are not watched for cycles, since every cycle goes on to nest more deeply.
+const SHALLOW: usize = 24;
+
 /// Sets the key that says that a piece has been begun apart from that of its instance.
 const BEGUN: u32 = 1 << 31;
 
@@ -61,21 +64,18 @@ impl<'a> Context<'a> {
         if self.is_abandoned {
             return Err(self.give_up());
         }
-        // Brent's test: on a cycle, the instance that was entered at the last power of two comes round again.
-        if (self.depth > 0 && hash == self.landmark)
-            || self.depth >= DEPTH_FACTOR * self.forest().layout.depth
-        {
+        let is_deep = self.depth >= SHALLOW;
+        if is_deep && (!self.deep.insert(hash) || self.depth >= DEPTH_FACTOR * self.forest().layout.depth) {
             self.thaw()?;
         }
         self.spend(EXECUTION_STEPS as usize)?;
-        let landmark = self.landmark;
         self.depth += 1;
-        if self.depth.is_power_of_two() {
-            self.landmark = hash;
-        }
         self.executed += 1;
         let outcome = stacker::maybe_grow(256 << 10, 8 << 20, || self.world.rules.execute(self, &key));
-        (self.depth, self.landmark) = (self.depth - 1, landmark);
+        self.depth -= 1;
+        if is_deep {
+            self.deep.remove(&hash);
+        }
         if self.is_abandoned {
             return Err(self.give_up());
         }

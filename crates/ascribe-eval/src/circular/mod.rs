@@ -145,7 +145,7 @@ impl Program {
             instances.extend(self.attributes_of_group(group, nonterminal, production).map(|it| (node, it)));
             let Some(production) = production else { continue };
             for (slot, child) in self.model.productions[production].children.iter().enumerate().rev() {
-                if child.nonterminal.is_some() && !self.is_computed(child) {
+                if child.nonterminal.is_some() && !self.model.is_computed(production, slot) {
                     pending.extend(self.own_children(host, node, production, slot)?.into_iter().rev());
                 }
             }

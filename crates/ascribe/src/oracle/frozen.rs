@@ -14,10 +14,12 @@ fn words(condition: &str, probe: impl Fn(&str) + Send + Sync + 'static) -> Gramm
            fn endless(n: Int): Int = endless(n) + 1;
            syn down(n: Int): Int on Word;
            syn round(n: Int): Int on Word;
+           syn sink(n: Int): Bool on Word;
            File -> words:Word*;
            Word -> name:NAME {{
                down(n) = if n == 0 {{ 0 }} else {{ down(n - 1) }};
                round(n) = root.words[0].round((n + 1) % 7);
+               sink(n) = if n == 0 {{ probe(name.text) && sink(0) }} else {{ sink(n - 1) }};
                check {condition} else error "e": "e";
            }}"#
     );
@@ -57,6 +59,18 @@ fn what_is_out_of_the_ordinary_thaws() {
             assert_eq!(check(&grammar, "a bad", Some(threads)), (live.clone(), stays_frozen), "{condition}");
         }
     }
+}
+
+#[test]
+fn a_deep_cycle_is_gone_round_once_before_it_thaws() {
+    let calls = |threads| {
+        let calls = Arc::new(Mutex::new(0));
+        let counted = calls.clone();
+        let (diagnostics, _) = check(&words("sink(150)", move |_| *counted.lock() += 1), "a", threads);
+        assert!(format!("{diagnostics:?}").contains("`sink` depends on itself"), "{diagnostics:?}");
+        *calls.lock()
+    };
+    assert_eq!(calls(Some(1)), calls(None) + 1);
 }
 
 #[test]
