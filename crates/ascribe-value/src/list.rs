@@ -66,7 +66,7 @@ impl List {
     }
 
     /// The hash, if that takes no longer than making the list did.
-    fn quick_hash(&self) -> Option<u64> {
+    pub(crate) fn quick_hash(&self) -> Option<u64> {
         match self.0.repr() {
             Repr::Flat(_) => Some(self.hash_code()),
             Repr::Tree(_) => self.0.known_hash(),

@@ -20,6 +20,11 @@ pub struct Sorted<V: Payload>(Storage<(Value, V), imbl::OrdMap<Value, V>>);
 /// What a key has: nothing in a set, and a value in a map.
 pub trait Payload: Clone + PartialEq + std::fmt::Debug {
     fn hash_code(&self) -> u64;
+
+    /// The hash, unless that would go through a long list of which only a part is new.
+    fn quick_hash(&self) -> Option<u64> {
+        Some(self.hash_code())
+    }
 }
 
 impl Payload for () {
@@ -32,6 +37,13 @@ impl Payload for Value {
     fn hash_code(&self) -> u64 {
         Value::hash_code(self)
     }
+
+    fn quick_hash(&self) -> Option<u64> {
+        match self {
+            Value::List(list) if list.quick_hash().is_none() => None,
+            _ => Some(self.hash_code()),
+        }
+    }
 }
 
 /// The hash of a set or map is the sum of these.
@@ -39,26 +51,31 @@ fn hash_of<V: Payload>(key: &Value, value: &V) -> u64 {
     mix(key.hash_code(), value.hash_code())
 }
 
+fn quick_hash_of<V: Payload>(key: &Value, value: &V) -> Option<u64> {
+    Some(mix(key.hash_code(), value.quick_hash()?))
+}
+
 /// A large set or map that a few entries are being changed in.
 struct Patch<'a, V: Payload> {
     old: &'a Sorted<V>,
-    /// With its hash, from the first change on.
-    new: Option<(imbl::OrdMap<Value, V>, u64)>,
+    /// From the first change on, with its hash if that is quick to tell.
+    new: Option<(imbl::OrdMap<Value, V>, Option<u64>)>,
 }
 
 impl<V: Payload> Patch<'_, V> {
     fn set(&mut self, key: &Value, value: Option<V>) {
-        let (tree, hash) = self.new.get_or_insert_with(|| (self.old.to_tree(), self.old.hash_code()));
-        let added = value.as_ref().map_or(0, |value| hash_of(key, value));
+        let (tree, hash) = self.new.get_or_insert_with(|| (self.old.to_tree(), self.old.quick_hash()));
+        let added = value.as_ref().map_or(Some(0), |value| quick_hash_of(key, value));
         let removed = match value {
             Some(value) => tree.insert(key.clone(), value),
             None => tree.remove(key),
         };
-        *hash = hash.wrapping_add(added).wrapping_sub(removed.map_or(0, |value| hash_of(key, &value)));
+        let removed = removed.map_or(Some(0), |value| quick_hash_of(key, &value));
+        *hash = hash.and_then(|hash| Some(hash.wrapping_add(added?).wrapping_sub(removed?)));
     }
 
     fn finish(self) -> Sorted<V> {
-        self.new.map_or_else(|| self.old.clone(), |(tree, hash)| Sorted(Storage::tree(tree, Some(hash))))
+        self.new.map_or_else(|| self.old.clone(), |(tree, hash)| Sorted(Storage::tree(tree, hash)))
     }
 }
 
@@ -86,6 +103,15 @@ impl<V: Payload> Sorted<V> {
 
     pub(crate) fn hash_code(&self) -> u64 {
         self.0.hash(|| self.iter().fold(0, |sum: u64, (key, value)| sum.wrapping_add(hash_of(key, value))))
+    }
+
+    /// The hash, if that takes no longer than making the set or map did.
+    fn quick_hash(&self) -> Option<u64> {
+        let add = |sum: u64, (key, value): &(Value, V)| Some(sum.wrapping_add(quick_hash_of(key, value)?));
+        self.0.known_hash().or_else(|| match self.0.repr() {
+            Repr::Flat(entries) => entries.iter().try_fold(0, add),
+            Repr::Tree(_) => None,
+        })
     }
 
     #[inline]

@@ -22,6 +22,16 @@ use smallvec::SmallVec;
 /// The values of a body's variables.
 pub(crate) type Frame = [Value];
 
+/// The value of a variable or a constant, which needs no copy to be looked at.
+#[inline(always)]
+fn at_hand<'a>(code: &'a Code, frame: &'a Frame) -> Option<&'a Value> {
+    match &code.op {
+        Op::Variable(variable) => Some(&frame[*variable]),
+        Op::Constant(value) => Some(value),
+        _ => None,
+    }
+}
+
 impl<H: Host> Evaluation<'_, H> {
     #[inline(always)]
     pub(crate) fn eval(&mut self, code: &Code, frame: &mut Frame) -> Outcome {
@@ -207,6 +217,9 @@ impl<H: Host> Evaluation<'_, H> {
 
     #[inline(never)]
     fn binary(&mut self, op: BinaryOp, is_rational: bool, parts: &[Code; 2], frame: &mut Frame) -> Outcome {
+        if let (Some(left), Some(right)) = (at_hand(&parts[0], frame), at_hand(&parts[1], frame)) {
+            return self.operate(op, left, right, is_rational);
+        }
         let (left, right) = (self.eval(&parts[0], frame)?, self.eval(&parts[1], frame)?);
         self.operate(op, &left, &right, is_rational)
     }

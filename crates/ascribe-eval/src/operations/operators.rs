@@ -15,6 +15,7 @@ impl<H: Host> Evaluation<'_, H> {
         let small = match (op, left, right) {
             (BinaryOp::Add, Value::Int(left), Value::Int(right)) => left.checked_add(*right),
             (BinaryOp::Subtract, Value::Int(left), Value::Int(right)) => left.checked_sub(*right),
+            (BinaryOp::Less, Value::Int(left), Value::Int(right)) => return Ok(Value::Bool(left < right)),
             _ => None,
         };
         small.map_or_else(|| self.operate_on_any(op, left, right, is_rational), |small| Ok(Value::Int(small)))
