@@ -1,10 +1,12 @@
 //! The nodes of the plain evaluator, and how they are read from a parse.
 
+use crate::leaves::{Leaf, leaves};
 use ascribe_eval::display::{Place, Places};
 use ascribe_grammar::model::{Model, Multiplicity, NonterminalId, ProductionId, Slot};
 use ascribe_syntax::rowan::{GreenNodeData, GreenTokenData, NodeOrToken};
 use ascribe_syntax::{Kind, Parse, SlotPlace, Syntax, SyntaxError};
 use ascribe_value::{NodeRef, Space, Str, Value, recurse};
+use rustc_hash::FxHashMap;
 use std::cmp::Ordering;
 use std::ops::Range;
 
@@ -13,6 +15,8 @@ pub(crate) struct Forest<'a> {
     pub(crate) documents: Vec<Document>,
     source: Vec<Node>,
     derived: Vec<Node>,
+    /// For the top node of a tree with parameters, the tuple of its arguments.
+    pub(crate) arguments: FxHashMap<NodeRef, Value>,
 }
 
 pub(crate) struct Document {
@@ -21,7 +25,8 @@ pub(crate) struct Document {
     pub(crate) errors: Vec<SyntaxError>,
     /// The numbers of its nodes, which are in preorder.
     pub(crate) nodes: Range<usize>,
-    text: String,
+    pub(crate) text: String,
+    pub(crate) leaves: Vec<Leaf>,
     line_starts: Vec<usize>,
 }
 
@@ -73,7 +78,13 @@ pub(crate) struct Token {
 
 impl<'a> Forest<'a> {
     pub(crate) fn new(model: &'a Model) -> Self {
-        Forest { model, documents: Vec::new(), source: Vec::new(), derived: Vec::new() }
+        Forest {
+            model,
+            documents: Vec::new(),
+            source: Vec::new(),
+            derived: Vec::new(),
+            arguments: FxHashMap::default(),
+        }
     }
 
     pub(crate) fn node(&self, node: NodeRef) -> &Node {
@@ -115,7 +126,15 @@ impl<'a> Forest<'a> {
         let breaks = text.match_indices(['\n', '\r']).map(|(at, _)| at).filter(ends_line);
         let line_starts = std::iter::once(0).chain(breaks.map(|at| at + 1)).collect();
         let (errors, nodes) = (parse.errors().to_vec(), first..self.source.len());
-        self.documents.push(Document { path: path.into(), root, errors, nodes, text, line_starts });
+        self.documents.push(Document {
+            path: path.into(),
+            root,
+            errors,
+            nodes,
+            text,
+            leaves: leaves(parse.green(), kinds),
+            line_starts,
+        });
     }
 
     /// The document that a node belongs to; a module that runs alone has none.
@@ -134,21 +153,23 @@ impl<'a> Forest<'a> {
         }
     }
 
-    /// The root's number, then the slots and item numbers from there.
-    fn route(&self, place: &Value) -> Vec<(usize, usize)> {
+    /// The root's number, then the slots, item numbers and arguments from there.
+    fn route(&self, place: &Value) -> Value {
         let (mut node, mut link) = match *place {
             Value::Node(node) => (node, self.node(node).link),
             Value::Token(owner, number) => (owner, Some(self.node(owner).tokens[number as usize].link)),
-            _ => return Vec::new(),
+            _ => return Value::list([]),
         };
+        let step =
+            |first, second, arguments| Value::tuple([Value::count(first), Value::count(second), arguments]);
         let mut route = Vec::new();
         while let Some(Link { parent, slot, item }) = link {
-            route.push((slot, item));
+            let arguments = self.arguments.get(&node).filter(|_| node != parent);
+            route.push(step(slot, item, arguments.cloned().unwrap_or_default()));
             (node, link) = (parent, self.node(parent).link);
         }
-        route.push((self.node(node).extent.document, node.index()));
-        route.reverse();
-        route
+        route.push(step(self.node(node).extent.document, node.index(), Value::None));
+        Value::list(route.into_iter().rev())
     }
 }
 
@@ -175,7 +196,7 @@ impl Places for Forest<'_> {
 
     /// Documents are numbered in the order of their paths.
     fn compare(&mut self, left: &Value, right: &Value) -> Ordering {
-        self.route(left).cmp(&self.route(right))
+        ascribe_eval::compare_values(&self.route(left), &self.route(right), &mut |a, b| self.compare(a, b))
     }
 }
 

@@ -5,7 +5,7 @@ use super::forest::{Content, Link, Node, Token};
 use ascribe_eval::display::Places;
 use ascribe_eval::limits::{DERIVED_DEPTH, NESTED_INSTANCES};
 use ascribe_eval::{
-    BodyId, COPY_TAG, Cell, Equations, Host, Locality, cycle_message, derived_depth_message,
+    BodyId, COPY_TAG, Cell, Equations, Host, Locality, TextQuery, cycle_message, derived_depth_message,
     nested_instances_message,
 };
 use ascribe_grammar::model::{AttributeId, AttributeKind, LocalId, NonterminalId, ProductionId, Slot};
@@ -18,6 +18,8 @@ pub(crate) enum Key {
     Attribute(NodeRef, AttributeId, Box<[Value]>),
     Local(NodeRef, ProductionId, LocalId),
     Child(NodeRef, ProductionId, Slot),
+    /// A tree with parameters, for a tuple of arguments.
+    Tree(NodeRef, ProductionId, Slot, Value),
     Decomposition(NodeRef),
     /// By scope and group. The result is in [`Plain::solutions`].
     Solution(NodeRef, usize),
@@ -67,6 +69,16 @@ impl<E: Equations + Copy> Plain<'_, E> {
                 equations.body(self, node, BodyId::Local(production, local), &[])
             }
             Key::Child(node, production, slot) => self.derive(node, production, slot),
+            Key::Tree(parent, production, slot, ref arguments) => {
+                let tree =
+                    equations.body(self, parent, BodyId::Tree(production, slot), arguments.fields())?;
+                let next = self.forest.next_derived();
+                let node = self.attach_tree(Link { parent, slot, item: 0 }, &tree)?;
+                if node == Value::Node(next) {
+                    self.forest.arguments.insert(next, arguments.clone());
+                }
+                Ok(node)
+            }
             Key::Decomposition(node) => {
                 equations.decompose(self, node, self.forest.node(node).nonterminal).map(Value::count)
             }
@@ -138,6 +150,7 @@ impl<E: Equations + Copy> Plain<'_, E> {
         let child = &program.model.productions[production].children[slot];
         let link = Link { parent, slot, item: 0 };
         let (trees, copies) = match (&child.computed, self.forest.node(parent).content.clone()) {
+            _ if !child.parameters.is_empty() => return Ok(Value::list([])),
             (Some(_), _) => (equations.body(self, parent, BodyId::Tree(production, slot), &[])?, false),
             (None, Content::Built(tree)) if !program.model.is_computed(production, slot) => {
                 (tree.fields()[slot].clone(), false)
@@ -152,9 +165,9 @@ impl<E: Equations + Copy> Plain<'_, E> {
         let mut attach = |item, tree: &Value| match tree {
             Value::Node(_) if copies => {
                 let copy = Value::compound(COPY_TAG, [tree.clone()]);
-                self.attach(Link { item, ..link }, &copy)
+                self.attach_tree(Link { item, ..link }, &copy)
             }
-            _ => self.attach(Link { item, ..link }, tree),
+            _ => self.attach_tree(Link { item, ..link }, tree),
         };
         match &trees {
             Value::List(trees) => {
@@ -165,7 +178,7 @@ impl<E: Equations + Copy> Plain<'_, E> {
         }
     }
 
-    fn attach(&mut self, link: Link, tree: &Value) -> Outcome {
+    fn attach_tree(&mut self, link: Link, tree: &Value) -> Outcome {
         match (tree, tree.fields()) {
             (Value::Str(text), _) => {
                 let range = self.forest.node(link.parent).extent.range.clone();
@@ -213,7 +226,9 @@ impl<E: Equations + Copy> Plain<'_, E> {
         cycle_message(members.filter_map(|number| match self.instances[number].key {
             Key::Attribute(_, attribute, _) => Some(&*model.attributes[attribute].name),
             Key::Local(_, production, local) => Some(&model.productions[production].locals[local].name),
-            Key::Child(_, production, slot) => Some(&model.productions[production].children[slot].label),
+            Key::Child(_, production, slot) | Key::Tree(_, production, slot, _) => {
+                Some(&model.productions[production].children[slot].label)
+            }
             _ => None,
         }))
     }
@@ -249,6 +264,18 @@ impl<E: Equations + Copy> Host for Plain<'_, E> {
             Content::Parsed(children) if slot < children.len() => Ok(children[slot].clone()),
             _ => self.demand(Key::Child(node, production, slot)),
         }
+    }
+
+    fn attach(&mut self, node: NodeRef, production: ProductionId, slot: Slot, arguments: &Value) -> Outcome {
+        self.demand(Key::Tree(node, production, slot, arguments.clone()))
+    }
+
+    fn arguments_of(&mut self, node: NodeRef) -> Outcome {
+        Ok(self.forest.arguments.get(&node).cloned().unwrap_or_default())
+    }
+
+    fn text(&mut self, node: NodeRef, query: TextQuery) -> Outcome {
+        self.forest.text(node, query)
     }
 
     fn parent(&mut self, node: NodeRef) -> Option<(NodeRef, Slot)> {

@@ -7,6 +7,7 @@ mod closures;
 mod equations;
 mod forest;
 mod instances;
+mod leaves;
 mod walker;
 
 pub use equations::{Lowered, Walker};

@@ -77,7 +77,10 @@ fn unused_attributes(model: &Model) -> Vec<Problem> {
     let used = used_attributes(model);
     let unused = model.attributes.iter().enumerate().filter(|(id, attribute)| {
         let is_second_half = attribute.chain.is_some_and(|other| other < *id);
-        !used.contains(*id) && !is_second_half && attribute.kind != AttributeKind::Relational
+        !used.contains(*id)
+            && !is_second_half
+            && !attribute.is_private
+            && attribute.kind != AttributeKind::Relational
     });
     let note = "no check, editor entry, contract or attribute of the start symbol needs it";
     unused

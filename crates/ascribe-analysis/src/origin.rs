@@ -97,7 +97,7 @@ impl Origin {
                 receiver.at_most(Precision::Loose)
             }
             B::Map | B::FilterMap | B::FlatMap | B::Union | B::Unbound => closures,
-            B::Document | B::Documents | B::Copy => Origin::Elsewhere,
+            B::Document | B::Documents | B::Copy | B::Attach | B::ArgumentsOf => Origin::Elsewhere,
             _ => arguments.iter().fold(closures, |joined, &argument| joined.join(argument)),
         }
     }

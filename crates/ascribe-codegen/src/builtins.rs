@@ -89,9 +89,7 @@ impl<'m> Scope<'_, 'm> {
         closures: &'m [Closure],
     ) -> Code {
         match (op.description().generated, arguments.first()) {
-            (Generated::Refused, _) => {
-                self.refuse(expr.span, "looks at the workspace, which generated code does not have")
-            }
+            (Generated::Refused(reason), _) => self.refuse(expr.span, reason),
             // `known` is the one built-in that has a value when its argument has none.
             (_, Some(receiver)) if receiver.ty == Type::Never && op != Builtin::Known => {
                 self.conversion(receiver, &expr.ty)
@@ -116,6 +114,11 @@ impl<'m> Scope<'_, 'm> {
             }
             (Builtin::Greatest, [left, right]) => {
                 format!("Ord::max({}, {})", self.owned(left), self.owned(right))
+            }
+            (Builtin::Captures, [text, Expr { kind: ExprKind::Int(id), .. }])
+                if let Ok(id) = id.try_into() =>
+            {
+                format!("{}.captures({})?", self.unit.pattern_static(id), self.expr(text).reference())
             }
             (Builtin::Subvalues, [value]) if let Type::Enum(id) = value.ty => {
                 let walk = self.unit.request(Item::Walk(id, value.ty.clone()));

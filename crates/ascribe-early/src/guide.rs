@@ -5,7 +5,7 @@
 
 use std::cmp::Ordering;
 
-use ascribe_eval::{BodyId, Equations, Finding, Host, Program, limits::NESTED_INSTANCES};
+use ascribe_eval::{BodyId, Equations, Finding, Host, Program, TextQuery, limits::NESTED_INSTANCES};
 use ascribe_grammar::model::{
     AttributeId, AttributeKind, Equation, ExprKind, LocalId, Multiplicity, NonterminalId, ProductionId,
     Severity, Slot,
@@ -170,6 +170,21 @@ impl Host for Unfinished<'_, '_> {
             Content::Absent if multiplicity == Multiplicity::List => Ok(Value::list([])),
             content => self.value(node, content),
         }
+    }
+
+    fn attach(&mut self, _: NodeRef, _: ProductionId, _: Slot, _: &Value) -> Outcome {
+        self.is_guessing = true;
+        Err(Fault::Unknown)
+    }
+
+    fn arguments_of(&mut self, _: NodeRef) -> Outcome {
+        self.is_guessing = true;
+        Err(Fault::Unknown)
+    }
+
+    fn text(&mut self, _: NodeRef, _: TextQuery) -> Outcome {
+        self.is_guessing = true;
+        Err(Fault::Unknown)
     }
 
     fn parent(&mut self, node: NodeRef) -> Option<(NodeRef, Slot)> {

@@ -113,9 +113,15 @@ impl<'m> Plan<'m> {
         let scope = self.scope(id);
         let is_list = |slot: &Slot| scope.production.children[*slot].multiplicity == Multiplicity::List;
         let list = check.over.as_ref().map(|over| own_child(over).filter(is_list));
+        let checks = self.model.productions.iter().flat_map(|it| &it.checks);
+        let is_shared = checks.filter(|it| it.extent == check.extent).count() > 1;
+        let mut is_narrowed = false;
+        check.exprs().for_each(|root| root.walk(&mut |expr| is_narrowed |= expr.is_narrowing()));
         match list {
             _ if check.extent.file != 0 => Err("it is in an imported file"),
             _ if self.built.contains(&id) => Err(BUILT),
+            _ if is_shared => Err("its block extends several productions"),
+            _ if is_narrowed => Err("its parts rely on what the others show about an option or a node"),
             _ if self.model.nonterminals[scope.production.nonterminal].module.is_some() => {
                 Err("it is in a module")
             }

@@ -1,7 +1,7 @@
 //! Opening, updating and closing documents.
 
 use crate::forest::Document;
-use crate::graph::Graph;
+use crate::graph::{Aspect, Graph};
 use crate::{DocumentId, Forest};
 use ascribe_value::NodeRef;
 use rowan::GreenNode;
@@ -54,7 +54,10 @@ impl Change<'_> {
             self.plant(document, green);
             return FxHashSet::default();
         }
-        let differences = self.forest.reconcile(root.index() as u32, green, kept);
+        let mut differences = self.forest.reconcile(root.index() as u32, green, kept);
+        // Where nothing reads the text, an edit to a comment has no effect at all.
+        let touched = differences.touched.iter().map(|node| (node.index() as u32, Aspect::TEXT));
+        differences.aspects.extend(touched.filter(|&(node, aspect)| self.graph.has_signal(node, aspect)));
         for (node, aspect) in differences.aspects {
             self.take_effect();
             self.graph.fire_node(node, aspect);

@@ -22,6 +22,7 @@ mod ranges;
 mod reconcile;
 mod shapes;
 mod stored;
+mod trivia;
 mod update;
 mod walk;
 
@@ -34,6 +35,7 @@ pub use layout::{KindInfo, Layout, Role};
 pub use profile::RuleCost;
 pub use ranges::Offsets;
 pub use shapes::Shape;
+pub use trivia::Gap;
 pub use update::NESTED_INSTANCES;
 
 use ascribe_value::{NodeRef, Outcome, Value};

@@ -113,7 +113,7 @@ impl Forest {
     }
 
     /// The ranges of a node's parts, from its own start.
-    fn part_ranges(&self, node: NodeRef) -> impl Iterator<Item = Range<usize>> {
+    pub(crate) fn part_ranges(&self, node: NodeRef) -> impl Iterator<Item = Range<usize>> {
         self.placed_parts(node).map(|(_, range)| range)
     }
 
@@ -130,7 +130,7 @@ impl Forest {
     }
 
     /// From the start of a node to its first token and to the end of its last; equal if it has none.
-    fn tokens(&self, number: u32, green: &GreenNodeData) -> (u32, u32) {
+    pub(crate) fn tokens(&self, number: u32, green: &GreenNodeData) -> (u32, u32) {
         match self.record(number) {
             Some(record) => record.tokens,
             None => self.find_tokens(green, &[]),

@@ -46,6 +46,27 @@ pub enum ListQuery<'a> {
     Candidates(SiteId, Part<'a>, &'a Value),
 }
 
+/// A question about the text of a node that its tokens do not answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TextQuery {
+    CommentsBefore,
+    CommentAfter,
+    Source,
+}
+
+impl TextQuery {
+    pub const ALL: [TextQuery; 3] = [TextQuery::CommentsBefore, TextQuery::CommentAfter, TextQuery::Source];
+
+    /// The answer for a node that has no token in any text.
+    pub fn empty_answer(self) -> Value {
+        match self {
+            TextQuery::CommentsBefore => Value::list([]),
+            TextQuery::CommentAfter => Value::None,
+            TextQuery::Source => Value::str(""),
+        }
+    }
+}
+
 pub trait Host {
     fn attribute(&mut self, node: NodeRef, attribute: AttributeId, arguments: &[Value]) -> Outcome;
 
@@ -66,6 +87,15 @@ pub trait Host {
             _ => Err(crate::operations::mistyped("a token")),
         }
     }
+
+    /// The node that a tree with parameters has for a tuple of arguments.
+    fn attach(&mut self, node: NodeRef, production: ProductionId, slot: Slot, arguments: &Value) -> Outcome;
+
+    /// That tuple, for such a node.
+    fn arguments_of(&mut self, node: NodeRef) -> Outcome;
+
+    /// The node is not lost. A copy answers for its original, and a built node for the one that built it.
+    fn text(&mut self, node: NodeRef, query: TextQuery) -> Outcome;
 
     /// The node that this one inherits from, and its slot there.
     fn parent(&mut self, node: NodeRef) -> Option<(NodeRef, Slot)>;

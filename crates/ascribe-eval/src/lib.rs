@@ -2,6 +2,7 @@
 
 mod circular;
 mod code;
+pub mod comments;
 mod define;
 mod dependencies;
 pub mod display;
@@ -27,9 +28,10 @@ pub use circular::{Cell, Component, Group, Locality, Member, Solution, Solved};
 pub use code::Routine;
 pub use define::gather_sent;
 pub use equations::{BodyId, Equations};
-pub use host::{ChildList, Host, ListQuery, Part, ReadMark, SiteId};
+pub use host::{ChildList, Host, ListQuery, Part, ReadMark, SiteId, TextQuery};
 pub use messages::{cycle_message, derived_depth_message, nested_instances_message};
-pub use operations::add_all;
+pub use operations::{add_all, captures, edit_distance};
+pub use order::compare as compare_values;
 pub use paths::{normalise_path, resolve_path};
 pub use program::{Extern, Program, whole_string_regex};
 pub use rules::{Finding, Loop};

@@ -25,10 +25,12 @@ impl Program {
         let model = &self.model;
         let holds =
             |outer: Span| outer.file == span.file && outer.start <= span.start && span.end <= outer.end;
-        let rule = model
-            .productions
-            .iter()
-            .find_map(|it| Some(format!("{} of {}", self.rule(it, &holds)?, it.name)));
+        let mut rules = model.productions.iter().filter_map(|it| Some((self.rule(it, &holds)?, &it.name)));
+        // A block may extend several productions.
+        let rule = rules.next().map(|(rule, production)| match rules.next() {
+            None => format!("{rule} of {production}"),
+            Some(_) => rule,
+        });
         let function = || model.functions.iter().find(|it| holds(it.extent)).map(|it| &it.name);
         let attribute = || model.attributes.iter().find(|it| holds(it.extent)).map(|it| &it.name);
         let production = || model.productions.iter().find(|it| holds(it.extent)).map(|it| it.name.clone());

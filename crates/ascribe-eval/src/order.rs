@@ -6,7 +6,7 @@ use std::cmp::Ordering;
 /// Orders two nodes or two tokens.
 pub(crate) type ComparePlaces<'a> = dyn FnMut(&Value, &Value) -> Ordering + 'a;
 
-pub(crate) fn compare(left: &Value, right: &Value, places: &mut ComparePlaces<'_>) -> Ordering {
+pub fn compare(left: &Value, right: &Value, places: &mut ComparePlaces<'_>) -> Ordering {
     match (left, right) {
         (Value::Node(_), Value::Node(_)) | (Value::Token(..), Value::Token(..)) if left != right => {
             places(left, right)

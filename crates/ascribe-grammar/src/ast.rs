@@ -21,7 +21,7 @@ pub(crate) struct Items {
     pub prefer_shift: Vec<Symbol>,
     pub allow_conflicts: bool,
     pub productions: Vec<Production>,
-    pub production_extensions: Vec<(Path, Block)>,
+    pub production_extensions: Vec<(Vec<Extended>, Block)>,
     pub records: Vec<(Name, Vec<Typed>)>,
     pub enums: Vec<Enum>,
     pub aliases: Vec<(Name, TypeExpr)>,
@@ -80,6 +80,13 @@ impl Path {
             None => self.head.text.clone(),
         }
     }
+}
+
+/// What an `extend` block adds to.
+pub(crate) enum Extended {
+    Path(Path),
+    /// `Expr.*`.
+    All(Name),
 }
 
 /// `name: Type`.
@@ -145,20 +152,38 @@ pub(crate) struct Statement {
 }
 
 pub(crate) enum StatementKind {
-    Let(Name, Option<TypeExpr>, Expr),
-    /// `tree name: Nonterminal = value;`
-    Tree(Name, Name, Expr),
+    Let(Let),
+    Tree(Tree),
     /// With the span of the keyword.
     Forward(Span, Expr),
     Equation(Equation),
+    Override(Equation),
     Contribution(Contribution),
     Check(Check),
     Relate(Expr),
 }
 
+/// `let name(parameters): ty = value;`
+pub(crate) struct Let {
+    pub name: Name,
+    pub parameters: Vec<Typed>,
+    pub ty: Option<TypeExpr>,
+    pub value: Expr,
+}
+
+/// `tree label(parameters): Nonterminal = value;`
+pub(crate) struct Tree {
+    pub label: Name,
+    pub parameters: Vec<Typed>,
+    pub nonterminal: Name,
+    pub value: Expr,
+}
+
 /// `child[item].attribute(parameters) = value;`
 pub(crate) struct Equation {
     pub child: Option<Name>,
+    /// In `child(parameters).attribute`, for a tree that has parameters.
+    pub child_parameters: Vec<Name>,
     pub item: Option<Name>,
     pub attribute: Name,
     pub parameters: Vec<Name>,
@@ -194,6 +219,7 @@ pub(crate) struct Enum {
 pub(crate) struct Function {
     pub name: Name,
     pub constant: bool,
+    pub type_parameters: Vec<Name>,
     pub parameters: Vec<Typed>,
     pub result: TypeExpr,
     /// `None` for an `extern fn`.

@@ -8,6 +8,9 @@ mod declarations;
 mod editor;
 mod elements;
 mod equations;
+mod extensions;
+mod functions;
+mod generics;
 mod implied;
 mod modules;
 mod nonterminals;
@@ -21,11 +24,12 @@ use crate::model::{
     AttributeId, Body, Expr, ExprKind, Model, NonterminalId, Problem, ProductionId, Slot, Span, Type,
     Variable,
 };
+use crate::scopes::{Scopes, ambiguity};
 use crate::typing::{self, Context, Findings, Names, Typer, suggestion};
 use crate::{Loaded, TokenClass, ast};
 
 pub(crate) fn check(gathered: Gathered) -> Loaded {
-    let Gathered { files, items, mut problems, lacks_file, .. } = gathered;
+    let Gathered { files, items, mut problems, lacks_file, imports, .. } = gathered;
     let header = items.headers.iter().find(|it| it.span.file == 0);
     let mut checker = Checker {
         items: &items,
@@ -35,11 +39,15 @@ pub(crate) fn check(gathered: Gathered) -> Loaded {
             unique_solution: items.unique_solution,
             ..Model::default()
         },
-        names: Names { docs: items.docs.iter().cloned().collect(), ..Names::default() },
+        names: Names {
+            docs: items.docs.iter().cloned().collect(),
+            scopes: Scopes::new(&items.headers, &imports),
+            ..Names::default()
+        },
         findings: Findings::default(),
         declared: FxHashMap::default(),
         nonterminals: FxHashMap::default(),
-        attributes: FxHashMap::default(),
+        generics: Vec::new(),
         tokens: tokens::Tokens::default(),
         sources: Vec::new(),
         defaults: FxHashMap::default(),
@@ -51,6 +59,7 @@ pub(crate) fn check(gathered: Gathered) -> Loaded {
     checker.declare_modules();
     checker.choose_start();
     checker.declare_types();
+    let declared_records = checker.model.records.len();
     checker.declare_attributes();
     checker.declare_functions();
     checker.attach_blocks();
@@ -58,12 +67,16 @@ pub(crate) fn check(gathered: Gathered) -> Loaded {
     checker.check_attribute_bodies();
     checker.check_productions();
     checker.check_contracts();
+    checker.instantiate_generics();
+    checker.check_specifications();
     checker.check_module_hints();
     checker.check_editor();
     let syntax = checker.build_syntax();
 
     let Checker { mut model, mut findings, lost, .. } = checker;
     findings.finish(&mut model);
+    // The others stood for type parameters.
+    model.records.truncate(declared_records);
     let unread: FxHashSet<&str> = items.lost_words.iter().map(String::as_str).collect();
     let follows_from_another = |problem: &Problem| {
         let mut words = model.source(problem.span).split(|it: char| !it.is_alphanumeric() && it != '_');
@@ -88,7 +101,8 @@ struct Checker<'a> {
     /// Tokens, nonterminals, modules and types, which share their names.
     declared: FxHashMap<&'a str, Span>,
     nonterminals: FxHashMap<&'a str, NonterminalId>,
-    attributes: FxHashMap<String, AttributeId>,
+    /// Beside each of [`Names::generics`], its declaration, unless that has errors.
+    generics: Vec<Option<&'a ast::Function>>,
     tokens: tokens::Tokens<'a>,
     /// By production.
     sources: Vec<Source<'a>>,
@@ -104,8 +118,10 @@ struct Checker<'a> {
 struct Source<'a> {
     /// Those of its own block, then those of its extensions.
     statements: Vec<&'a ast::Statement>,
-    /// The trees of its computed children.
-    trees: Vec<(Slot, &'a ast::expr::Expr)>,
+    /// The places of those that are for all productions of its nonterminal.
+    general: FxHashSet<Span>,
+    /// The parameters and the trees of its computed children.
+    trees: Vec<(Slot, &'a [ast::Typed], &'a ast::expr::Expr)>,
     condition: Option<&'a ast::expr::Expr>,
     external: bool,
     /// Whether a mistake has taken a child or a statement, so that missing equations are no news.
@@ -187,19 +203,39 @@ impl<'a> Checker<'a> {
     }
 
     fn attribute(&mut self, name: &Name) -> Option<AttributeId> {
-        let Some(&id) = self.attributes.get(&name.text) else {
-            let half = format!("{}_in", name.text);
-            let hint = match self.attributes.get(&half) {
-                Some(&id) if self.model.attributes[id].chain.is_some() => {
-                    Some(format!("the chain declares `{half}` and `{}_out`", name.text))
-                }
-                _ => suggestion(&name.text, self.attributes.keys().map(String::as_str)),
+        self.attribute_among(name, |_, _| true)
+    }
+
+    /// Of several attributes that the name can mean, the one that `fits`.
+    fn attribute_among(
+        &mut self,
+        name: &Name,
+        fits: impl Fn(&Self, AttributeId) -> bool,
+    ) -> Option<AttributeId> {
+        let named = self.names.attributes_named(name);
+        let fitting: Vec<_> = named.iter().copied().filter(|id| fits(self, *id)).collect();
+        if fitting.len() > 1 {
+            let message = ambiguity(name, fitting.iter().map(|id| self.model.attributes[*id].name.as_str()));
+            self.error("ambiguous", name.span, message);
+            return None;
+        }
+        let Some(&id) = fitting.first().or(named.first()) else {
+            let hint = match self.chains_named(name)[..] {
+                [] => suggestion(&name.text, self.names.attributes.keys().map(String::as_str)),
+                _ => Some(format!("the chain declares `{0}_in` and `{0}_out`", name.text)),
             };
             self.unknown("unknown-attribute", name, format!("unknown attribute `{}`", name.text), hint);
             return None;
         };
         self.mention_attribute(name.span, id);
         Some(id)
+    }
+
+    /// The inherited halves of the chains that a name can mean.
+    fn chains_named(&self, name: &Name) -> Vec<AttributeId> {
+        let mut halves = self.names.attributes_named(&entering_half(name));
+        halves.retain(|id| self.model.attributes[*id].chain.is_some());
+        halves
     }
 
     /// Whether the left side of the production has the attribute.
@@ -248,6 +284,11 @@ impl<'a> Checker<'a> {
     fn builder(&self, production: ProductionId) -> Builder<'_> {
         Builder { model: &self.model, production, span: self.model.productions[production].span }
     }
+}
+
+/// The name of the inherited half of a chain.
+fn entering_half(chain: &Name) -> Name {
+    Name { text: format!("{}_in", chain.text), span: chain.span }
 }
 
 /// Pairs written names with the types of the variables that they stand for.

@@ -5,6 +5,7 @@
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
+    /// Also a qualified name, `grammar::name`.
     Word,
     Number,
     /// Up to the closing quote or the end of the line.
@@ -52,7 +53,7 @@ pub(crate) fn scan(text: &str, from: usize, regex_allowed: bool) -> Lexeme<'_> {
     let Some(first) = rest.chars().next() else { return lexeme(Kind::End, (0, true)) };
     match first {
         '0'..='9' => lexeme(Kind::Number, run(in_word)),
-        _ if in_word(first) => lexeme(Kind::Word, run(in_word)),
+        _ if in_word(first) => lexeme(Kind::Word, (word_len(rest, in_word), true)),
         '"' => lexeme(Kind::Str, quoted(rest, b'"')),
         '/' if rest.starts_with("//") => lexeme(Kind::Comment, run(|it| it != '\n' && it != '\r')),
         '/' if rest.starts_with("/*") => {
@@ -64,6 +65,15 @@ pub(crate) fn scan(text: &str, from: usize, regex_allowed: bool) -> Lexeme<'_> {
             lexeme(Kind::Symbol, (long.map_or(1, |it| it.len()), true))
         }
         _ => lexeme(Kind::Stray, (first.len_utf8(), true)),
+    }
+}
+
+/// The length of `name`, or of `grammar::name`.
+fn word_len(rest: &str, in_word: fn(char) -> bool) -> usize {
+    let after = rest.trim_start_matches(in_word);
+    match after.strip_prefix("::") {
+        Some(name) if name.starts_with(in_word) => rest.len() - name.trim_start_matches(in_word).len(),
+        _ => rest.len() - after.len(),
     }
 }
 

@@ -9,9 +9,11 @@ mod lexer;
 mod limits;
 pub mod model;
 mod reader;
+mod scopes;
 mod typing;
 
 use std::ops::Range;
+use std::path::{Path, PathBuf};
 
 use ascribe_syntax::Syntax;
 
@@ -98,7 +100,17 @@ impl TokenClass {
 /// `read` gives the text of an imported file or the reason why there is none. It is asked once per
 /// file, with the import's path joined to the folder of the importing file.
 pub fn load(path: &str, text: &str, read: &mut dyn FnMut(&str) -> Result<String, String>) -> Loaded {
-    check::check(imports::gather(path, text, read))
+    load_linked(path, text, read, &|_| None)
+}
+
+/// The same where there may be symbolic links. `real_path` gives the path of a file without any, if it exists.
+pub fn load_linked(
+    path: &str,
+    text: &str,
+    read: &mut dyn FnMut(&str) -> Result<String, String>,
+    real_path: &dyn Fn(&Path) -> Option<PathBuf>,
+) -> Loaded {
+    check::check(imports::gather(path, text, read, real_path))
 }
 
 /// The coloured pieces of one file, in order and without overlaps. It works on any text and resolves

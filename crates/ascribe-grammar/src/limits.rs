@@ -16,5 +16,7 @@ pub(crate) const CHILDREN: usize = 200;
 pub(crate) const ATTRIBUTES: usize = 1024;
 /// Equations of one grammar, implied ones included.
 pub(crate) const EQUATIONS: usize = 200_000;
+/// Instances of generic functions in one grammar.
+pub(crate) const INSTANCES: usize = 4096;
 /// Bytes of the automaton of a regular expression in `matches`.
 pub(crate) const REGEX_BYTES: usize = 10 << 20;

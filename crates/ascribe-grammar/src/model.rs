@@ -41,7 +41,7 @@ pub struct Model {
     pub records: Vec<Record>,
     pub enums: Vec<Enum>,
     pub host_types: Vec<String>,
-    /// The regular expressions of [`ExprKind::Matches`].
+    /// The regular expressions of [`ExprKind::Matches`] and [`Builtin::Captures`].
     pub patterns: Vec<String>,
     pub editor: Editor,
     /// The sets of outputs named by `together`.
@@ -126,6 +126,7 @@ pub struct Clause {
 
 #[derive(Clone, Debug)]
 pub struct Attribute {
+    /// With `grammar::` before it if another file declares the name too.
     pub name: String,
     /// The name in the declaration.
     pub span: Span,
@@ -141,6 +142,8 @@ pub struct Attribute {
     pub specification: bool,
     /// For either half of a `chain`, the other half.
     pub chain: Option<AttributeId>,
+    /// Whether it stands for a `let` with parameters or an overridden equation, which only its production reads.
+    pub is_private: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -193,6 +196,9 @@ pub struct Child {
     pub multiplicity: Multiplicity,
     /// The tree of a higher-order child.
     pub computed: Option<Body>,
+    /// A tree with parameters, which are the first variables of its body, has a node for each list of arguments.
+    /// Only [`Builtin::Attach`] reaches those: as a child it is an empty list, so no walk enters it.
+    pub parameters: Vec<Variable>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -300,7 +306,7 @@ pub struct Editor {
 
 impl Model {
     pub fn attribute_named(&self, name: &str) -> Option<AttributeId> {
-        self.attributes.iter().position(|attribute| attribute.name == name)
+        self.attributes.iter().position(|attribute| attribute.name == name && !attribute.is_private)
     }
 
     pub fn has_attribute(&self, nonterminal: NonterminalId, attribute: AttributeId) -> bool {

@@ -187,18 +187,32 @@ impl<'a> Reader<'a> {
         Err(self.expected("`;`"))
     }
 
-    fn name(&mut self, what: &str) -> Read<Name> {
+    fn at_qualified_name(&self) -> bool {
+        self.next.kind == Kind::Word && self.next.text.contains("::")
+    }
+
+    /// A use of an attribute or a function, which may be qualified.
+    fn reference(&mut self, what: &str, class: TokenClass) -> Read<Name> {
         if self.at_name() {
+            return Ok(Name { text: self.next.text.to_owned(), span: self.bump_as(Some(class)) });
+        }
+        Err(self.expected(what))
+    }
+
+    fn name(&mut self, what: &str) -> Read<Name> {
+        if self.at_name() && !self.at_qualified_name() {
             return Ok(Name { text: self.next.text.to_owned(), span: self.bump() });
         }
         Err(self.expected(what))
     }
 
     fn name_as(&mut self, what: &str, class: TokenClass) -> Read<Name> {
-        if self.at_name() {
-            return Ok(Name { text: self.next.text.to_owned(), span: self.bump_as(Some(class)) });
+        if self.at_qualified_name() {
+            let reported = self.expected(what);
+            self.note(Some("only a use of an attribute or a function can be qualified".into()));
+            return Err(reported);
         }
-        Err(self.expected(what))
+        self.reference(what, class)
     }
 
     /// Items separated by commas, up to and including `closer`. A last comma is allowed.

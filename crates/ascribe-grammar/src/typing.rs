@@ -16,35 +16,49 @@ mod calls;
 mod convert;
 mod coverage;
 mod expressions;
+mod generics;
 mod locals;
 mod members;
 mod methods;
+mod narrowing;
+mod nodes;
 mod operators;
 mod patterns;
+mod reachability;
 mod report;
 mod signatures;
 mod types;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub(crate) use self::generics::{FIRST_INSTANCE, Generic};
 pub(crate) use self::locals::{Let, check_locals};
 pub(crate) use self::report::{Findings, counted, suggestion};
 pub(crate) use self::types::{define_aliases, resolve_type};
 use crate::ast::expr as ast;
 use crate::model::{
-    AttributeId, Body, Expr, FunctionId, LocalId, Model, NonterminalId, ProductionId, Span, Type, Variable,
-    VariableId,
+    AttributeId, Body, Expr, Function, FunctionId, Model, NodeType, NonterminalId, ProductionId, RecordId,
+    Span, Type, Variable, VariableId,
 };
+use crate::scopes::{Scopes, Table};
 
-/// What the model does not say about names. Attributes, productions (by `Production::name`), labels,
+/// What the model does not say about names. Productions (by `Production::name`), labels,
 /// fields and variants are found in the model itself.
 #[derive(Default)]
 pub(crate) struct Names {
     /// Nonterminals and modules (as `Node(Nonterminal(_))`), records, enums and host types, each with the
     /// span of its declared name. [`define_aliases`] adds the aliases.
     pub(crate) types: FxHashMap<String, (Type, Span)>,
+    pub(crate) scopes: Scopes,
+    /// All but the private ones.
+    pub(crate) attributes: Table<AttributeId>,
     /// Each `fn`, `extern fn` and `const`.
-    pub(crate) functions: FxHashMap<String, FunctionId>,
+    pub(crate) functions: Table<Callee>,
+    pub(crate) generics: Vec<Generic>,
+    /// The records that stand for type parameters.
+    pub(crate) type_parameters: FxHashSet<RecordId>,
+    /// By production, the private attributes of its `let`s that have parameters.
+    pub(crate) let_attributes: FxHashMap<ProductionId, Vec<AttributeId>>,
     /// The functions that are a `const`.
     pub(crate) constants: FxHashSet<FunctionId>,
     /// The attributes declared on a single production, and not on its whole nonterminal.
@@ -55,7 +69,38 @@ pub(crate) struct Names {
     pub(crate) parts: FxHashMap<(Span, usize), Span>,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Callee {
+    Function(FunctionId),
+    /// An index into [`Names::generics`].
+    Generic(usize),
+}
+
+/// What `super` reads within an `override`.
+#[derive(Clone, Copy)]
+pub(crate) struct Replaced {
+    /// The private attribute that has the replaced equation. Its parameters are the first variables.
+    pub(crate) attribute: AttributeId,
+    /// Whether the last of them is the item that inherits, which is never written as an argument.
+    pub(crate) binds_item: bool,
+}
+
 impl Names {
+    pub(crate) fn attributes_named(&self, name: &ast::Name) -> Vec<AttributeId> {
+        self.scopes.meanings(&self.attributes, name)
+    }
+
+    pub(crate) fn functions_named(&self, name: &ast::Name) -> Vec<Callee> {
+        self.scopes.meanings(&self.functions, name)
+    }
+
+    pub(crate) fn signature<'a>(&'a self, model: &'a Model, callee: Callee) -> &'a Function {
+        match callee {
+            Callee::Function(id) => &model.functions[id],
+            Callee::Generic(number) => &self.generics[number].signature,
+        }
+    }
+
     fn part(&self, owner: Span, number: usize) -> Span {
         self.parts.get(&(owner, number)).copied().unwrap_or(owner)
     }
@@ -86,7 +131,10 @@ pub(crate) struct Typer<'a> {
     /// The production's `let`s.
     locals: Vec<locals::Signature>,
     /// The first `let` that was read before its type was known.
-    awaited: Option<(LocalId, Span)>,
+    awaited: Option<(usize, Span)>,
+    /// What the conditions around the expression have shown.
+    facts: Vec<narrowing::Fact>,
+    pub(crate) replaced: Option<Replaced>,
     /// How often the step of a `fold` has been checked again.
     widenings: usize,
 }
@@ -99,7 +147,7 @@ impl<'a> Typer<'a> {
         context: Context,
     ) -> Self {
         let locals = match context {
-            Context::Production(id) => model.productions[id].locals.iter().map(Into::into).collect(),
+            Context::Production(id) => locals::signatures(model, names, id),
             _ => Vec::new(),
         };
         Self {
@@ -111,6 +159,8 @@ impl<'a> Typer<'a> {
             scope: Vec::new(),
             locals,
             awaited: None,
+            facts: Vec::new(),
+            replaced: None,
             widenings: 0,
         }
     }
@@ -144,7 +194,7 @@ impl<'a> Typer<'a> {
     /// first, and the variable is number 0.
     pub(crate) fn each(&mut self, variable: &ast::Name, over: &ast::Expr) -> Expr {
         let id = self.declare_hidden(&variable.text, Type::Never);
-        let over = self.infer(over);
+        let over = self.infer_present(over);
         match &over.ty {
             Type::List(item) | Type::Set(item) => self.variables[id].ty = (**item).clone(),
             _ => self.mismatch(&over, "a list or a set"),
@@ -161,6 +211,21 @@ impl<'a> Typer<'a> {
             self.mismatch(&place, "a node or a token");
         }
         place
+    }
+
+    /// The place and the message of a note, which is left out where the place is `none`.
+    pub(crate) fn note_at(&mut self, place: &ast::Expr, message: &ast::Expr) -> (Expr, Expr) {
+        let facts = self.facts_of_value(place, None);
+        (self.place(place), self.assuming(&facts, |it| it.check(message, &Type::Str)))
+    }
+
+    /// The node that a contribution goes to. One that may be of any nonterminal is narrowed.
+    pub(crate) fn target(&mut self, expr: &ast::Expr) -> Expr {
+        let target = self.infer(expr);
+        if *convert::required(&target.ty) == Type::Node(NodeType::Any) {
+            return self.narrowed(&target).unwrap_or(target);
+        }
+        target
     }
 
     pub(crate) fn finish(self, expr: Expr) -> Body {

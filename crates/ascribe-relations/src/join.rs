@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use ascribe_eval::{Host, Program};
+use ascribe_eval::{Host, Program, TextQuery};
 use ascribe_grammar::model::{AttributeId, LocalId, NonterminalId, ProductionId, Slot};
 use ascribe_value::{Fault, NodeRef, Outcome, Space, Str, Value};
 use smallvec::SmallVec;
@@ -169,6 +169,18 @@ impl Host for NoTree {
     }
 
     fn child(&mut self, _: NodeRef, _: ProductionId, _: Slot) -> Outcome {
+        Err(Fault::Unknown)
+    }
+
+    fn attach(&mut self, _: NodeRef, _: ProductionId, _: Slot, _: &Value) -> Outcome {
+        Err(Fault::Unknown)
+    }
+
+    fn arguments_of(&mut self, _: NodeRef) -> Outcome {
+        Err(Fault::Unknown)
+    }
+
+    fn text(&mut self, _: NodeRef, _: TextQuery) -> Outcome {
         Err(Fault::Unknown)
     }
 

@@ -86,6 +86,7 @@ impl<'m> Lowering<'m> {
                 circular: None,
                 specification: false,
                 chain: None,
+                is_private: false,
             });
         }
         for &id in involved {

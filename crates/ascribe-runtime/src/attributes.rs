@@ -212,7 +212,8 @@ impl Evaluator<'_, '_> {
                 let (production, index) = self.plan.members[member];
                 program.body(self, node, BodyId::Local(production, index), &[])
             }
-            Rule::Trees(member) => self.trees(node, self.plan.members[member]),
+            Rule::Trees(member) => self.trees(node, self.plan.members[member], key.arguments.fields()),
+            Rule::Text(query) => self.read_text(node, query),
             Rule::Definer(attribute) => self.definer(node, attribute).map(Definer::to_value),
             Rule::Owner => {
                 Ok(self.owner(node).map_or(Value::None, |(owner, slot)| Value::Token(owner, slot as u32)))

@@ -1,6 +1,6 @@
 //! The nodes that evaluation makes: attached trees, and the parts of a module.
 //!
-//! Such a node is named by its place and its production, so it keeps its instances when the tree
+//! Such a node is named by its place, which includes the arguments of a tree that has any, and by its production. So it keeps its instances when the tree
 //! around it is built again.
 
 use super::rule::Rule;
@@ -12,19 +12,22 @@ use ascribe_grammar::model::{AttributeId, NonterminalId, ProductionId, Slot};
 use ascribe_value::{Fault, NodeRef, Outcome, Space, Value};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
+use std::collections::BTreeMap;
 
 /// The signal of the modules' inputs. No path has this name.
 const INPUTS: &str = "./inputs";
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Link {
     pub(super) parent: NodeRef,
     production: ProductionId,
     pub(super) slot: Slot,
     pub(super) item: usize,
+    /// A tuple for a tree with parameters, and otherwise `none`.
+    pub(super) arguments: Value,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Derived {
     /// `None` for a module that is run.
     pub(super) link: Option<Link>,
@@ -42,23 +45,26 @@ pub(super) struct Table {
     nodes: Vec<(Derived, u32)>,
     vacant: Vec<usize>,
     numbers: FxHashMap<Derived, NodeRef>,
-    children: FxHashMap<NodeRef, SmallVec<[NodeRef; 2]>>,
+    /// By parent, production, slot and arguments.
+    children: BTreeMap<(NodeRef, ProductionId, Slot, Value), SmallVec<[NodeRef; 2]>>,
 }
 
 impl Table {
     fn intern(&mut self, derived: Derived) -> NodeRef {
-        *self.numbers.entry(derived).or_insert_with(|| {
-            let index = self.vacant.pop().unwrap_or_else(|| {
-                self.nodes.push((derived, 0));
-                self.nodes.len() - 1
-            });
-            self.nodes[index].0 = derived;
-            let node = NodeRef::new(Space::Derived, index).with_generation(self.nodes[index].1);
-            if let Some(link) = derived.link {
-                self.children.entry(link.parent).or_default().push(node);
-            }
-            node
-        })
+        if let Some(&node) = self.numbers.get(&derived) {
+            return node;
+        }
+        let index = self.vacant.pop().unwrap_or(self.nodes.len());
+        match self.nodes.get_mut(index) {
+            Some(place) => place.0 = derived.clone(),
+            None => self.nodes.push((derived.clone(), 0)),
+        }
+        let node = NodeRef::new(Space::Derived, index).with_generation(self.nodes[index].1);
+        if let Some(Link { parent, production, slot, arguments, .. }) = derived.link.clone() {
+            self.children.entry((parent, production, slot, arguments)).or_default().push(node);
+        }
+        self.numbers.insert(derived, node);
+        node
     }
 
     pub(super) fn exists(&self, node: NodeRef, forest: &Forest) -> bool {
@@ -72,21 +78,22 @@ impl Table {
 
     /// Forgets the nodes in a slot and all under them. Whoever got one of them read the slot's trees, so
     /// when that instance is garbage, no value that is still trusted holds them.
-    pub(super) fn remove(&mut self, parent: NodeRef, slot: (ProductionId, Slot), gone: &mut Vec<NodeRef>) {
-        let is_in_slot = |child: &NodeRef| {
-            self.nodes[child.index()].0.link.is_some_and(|it| (it.production, it.slot) == slot)
-        };
-        let children = self.children.remove(&parent).unwrap_or_default();
-        let (mut pending, others): (SmallVec<_>, SmallVec<_>) = children.into_iter().partition(is_in_slot);
-        if !others.is_empty() {
-            self.children.insert(parent, others);
-        }
+    pub(super) fn remove(
+        &mut self,
+        parent: NodeRef,
+        (production, slot): (ProductionId, Slot),
+        arguments: &Value,
+        gone: &mut Vec<NodeRef>,
+    ) {
+        let mut pending =
+            self.children.remove(&(parent, production, slot, arguments.clone())).unwrap_or_default();
         while let Some(node) = pending.pop() {
             let (derived, generation) = &mut self.nodes[node.index()];
             *generation = generation.wrapping_add(1);
             self.numbers.remove(derived);
             self.vacant.push(node.index());
-            pending.extend(self.children.remove(&node).into_iter().flatten());
+            let of_node = (node, 0, 0, Value::None)..(node, usize::MAX, 0, Value::None);
+            pending.extend(self.children.extract_if(of_node, |_, _| true).flat_map(|(_, below)| below));
             gone.push(node);
         }
     }
@@ -111,7 +118,7 @@ impl Runtime {
 
 impl Evaluator<'_, '_> {
     pub(super) fn derived(&self, node: NodeRef) -> Derived {
-        self.runtime.derived.lock().nodes[node.index()].0
+        self.runtime.derived.lock().nodes[node.index()].0.clone()
     }
 
     /// The node itself, the nearest node of a document above it, or the module that is run.
@@ -143,21 +150,27 @@ impl Evaluator<'_, '_> {
     /// The tree or string that a derived node stands for.
     pub(super) fn content(&mut self, node: NodeRef) -> Outcome {
         let link = self.derived(node).link.ok_or(Fault::Unknown)?;
-        match self.fetch_trees(link.parent, link.production, link.slot)? {
+        match self.fetch_trees(&link)? {
             Value::List(trees) => trees.get(link.item).cloned().ok_or(Fault::Unknown),
             tree => Ok(tree),
         }
     }
 
-    fn fetch_trees(&mut self, node: NodeRef, production: ProductionId, slot: Slot) -> Outcome {
-        self.fetch(node, Rule::Trees(self.plan.productions[production].members + slot))
+    fn fetch_trees(&mut self, link: &Link) -> Outcome {
+        let rule = Rule::Trees(self.plan.productions[link.production].members + link.slot);
+        self.context.fetch(rule.key_with(link.parent, std::slice::from_ref(&link.arguments)))
     }
 
     /// What a computed slot, or any slot of a derived node, holds. That of a module holds nothing.
-    pub(super) fn trees(&mut self, node: NodeRef, (production, slot): (ProductionId, Slot)) -> Outcome {
+    pub(super) fn trees(
+        &mut self,
+        node: NodeRef,
+        (production, slot): (ProductionId, Slot),
+        arguments: &[Value],
+    ) -> Outcome {
         let program = self.program;
         if program.model.productions[production].children[slot].computed.is_some() {
-            return program.body(self, node, BodyId::Tree(production, slot), &[]);
+            return program.body(self, node, BodyId::Tree(production, slot), arguments);
         }
         if program.model.is_computed(production, slot) {
             return Ok(Value::None);
@@ -178,18 +191,28 @@ impl Evaluator<'_, '_> {
     }
 
     /// The child in such a slot.
-    pub(super) fn attach(&mut self, parent: NodeRef, production: ProductionId, slot: Slot) -> Outcome {
+    pub(super) fn attach_with(
+        &mut self,
+        parent: NodeRef,
+        production: ProductionId,
+        slot: Slot,
+        arguments: Value,
+    ) -> Outcome {
         let model = &self.program.model;
-        let (child, link) =
-            (&model.productions[production].children[slot], Link { parent, production, slot, item: 0 });
-        let trees = self.fetch_trees(parent, production, slot)?;
+        let (child, link) = (
+            &model.productions[production].children[slot],
+            Link { parent, production, slot, item: 0, arguments },
+        );
+        let trees = self.fetch_trees(&link)?;
         if let Some(module) = child.nonterminal.filter(|&it| model.nonterminals[it].module.is_some()) {
             return self.add(link, module, None).map(Value::Node);
         }
         match trees {
             Value::List(trees) => {
-                let items =
-                    trees.iter().enumerate().map(|(item, tree)| self.attach_one(Link { item, ..link }, tree));
+                let items = trees
+                    .iter()
+                    .enumerate()
+                    .map(|(item, tree)| self.attach_one(Link { item, ..link.clone() }, tree));
                 items.collect::<Result<_, _>>().map(Value::List)
             }
             tree => self.attach_one(link, &tree),
@@ -249,7 +272,14 @@ impl Evaluator<'_, '_> {
         }
         let anchor = self.anchor(node);
         while let Some(link) = (node != anchor).then(|| self.derived(node).link).flatten() {
-            let found = match self.child(link.parent, link.production, link.slot) {
+            let child = match link.arguments {
+                Value::None => self.child(link.parent, link.production, link.slot),
+                ref arguments if arguments.all_nodes(&mut |it| self.exists(it)) => {
+                    self.attach(link.parent, link.production, link.slot, arguments)
+                }
+                _ => return false,
+            };
+            let found = match child {
                 Ok(Value::List(items)) => items.get(link.item).cloned(),
                 child => child.ok(),
             };

@@ -9,8 +9,8 @@ pub enum Error {
     /// The workspace changed after the snapshot was taken, or the snapshot was cancelled.
     #[error("the question was cancelled")]
     Cancelled,
-    /// The value depends on something that was lost to a syntax error.
-    #[error("the value is unknown because of a syntax error")]
+    /// The value depends on `unknown()`, or on something that was lost to a syntax error.
+    #[error("the value is unknown: it depends on `unknown()`, or on a part that the text lacks")]
     Unknown,
     /// An equation failed, or depends on itself.
     #[error("{0}")]

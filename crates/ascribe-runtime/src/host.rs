@@ -6,7 +6,7 @@ use super::plan::KindPlan;
 use super::rule::Rule;
 use super::skips::is_stranger;
 use ascribe_engine::{DocumentId, Part};
-use ascribe_eval::{BodyId, Cell, ChildList, Equations, Host, ListQuery, Loop, ReadMark, Solved};
+use ascribe_eval::{BodyId, Cell, ChildList, Equations, Host, ListQuery, Loop, ReadMark, Solved, TextQuery};
 use ascribe_grammar::model::{
     AttributeId, AttributeKind, LocalId, Multiplicity, NonterminalId, ProductionId, Slot,
 };
@@ -189,7 +189,8 @@ impl Host for Evaluator<'_, '_> {
         }
         let declared = &self.program.model.productions[production].children[slot];
         Ok(match place {
-            None => return self.attach(node, production, slot),
+            None if !declared.parameters.is_empty() => Value::List(Default::default()),
+            None => return self.attach_with(node, production, slot, Value::None),
             Some(SlotPlace::Absent) if declared.multiplicity != Multiplicity::List => Value::None,
             Some(SlotPlace::Absent | SlotPlace::EmptyList) => Value::List(Default::default()),
             // Which token it is follows from the kind. Only its text can change.
@@ -224,6 +225,18 @@ impl Host for Evaluator<'_, '_> {
             Value::Token(owner, number) => self.token_text(owner, number),
             _ => Err(Fault::Unknown),
         }
+    }
+
+    fn attach(&mut self, node: NodeRef, production: ProductionId, slot: Slot, arguments: &Value) -> Outcome {
+        self.attach_with(node, production, slot, arguments.clone())
+    }
+
+    fn arguments_of(&mut self, node: NodeRef) -> Outcome {
+        Ok(self.derived(node).link.map(|link| link.arguments).unwrap_or_default())
+    }
+
+    fn text(&mut self, node: NodeRef, query: TextQuery) -> Outcome {
+        self.text_of(node, query)
     }
 
     fn parent(&mut self, node: NodeRef) -> Option<(NodeRef, Slot)> {

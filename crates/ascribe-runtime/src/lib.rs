@@ -7,6 +7,7 @@
 mod aggregate;
 mod attributes;
 mod collections;
+mod comments;
 mod derived;
 mod diagnostic;
 mod documents;
@@ -109,9 +110,12 @@ impl Rules for Runtime {
 
     fn forget(&mut self, key: &Key, state: Option<Box<dyn Any + Send>>, gone: &mut Vec<NodeRef>) {
         match Rule::of(key.rule) {
-            Rule::Trees(member) => {
-                self.derived.get_mut().remove(key.subject, self.language.plan.members[member], gone)
-            }
+            Rule::Trees(member) => self.derived.get_mut().remove(
+                key.subject,
+                self.language.plan.members[member],
+                &key.arguments,
+                gone,
+            ),
             Rule::Component(_) => {
                 self.leaders.get_mut().remove(state.and_then(|state| state.downcast().ok()))
             }

@@ -52,6 +52,7 @@ impl Language {
             Rule::Place => "(places of built nodes)".to_owned(),
             Rule::Summary(site) | Rule::Keys(site) => self.site_name(site),
             Rule::Owner | Rule::Count => "(places in lists)".to_owned(),
+            Rule::Text(_) => "(comments and source text)".to_owned(),
             Rule::Decompose => "(conditions of modules)".to_owned(),
             Rule::Region(aggregate) | Rule::Bundle(aggregate) | Rule::Table(aggregate) => match aggregate {
                 Aggregate::Findings => "(checks)".to_owned(),

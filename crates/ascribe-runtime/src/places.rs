@@ -1,6 +1,7 @@
 //! Where nodes and tokens are, in what order, and how values that hold them are shown.
 
 use super::Evaluator;
+use super::derived::Link;
 use super::rule::Rule;
 use ascribe_engine::{DocumentId, Offsets};
 use ascribe_eval::Host;
@@ -73,6 +74,9 @@ impl Evaluator<'_, '_> {
     }
 
     pub(super) fn order(&mut self, left: &Value, right: &Value) -> Ordering {
+        if let Some(order) = self.order_by_arguments(left, right) {
+            return order;
+        }
         // The nodes of a document keep their order, so that needs no dependency.
         let is_fixed = |place: &Value| place.as_node().is_some_and(|node| node.space() == Space::Source);
         let is_tracked = !is_fixed(left) || !is_fixed(right);
@@ -82,6 +86,24 @@ impl Evaluator<'_, '_> {
             Some((a, b)) if a != b => (self.path(a), a).cmp(&(self.path(b), b)),
             _ => left.iter().rev().cmp(right.iter().rev()),
         }
+    }
+
+    /// The order of two places whose ways part at a tree with parameters.
+    fn order_by_arguments(&mut self, left: &Value, right: &Value) -> Option<Ordering> {
+        let (left, right) = (self.links(left), self.links(right));
+        let (left, right) = std::iter::zip(left.iter().rev(), right.iter().rev()).find(|(a, b)| a != b)?;
+        if (left.parent, left.slot) != (right.parent, right.slot) || left.arguments == right.arguments {
+            return None;
+        }
+        Some(ascribe_eval::compare_values(&left.arguments, &right.arguments, &mut |a, b| self.order(a, b)))
+    }
+
+    /// Those of the derived nodes from a place upwards.
+    fn links(&self, place: &Value) -> Vec<Link> {
+        let (Value::Node(node) | Value::Token(node, _)) = *place else { return Vec::new() };
+        let link =
+            |node: NodeRef| if node.space() == Space::Derived { self.derived(node).link } else { None };
+        std::iter::successors(link(node), |it| link(it.parent)).collect()
     }
 
     /// The root, and the steps from the place up to it.

@@ -2,6 +2,7 @@
 
 use crate::Language;
 use ascribe_engine::Key;
+use ascribe_eval::TextQuery;
 use ascribe_value::{NodeRef, Value};
 
 /// What an instance computes for its subject. A *member* is an index into [`super::Plan::members`].
@@ -13,7 +14,7 @@ pub(super) enum Rule {
     Inherited(usize),
     /// The member is a `let`.
     Local(usize),
-    /// The member is a slot: the trees in it, before they are attached.
+    /// The member is a slot: the trees in it, before they are attached. A tree's arguments are one tuple.
     Trees(usize),
     /// Where a unit's inherited attribute is defined.
     Definer(usize),
@@ -45,6 +46,8 @@ pub(super) enum Rule {
     Keys(usize),
     /// What a chunk's items give to a `for`. The number is twice the member of a check, or that of a contribution and one.
     Loop(usize),
+    /// The comments beside a node or a chunk, or its source.
+    Text(TextQuery),
 }
 
 /// A whole that many nodes contribute to; see [`crate::aggregate`].
@@ -103,6 +106,7 @@ impl Rule {
             Rule::Skip(number) => (16, number),
             Rule::Keys(number) => (17, number),
             Rule::Loop(number) => (18, number),
+            Rule::Text(query) => (19, query as usize),
         };
         let arguments = match arguments {
             [] => Value::None,
@@ -137,7 +141,7 @@ impl Rule {
                 language.loop_collection(number).map_or(strata.top, |it| strata.attribute(it))
             }
             Rule::Trees(_) | Rule::Decompose | Rule::Place => 0,
-            Rule::Definer(_) | Rule::Owner | Rule::Count | Rule::Cells(_) => 0,
+            Rule::Definer(_) | Rule::Owner | Rule::Count | Rule::Cells(_) | Rule::Text(_) => 0,
         }
     }
 
@@ -163,7 +167,8 @@ impl Rule {
             15 => Rule::Place,
             16 => Rule::Skip(number),
             17 => Rule::Keys(number),
-            _ => Rule::Loop(number),
+            18 => Rule::Loop(number),
+            _ => Rule::Text(TextQuery::ALL[number]),
         }
     }
 }

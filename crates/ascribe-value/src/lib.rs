@@ -1,12 +1,14 @@
 //! Internal to Ascribe: the values of attributes, and the faults that stand in their place.
 
 mod arithmetic;
+mod bits;
 mod compound;
 mod fault;
 mod hash;
 pub mod limits;
 mod list;
 pub mod number;
+mod numerals;
 mod sorted;
 mod storage;
 mod text;

@@ -2,7 +2,9 @@
 
 use crate::arithmetic::Arithmetic;
 pub use crate::arithmetic::Meter;
+pub use crate::bits::{bit_and, bit_not, bit_or, bit_xor, shift_left, shift_right};
 use crate::limits::NUMBER_BITS;
+pub use crate::numerals::{parse, parse_in, parse_rational};
 use crate::{Fault, Outcome, Value};
 pub use num_bigint::BigInt;
 use num_integer::Integer;
@@ -40,11 +42,11 @@ pub(crate) fn compare(a: &Value, b: &Value) -> Option<Ordering> {
     Some((a.numer() * b.denom()).cmp(&(b.numer() * a.denom())))
 }
 
-fn too_large() -> Fault {
+pub(crate) fn too_large() -> Fault {
     Fault::failed(format!("the number is larger than the limit of {NUMBER_BITS} bits"))
 }
 
-fn bounded(rational: BigRational) -> Outcome {
+pub(crate) fn bounded(rational: BigRational) -> Outcome {
     if rational.numer().bits().max(rational.denom().bits()) > NUMBER_BITS {
         return Err(too_large());
     }
@@ -170,19 +172,4 @@ pub fn power(base: &Value, exponent: &Value) -> Outcome {
         }
         _ => Err(too_large()),
     }
-}
-
-/// Reads decimal digits with an optional sign.
-pub fn parse(text: &str) -> Outcome {
-    let digits = text.strip_prefix(['-', '+']).unwrap_or(text);
-    if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
-        return Ok(Value::None);
-    }
-    if let Ok(small) = text.parse() {
-        return Ok(Value::Int(small));
-    }
-    if digits.len() as u64 * 3 > NUMBER_BITS {
-        return Err(too_large());
-    }
-    text.parse().map_or(Ok(Value::None), |big| bounded(BigRational::from_integer(big)))
 }

@@ -6,7 +6,7 @@
 
 use std::cmp::Ordering;
 
-use ascribe_eval::{BodyId, Equations, Host, Program, Routine};
+use ascribe_eval::{BodyId, Equations, Host, Program, Routine, TextQuery};
 use ascribe_grammar::model::{AttributeId, AttributeKind, LocalId, NonterminalId, ProductionId, Slot};
 use ascribe_value::{Fault, NodeRef, Outcome, Str, Value, recurse};
 use rustc_hash::FxHashMap;
@@ -244,6 +244,18 @@ impl Host for Isolated<'_> {
             return self.interrupt(Stop::OutOfPass);
         }
         Ok(self.tree.nodes[node.index()].children[slot].clone())
+    }
+
+    fn attach(&mut self, _: NodeRef, _: ProductionId, _: Slot, _: &Value) -> Outcome {
+        self.interrupt(Stop::OutOfPass)
+    }
+
+    fn arguments_of(&mut self, _: NodeRef) -> Outcome {
+        self.interrupt(Stop::OutOfPass)
+    }
+
+    fn text(&mut self, _: NodeRef, _: TextQuery) -> Outcome {
+        self.interrupt(Stop::OutOfPass)
     }
 
     fn parent(&mut self, node: NodeRef) -> Option<(NodeRef, Slot)> {

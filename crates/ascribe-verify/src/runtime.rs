@@ -63,6 +63,7 @@ fn add_attribute(
         circular: None,
         specification: false,
         chain: None,
+        is_private: false,
     });
     model.nonterminals[nonterminal].attributes.push(attribute);
     for &production in &model.nonterminals[nonterminal].productions {

@@ -13,9 +13,10 @@ pub struct Attribute {
 }
 
 impl Attribute {
-    /// `None` for an attribute that a transformation made for its own use.
+    /// `None` for an attribute that a transformation made for its own use, or that stands for a `let`.
     pub(crate) fn new(grammar: &Grammar, id: AttributeId) -> Option<Attribute> {
-        let hidden = grammar.model().attributes[id].name.starts_with('$');
+        let declared = &grammar.model().attributes[id];
+        let hidden = declared.is_private || declared.name.starts_with('$');
         (!hidden).then(|| Attribute { grammar: grammar.clone(), id })
     }
 

@@ -135,6 +135,8 @@ impl Loader {
 
     /// Supplies an `extern fn`. It takes its arguments as a tuple, and its result must depend on them
     /// alone. An `Err` is an evaluation error. Loading compares the types with the declared ones.
+    ///
+    /// Where two imports declare the name, it serves both, and `grammar::name` serves one.
     pub fn function<A: Arguments, R: Data>(
         mut self,
         name: &str,
@@ -175,7 +177,7 @@ impl Loader {
     }
 
     fn check(&self, path: &str, text: &str) -> Result<Checked, GrammarError> {
-        let loaded = ascribe_grammar::load(path, text, &mut |path| self.read(path));
+        let loaded = self.load_model(path, text);
         let (model, problems) = (loaded.model, loaded.problems);
         match loaded.syntax.or_else(no_syntax).filter(|_| !has_errors(&problems)) {
             Some(syntax) => Ok(Checked { model, syntax, problems }),
@@ -215,7 +217,13 @@ impl Loader {
         Ok(Grammar(Arc::new(Language { program, syntax, plan, guided }), warnings.into()))
     }
 
-    pub(crate) fn read(&self, path: &str) -> Result<String, String> {
+    pub(crate) fn load_model(&self, path: &str, text: &str) -> ascribe_grammar::Loaded {
+        ascribe_grammar::load_linked(path, text, &mut |path| self.read(path), &|path| {
+            path.canonicalize().ok()
+        })
+    }
+
+    fn read(&self, path: &str) -> Result<String, String> {
         match self.sources.get(&ascribe_eval::normalise_path(path)) {
             Some(text) => Ok(text.clone()),
             None => crate::decode::read_grammar(path),
@@ -230,7 +238,11 @@ impl Loader {
         let mut bound = Vec::new();
         let mut host_types = HashMap::new();
         for (id, declared) in model.functions.iter().enumerate().filter(|it| it.1.body.is_none()) {
-            let result = match self.functions.get(&declared.name) {
+            let result = match self
+                .functions
+                .get(&declared.name)
+                .or_else(|| self.functions.get(declared.name.split_once("::")?.1))
+            {
                 Some(function) => function.bind(model, declared, &mut host_types),
                 None if self.allow_missing_functions => continue,
                 None => Err(format!("the host supplies no function `{}`", declared.name)),

@@ -33,6 +33,53 @@ fn numbers_and_logic() {
 }
 
 #[test]
+fn numerals_bits_and_characters() {
+    let table = r#"
+        List<Int?> := ["fF".to_int(16), "-101".to_int(2), "z".to_int(36), "8".to_int(8), "".to_int(2), "1_0".to_int(2)] ==> [255, -5, 35, none, none, none]
+        Int? := "ffffffffffffffffff".to_int(16) ==> 4722366482869645213695
+        Int? := "1".to_int(37) ==> !a radix is from 2 to 36
+        List<Rat?> := ["1.25", "-.5", "+2.", "1e3", "-1.5E-2", "6/4", "-7", "0e99999999999"].map(|it| it.to_rat()) ==> [5/4, -1/2, 2, 1000, -3/200, 3/2, -7, 0]
+        Int := ["", ".", "-", "e1", "1e", "1.-2", ".-2", "1.2.3", "1/0", "1/-2", "1/", "/1", " 1", "0x1"].count(|it| it.to_rat() != none) ==> 0
+        Rat? := "1e99999999".to_rat() ==> !the number is larger than the limit
+        Rat := 3.to_rat() ^ -1 ==> 1/3
+        List<Int> := [12.bit_and(10), 12.bit_or(10), 12.bit_xor(10), 12.bit_not(), (-1).bit_and(0xff)] ==> [8, 14, 6, -13, 255]
+        List<Int> := [1.shift_left(64), (-5).shift_right(1), 5.shift_right(10 ^ 30), (-5).shift_right(10 ^ 30), 0.shift_left(10 ^ 30)] ==> [18446744073709551616, -3, 0, -1, 0]
+        Int := 1.shift_left(10 ^ 30) ==> !the number is larger than the limit
+        Int := 1.shift_right(-1) ==> !a shift cannot be by a negative number of bits
+        List<Int> := "aé\u{1f600}".code_points() ==> [97, 233, 128512]
+        List<Str?> := [233, 0xd800, 0x110000, -1, 2 ^ 32 + 97].map(|it| it.to_char()) ==> ["é", none, none, none, none]
+        List<List<Str>?> := ["k=12", "k", "k=12;"].map(|it| it.captures(/(\w)(?:=(\d+))?/)) ==> [["k=12", "k", "12"], ["k", "k", ""], none]
+        List<Int> := ["kitten".edit_distance("sitting"), "teh".edit_distance("the"), "".edit_distance("né")] ==> [3, 1, 2]
+        Int := (let long = range(0, 9000).join(","); long.edit_distance(long)) ==> !the evaluation takes more than the limit
+    "#;
+    check_table("", "", table);
+}
+
+#[test]
+fn generic_functions() {
+    let declarations = r#"
+        fn second<T>(all: List<T>): T = all[1];
+        fn or<T>(value: T?, otherwise: T): T = value ?? otherwise;
+        fn invert<K, V>(map: Map<K, V>): Map<V, K> = map.entries().map(|(key, value)| (value, key)).to_map();
+        fn repeat<T>(item: T, count: Int): List<T> = if count == 0 { [] } else { [item] + repeat(item, count - 1) };
+        fn twice<Item>(item: Item): List<List<Item>> { let both: List<Item> = repeat(item, 2); repeat(both, 2) }
+        fn nothing<T>(): List<T> = [];
+        enum Door { Open, Shut }
+        enum Set { Open }
+    "#;
+    let table = r#"
+        (Int, Str, Int?) := (second([1, 2]), second(["a", "b"]), second([1, none])) ==> (2, "b", none)
+        Str := second(items).name.text ==> "b"
+        (Int, Rat) := (or(none, 1), or(1 / 2, 1)) ==> (1, 1/2)
+        Map<Int, Str> := invert({"a": 1}) + invert({}) ==> {1: "a"}
+        List<List<Str>> := twice("a") ==> [["a", "a"], ["a", "a"]]
+        List<Door> := nothing() + repeat(Open, 1) ==> [Open]
+        Int := second([]) ==> !the list has no item at 1, in `second`
+    "#;
+    check_table(declarations, "a = 1; b = 2;", table);
+}
+
+#[test]
 fn strings() {
     let table = r#"
         Str := "a{1 / 2}{[1, 2]}{"x"}{["y"]}\n" + "b" ==> "a1/2[1, 2]x[\"y\"]\nb"

@@ -3,7 +3,9 @@
 mod attributes;
 mod circular;
 mod expressions;
+mod extensions;
 mod fixtures;
+mod narrowing;
 mod summaries;
 mod support;
 mod trees;

@@ -46,6 +46,9 @@ impl Host for Summarising<'_> {
         production(node: NodeRef) -> Result<usize, Fault>;
         nonterminal(node: NodeRef) -> usize;
         child(node: NodeRef, production: usize, slot: usize) -> Outcome;
+        attach(node: NodeRef, production: usize, slot: usize, arguments: &Value) -> Outcome;
+        arguments_of(node: NodeRef) -> Outcome;
+        text(node: NodeRef, query: ascribe_eval::TextQuery) -> Outcome;
         parent(node: NodeRef) -> Option<(NodeRef, usize)>;
         root(node: NodeRef) -> NodeRef;
         token_text(owner: NodeRef, number: u32) -> Outcome;

@@ -1,7 +1,7 @@
 //! Exact numbers: a machine integer where one will do, and the engine's arithmetic otherwise.
 
 use super::fault::within_elements;
-use super::{Fault, List, Outcome};
+use super::{Fault, List, Outcome, Str};
 use ascribe_value::{Value, number};
 use std::cmp::Ordering;
 use std::fmt;
@@ -62,7 +62,12 @@ impl<const RATIONAL: bool> Number<RATIONAL> {
         })
     }
 
-    fn value(&self) -> Value {
+    /// From a text's number, or `none`.
+    pub(super) fn parsed(outcome: ascribe_value::Outcome) -> Outcome<Option<Self>> {
+        if matches!(outcome, Ok(Value::None)) { Ok(None) } else { Self::of(outcome).map(Some) }
+    }
+
+    pub(super) fn value(&self) -> Value {
         match &self.0 {
             Repr::Small(small) => Value::Int(*small),
             Repr::Large(large) => large.0.clone(),
@@ -159,6 +164,35 @@ impl Int {
     #[inline]
     pub fn modulo(&self, other: &Int) -> Outcome<Int> {
         self.apply(other, |a, b| (b > 0).then(|| a.rem_euclid(b)), number::remainder)
+    }
+
+    pub fn bit_and(&self, other: &Int) -> Outcome<Int> {
+        self.apply(other, |a, b| Some(a & b), number::bit_and)
+    }
+
+    pub fn bit_or(&self, other: &Int) -> Outcome<Int> {
+        self.apply(other, |a, b| Some(a | b), number::bit_or)
+    }
+
+    pub fn bit_xor(&self, other: &Int) -> Outcome<Int> {
+        self.apply(other, |a, b| Some(a ^ b), number::bit_xor)
+    }
+
+    pub fn bit_not(&self) -> Outcome<Int> {
+        Int::of(number::bit_not(&self.value()))
+    }
+
+    pub fn shift_left(&self, count: &Int) -> Outcome<Int> {
+        self.exactly(count, number::shift_left)
+    }
+
+    pub fn shift_right(&self, count: &Int) -> Outcome<Int> {
+        self.exactly(count, number::shift_right)
+    }
+
+    pub fn to_char(&self) -> Option<Str> {
+        let character = char::from_u32(self.to_i64()?.try_into().ok()?)?;
+        Some(Str::new(character.encode_utf8(&mut [0; 4])))
     }
 
     pub fn range(&self, to: &Int) -> Outcome<List<Int>> {

@@ -1,7 +1,7 @@
 //! Strings, whose positions count characters, and regular expressions.
 
 use super::fault::within_elements;
-use super::{Data, Fault, Int, List, Outcome, Writer};
+use super::{Data, Fault, Int, List, Outcome, Rat, Writer};
 use ascribe_value::limits::STRING_BYTES;
 use ascribe_value::number;
 use regex_automata::meta::Regex;
@@ -146,8 +146,24 @@ impl Str {
     }
 
     pub fn to_int(&self) -> Outcome<Option<Int>> {
-        let parsed = number::parse(self.as_str());
-        if parsed.as_ref().is_ok_and(|it| it.is_none()) { Ok(None) } else { Int::of(parsed).map(Some) }
+        Int::parsed(number::parse(self.as_str()))
+    }
+
+    pub fn to_int_in(&self, radix: &Int) -> Outcome<Option<Int>> {
+        Int::parsed(number::parse_in(self.as_str(), &radix.value()))
+    }
+
+    pub fn to_rat(&self) -> Outcome<Option<Rat>> {
+        Rat::parsed(number::parse_rational(self.as_str(), &mut |_| Ok(())))
+    }
+
+    pub fn code_points(&self) -> Outcome<List<Int>> {
+        within_elements(self.as_str().chars().count())?;
+        Ok(self.as_str().chars().map(|character| Int::new(u32::from(character).into())).collect())
+    }
+
+    pub fn edit_distance(&self, other: &Str) -> Int {
+        Int::count(ascribe_eval::edit_distance(self.as_str(), other.as_str()))
     }
 }
 
@@ -199,11 +215,18 @@ impl Pattern {
         Pattern(source, OnceLock::new())
     }
 
+    fn regex(&self) -> Outcome<&Regex> {
+        let regex = self.1.get_or_init(|| ascribe_eval::whole_string_regex(self.0)).as_ref();
+        regex.map_err(|cause| Fault::failed(format!("the regular expression cannot be used: {cause}")))
+    }
+
     pub fn matches(&self, text: &Str) -> Outcome<bool> {
-        match self.1.get_or_init(|| ascribe_eval::whole_string_regex(self.0)) {
-            Ok(regex) => Ok(regex.is_match(text.as_str())),
-            Err(cause) => Err(Fault::failed(format!("the regular expression cannot be used: {cause}"))),
-        }
+        Ok(self.regex()?.is_match(text.as_str()))
+    }
+
+    pub fn captures(&self, text: &Str) -> Outcome<Option<List<Str>>> {
+        let groups = ascribe_eval::captures(self.regex()?, text.as_str());
+        Ok(groups.map(|groups| groups.into_iter().map(Str::new).collect()))
     }
 }
 

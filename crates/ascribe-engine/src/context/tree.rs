@@ -69,6 +69,11 @@ impl<'a> Context<'a> {
         Some(parent)
     }
 
+    /// Depends on the text of a node of a document, with all trivia in it.
+    pub fn read_text(&mut self, node: NodeRef) {
+        self.read_signal(node, Aspect::TEXT);
+    }
+
     /// The shape of a node. This depends on its whole subtree.
     #[inline]
     pub fn shape(&mut self, node: NodeRef) -> NodeRef {

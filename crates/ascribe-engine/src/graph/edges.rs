@@ -28,6 +28,9 @@ impl Aspect {
     /// Its parent alone.
     pub(crate) const PARENT: Aspect = Aspect(4);
 
+    /// Its text, with the trivia in it. Every node that is parsed anew counts as changed.
+    pub(crate) const TEXT: Aspect = Aspect(u32::MAX);
+
     /// Which node or token one of its parts is.
     #[inline]
     pub(crate) fn part(index: usize) -> Aspect {
@@ -165,6 +168,11 @@ impl Graph {
     pub(crate) fn readers_of_name(&self, name: &str) -> impl Iterator<Item = u32> {
         let first = self.edges.of_names.get(name).map_or(NONE, |&it| self.edges.signals[it as usize].readers);
         self.edges.readers(first)
+    }
+
+    /// Whether anything reads a side of a node that has no [bit](Aspect::bit).
+    pub(crate) fn has_signal(&self, node: u32, aspect: Aspect) -> bool {
+        self.edges.of_node(node, aspect).is_some()
     }
 
     pub(crate) fn fire_node(&mut self, node: u32, aspect: Aspect) {

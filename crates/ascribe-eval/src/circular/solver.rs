@@ -13,7 +13,8 @@ use crate::limits::{
 };
 use crate::operations::locate;
 use crate::{
-    BodyId, ChildList, Equations, Host, ListQuery, Program, ReadMark, cycle_message, nested_instances_message,
+    BodyId, ChildList, Equations, Host, ListQuery, Program, ReadMark, TextQuery, cycle_message,
+    nested_instances_message,
 };
 use ascribe_grammar::model::{AttributeId, LocalId, NonterminalId, ProductionId, Slot};
 use ascribe_value::{Fault, NodeRef, Outcome, Space, Str, Value, recurse};
@@ -424,6 +425,18 @@ impl<E: Equations> Host for Solver<'_, E> {
 
     fn child(&mut self, node: NodeRef, production: ProductionId, slot: Slot) -> Outcome {
         self.base.child(node, production, slot)
+    }
+
+    fn attach(&mut self, node: NodeRef, production: ProductionId, slot: Slot, arguments: &Value) -> Outcome {
+        self.base.attach(node, production, slot, arguments)
+    }
+
+    fn arguments_of(&mut self, node: NodeRef) -> Outcome {
+        self.base.arguments_of(node)
+    }
+
+    fn text(&mut self, node: NodeRef, query: TextQuery) -> Outcome {
+        self.base.text(node, query)
     }
 
     fn parent(&mut self, node: NodeRef) -> Option<(NodeRef, Slot)> {

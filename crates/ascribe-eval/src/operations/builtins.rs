@@ -1,10 +1,10 @@
 //! The choice among the built-in operations, and those on numbers, nodes and options.
 
-use super::{Constructor, Evaluation, construct, mistyped, within_elements};
-use crate::{COPY_TAG, Host, resolve_path};
+use super::{Constructor, Evaluation, construct, mistyped, within_bytes, within_elements};
+use crate::{COPY_TAG, Host, TextQuery, resolve_path};
 use ascribe_grammar::model::{Builtin, Type};
 use ascribe_value::number::Operation;
-use ascribe_value::{Fault, Outcome, Value, number};
+use ascribe_value::{Fault, NodeRef, Outcome, Value, number};
 
 impl<H: Host> Evaluation<'_, H> {
     /// A built-in without closures, on the values of its arguments, which have these types.
@@ -17,6 +17,12 @@ impl<H: Host> Evaluation<'_, H> {
             }
             (Builtin::Abs, [value]) if *value < Value::Int(0) => number::subtract(&Value::Int(0), value)?,
             (Builtin::Floor, [value]) => number::floor(value)?,
+            (Builtin::BitAnd, [left, right]) => number::bit_and(left, right)?,
+            (Builtin::BitOr, [left, right]) => number::bit_or(left, right)?,
+            (Builtin::BitXor, [left, right]) => number::bit_xor(left, right)?,
+            (Builtin::BitNot, [value]) => number::bit_not(value)?,
+            (Builtin::ShiftLeft, [value, count]) => number::shift_left(value, count)?,
+            (Builtin::ShiftRight, [value, count]) => number::shift_right(value, count)?,
             (Builtin::Range, [from, to]) => return self.range(from, to),
             _ => return self.on_other_values(op, values, types),
         };
@@ -41,13 +47,34 @@ impl<H: Host> Evaluation<'_, H> {
             (Builtin::Path, [Value::Node(node) | Value::Token(node, _)]) => {
                 Ok(Value::Str(self.host.path(*node)))
             }
+            (Builtin::CommentsBefore, &[Value::Node(node)]) => self.text_of(node, TextQuery::CommentsBefore),
+            (Builtin::CommentAfter, &[Value::Node(node)]) => self.text_of(node, TextQuery::CommentAfter),
+            (Builtin::Source, &[Value::Node(node)]) => self.text_of(node, TextQuery::Source),
+            (Builtin::Attach, &[Value::Node(node), Value::Int(slot), ref arguments]) => {
+                let production = self.host.production(node)?;
+                self.host.attach(node, production, slot as usize, arguments)
+            }
+            (Builtin::ArgumentsOf, &[Value::Node(node)]) => self.host.arguments_of(node),
+            (Builtin::ToChar, [code]) => {
+                let character = as_index(code).and_then(|code| char::from_u32(code.try_into().ok()?));
+                Ok(character.map_or(Value::None, |it| Value::str(it.encode_utf8(&mut [0; 4]))))
+            }
             (Builtin::Unwrap, [Value::None]) => Err(found_none()),
-            (Builtin::Unwrap | Builtin::Abs, [value]) => Ok(value.clone()),
+            (Builtin::Unwrap | Builtin::Abs | Builtin::IntToRat, [value]) => Ok(value.clone()),
             (Builtin::Subvalues, [value]) => self.subvalues(value, &types[0]),
             (_, [Value::Str(text), rest @ ..]) => self.on_string(op, text, rest),
             (_, [collection, rest @ ..]) => self.on_collection(op, collection, rest, types),
             _ => Err(mistyped("an argument")),
         }
+    }
+
+    fn text_of(&mut self, node: NodeRef, query: TextQuery) -> Outcome {
+        self.host.production(node)?;
+        let value = self.host.text(node, query)?;
+        if let Value::Str(text) = &value {
+            within_bytes(text.len())?;
+        }
+        self.charge_for(&value).map(|()| value)
     }
 
     fn range(&mut self, from: &Value, to: &Value) -> Outcome {

@@ -10,6 +10,7 @@ pub(crate) use builtins::{as_index, found_none};
 pub(crate) use collections::no_item;
 pub use operators::{add, add_all, check_ranges};
 pub(crate) use strings::within_bytes;
+pub use strings::{captures, edit_distance};
 
 use crate::limits::{CALL_DEPTH, NEAR, STEPS};
 use crate::{Host, Program, ReadMark};

@@ -6,6 +6,7 @@ use crate::{Host, display};
 use ascribe_grammar::model::{Builtin, Type};
 use ascribe_value::limits::STRING_BYTES;
 use ascribe_value::{Fault, Outcome, Value, number};
+use regex_automata::meta::Regex;
 
 impl<H: Host> Evaluation<'_, H> {
     /// Adds a value to a text, as interpolation shows it.
@@ -21,10 +22,12 @@ impl<H: Host> Evaluation<'_, H> {
     pub fn matches(&mut self, text: &Value, pattern: usize) -> Outcome {
         let Value::Str(text) = text else { return Err(mistyped("a string")) };
         self.charge(text.len() / 16)?;
-        match &self.program.patterns[pattern] {
-            Ok(regex) => Ok(Value::Bool(regex.is_match(text.as_bytes()))),
-            Err(error) => Err(Fault::failed(format!("the regular expression cannot be used: {error}"))),
-        }
+        Ok(Value::Bool(self.regex(pattern)?.is_match(text.as_bytes())))
+    }
+
+    fn regex(&self, pattern: usize) -> Result<&Regex, Fault> {
+        let regex = self.program.patterns[pattern].as_ref();
+        regex.map_err(|error| Fault::failed(format!("the regular expression cannot be used: {error}")))
     }
 
     pub(super) fn on_string(&mut self, op: Builtin, text: &str, rest: &[Value]) -> Outcome {
@@ -55,11 +58,38 @@ impl<H: Host> Evaluation<'_, H> {
                 Value::Str(text.replace(part.as_str(), by).into())
             }
             (Builtin::ToInt, []) => number::parse(text)?,
+            (Builtin::ToIntIn, [radix]) => number::parse_in(text, radix)?,
+            (Builtin::ToRat, []) => number::parse_rational(text, &mut |steps| self.charge(steps))?,
+            (Builtin::CodePoints, []) => {
+                within_elements(text.chars().count())?;
+                Value::list(text.chars().map(|character| Value::Int(u32::from(character).into())))
+            }
+            (Builtin::EditDistance, [Value::Str(other)]) => {
+                self.charge(text.len().saturating_mul(other.len()) / 4)?;
+                Value::count(edit_distance(text, other))
+            }
+            (Builtin::Captures, &[Value::Int(pattern)]) => {
+                self.charge(text.len() / 4)?;
+                let groups = captures(self.regex(pattern as usize)?, text);
+                groups.map_or(Value::None, |groups| Value::list(groups.into_iter().map(Value::str)))
+            }
             _ => return Err(mistyped("a collection")),
         };
         self.charge(text.len() / 64)?;
         self.charge_for(&value).map(|()| value)
     }
+}
+
+/// The whole match and then each group. A group that took no part is empty.
+pub fn captures<'t>(regex: &Regex, text: &'t str) -> Option<Vec<&'t str>> {
+    let mut found = regex.create_captures();
+    regex.captures(text, &mut found);
+    found.is_match().then(|| found.iter().map(|span| span.map_or("", |it| &text[it.range()])).collect())
+}
+
+/// The fewest insertions, deletions, replacements and swaps of neighbours that turn one text into another.
+pub fn edit_distance(text: &str, other: &str) -> usize {
+    strsim::osa_distance(text, other)
 }
 
 fn byte_offset(text: &str, characters: usize) -> usize {

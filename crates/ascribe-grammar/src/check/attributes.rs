@@ -1,6 +1,6 @@
 //! Attribute declarations: their kinds, their types, where they are, and their defaults.
 
-use super::{Checker, bind};
+use super::{Checker, bind, entering_half};
 use crate::ast::{self, Hosts};
 use crate::model::{
     Attribute, AttributeId, AttributeKind, Body, Circular, ExprKind, Model, NodeType, Span, Type, Variable,
@@ -14,9 +14,8 @@ impl<'a> Checker<'a> {
             self.declare_attribute(written);
         }
         for (name, hosts) in &self.items.attribute_extensions {
-            let half = self.attributes.get(&format!("{}_in", name.text)).copied();
-            let chain = half.filter(|id| self.model.attributes[*id].chain.is_some());
-            if let Some(id) = chain.or_else(|| self.attribute(name)) {
+            let is_chain = !self.chains_named(name).is_empty();
+            if let Some(id) = self.attribute(&if is_chain { entering_half(name) } else { name.clone() }) {
                 self.mention_attribute(name.span, id);
                 self.place(id, hosts);
             }
@@ -79,11 +78,33 @@ impl<'a> Checker<'a> {
         parameters: Vec<Variable>,
         ty: Type,
     ) -> Option<AttributeId> {
-        if let Some(&first) = self.attributes.get(&name) {
-            self.duplicate(&format!("the attribute `{name}`"), span, self.model.attributes[first].span);
+        if let Some(first) = self.names.scopes.clash(&self.names.attributes, &name, span) {
+            self.duplicate(&format!("the attribute `{name}`"), span, first);
             self.lost.insert(name);
             return None;
         }
+        let id = self.add_private_attribute(name.clone(), span, extent, parameters, ty)?;
+        (self.model.attributes[id].kind, self.model.attributes[id].is_private) = (kind, false);
+        let namesakes = self.names.attributes.entry(name.clone()).or_default();
+        namesakes.push((span, id));
+        if namesakes.len() > 1 {
+            for &(span, id) in &*namesakes {
+                self.model.attributes[id].name = self.names.scopes.qualified(&name, span);
+            }
+        }
+        self.mention_attribute(span, id);
+        Some(id)
+    }
+
+    /// A synthesized attribute that no name leads to and no nonterminal has.
+    pub(super) fn add_private_attribute(
+        &mut self,
+        name: String,
+        span: Span,
+        extent: Span,
+        parameters: Vec<Variable>,
+        ty: Type,
+    ) -> Option<AttributeId> {
         let id = self.model.attributes.len();
         if id == limits::ATTRIBUTES {
             let first = self.model.attributes[0].span;
@@ -91,20 +112,19 @@ impl<'a> Checker<'a> {
             self.lost.insert(name);
             return None;
         }
-        self.attributes.insert(name.clone(), id);
         self.model.attributes.push(Attribute {
             name,
             span,
             extent,
-            kind,
+            kind: AttributeKind::Synthesized,
             parameters,
             ty,
             at_root: None,
             circular: None,
             specification: false,
             chain: None,
+            is_private: true,
         });
-        self.mention_attribute(span, id);
         Some(id)
     }
 

@@ -2,12 +2,12 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Checker;
+use super::{Checker, bind};
 use crate::ast::expr::{Expr, Name};
 use crate::ast::{self, StatementKind};
 use crate::model::{
-    self, AttributeId, AttributeKind, Body, Check, Child, Contribution, ExprKind, Multiplicity, NodeType,
-    NonterminalId, ProductionId, Span, Type,
+    self, AttributeId, AttributeKind, Body, Check, Child, Contribution, Equation, ExprKind, Multiplicity,
+    NodeType, NonterminalId, Origin, ProductionId, Span, Type,
 };
 use crate::typing::{self, Context, Let};
 use crate::{TokenClass, limits};
@@ -15,27 +15,26 @@ use crate::{TokenClass, limits};
 impl<'a> Checker<'a> {
     /// Completes every production's children, which any expression may read.
     pub(super) fn attach_blocks(&mut self) {
-        for (path, block) in &self.items.production_extensions {
-            match self.extended_production(path) {
-                Some(id) => self.add_block(id, block),
-                // The equations that it brings would be missed.
-                None => self.lost.extend(block.statements.iter().filter_map(|it| match &it.kind {
-                    StatementKind::Equation(equation) => Some(equation.attribute.text.clone()),
-                    _ => None,
-                })),
-            }
-        }
+        self.add_extensions();
         for id in 0..self.model.productions.len() {
             for statement in self.sources[id].statements.clone() {
                 match &statement.kind {
-                    StatementKind::Tree(label, name, value) => {
-                        let nonterminal = self.nonterminal(name);
-                        self.attach_tree(id, &label.text, label.span, nonterminal, value);
+                    StatementKind::Let(written) if !written.parameters.is_empty() => {
+                        let parameters = self.variables("parameter", &written.parameters);
+                        let Name { text, span } = written.name.clone();
+                        let attribute =
+                            self.add_private_attribute(text, span, statement.extent, parameters, Type::Never);
+                        self.names.let_attributes.entry(id).or_default().extend(attribute);
+                    }
+                    StatementKind::Tree(ast::Tree { label, parameters, nonterminal, value }) => {
+                        let nonterminal = self.nonterminal(nonterminal);
+                        self.attach_tree(id, label, parameters, nonterminal, value);
                     }
                     StatementKind::Forward(keyword, value) => {
                         let production = &mut self.model.productions[id];
                         let (slot, nonterminal) = (production.children.len(), production.nonterminal);
-                        if self.attach_tree(id, "forward", *keyword, Some(nonterminal), value) {
+                        let label = Name { text: "forward".into(), span: *keyword };
+                        if self.attach_tree(id, &label, &[], Some(nonterminal), value) {
                             self.model.productions[id].forward = Some(slot);
                         }
                     }
@@ -49,8 +48,8 @@ impl<'a> Checker<'a> {
     fn attach_tree(
         &mut self,
         id: ProductionId,
-        label: &str,
-        span: Span,
+        &Name { text: ref label, span }: &Name,
+        written: &'a [ast::Typed],
         nonterminal: Option<NonterminalId>,
         value: &'a Expr,
     ) -> bool {
@@ -63,8 +62,12 @@ impl<'a> Checker<'a> {
             self.sources[id].incomplete = true;
             return false;
         }
+        let parameters = self.variables("parameter", written);
+        for (parameter, written) in parameters.iter().zip(written) {
+            self.findings.require_key(&parameter.ty, written.ty.span);
+        }
         let children = &mut self.model.productions[id].children;
-        self.sources[id].trees.push((children.len(), value));
+        self.sources[id].trees.push((children.len(), written, value));
         // The tree is checked later; until then, this marks the child as computed.
         let expr = model::Expr { kind: ExprKind::None, ty: Type::Never, span };
         let computed = Some(Body { variables: Vec::new(), expr });
@@ -72,20 +75,43 @@ impl<'a> Checker<'a> {
             label: label.to_owned(),
             span,
             nonterminal,
-            multiplicity: Multiplicity::One,
+            multiplicity: if parameters.is_empty() { Multiplicity::One } else { Multiplicity::List },
             computed,
+            parameters,
         });
         true
     }
 
     fn lets(&self, id: ProductionId) -> Vec<Let<'a>> {
-        let lets = self.sources[id].statements.iter().filter_map(|statement| match &statement.kind {
-            StatementKind::Let(name, ty, value) => {
-                Some(Let { name, ty: ty.as_ref(), value, extent: statement.extent })
-            }
-            _ => None,
+        let mut attributes = self.names.let_attributes.get(&id).into_iter().flatten();
+        let lets = self.sources[id].statements.iter().filter_map(|statement| {
+            let StatementKind::Let(written) = &statement.kind else { return None };
+            let attribute = if written.parameters.is_empty() { None } else { Some(*attributes.next()?) };
+            Some(Let { written, extent: statement.extent, attribute })
         });
         lets.collect()
+    }
+
+    fn check_lets(&mut self, id: ProductionId) {
+        let lets = self.lets(id);
+        let checked = typing::check_locals(&self.model, &self.names, &mut self.findings, id, &lets);
+        let production = &mut self.model.productions[id];
+        for (local, Let { attribute, extent, .. }) in checked.into_iter().zip(lets) {
+            let Some(attribute) = attribute else {
+                production.locals.push(local);
+                continue;
+            };
+            self.model.attributes[attribute].ty = local.body.expr.ty.clone();
+            let (body, origin) = (local.body, Origin::Written);
+            production.equations.push(Equation {
+                child: None,
+                attribute,
+                binds_item: false,
+                body,
+                origin,
+                extent,
+            });
+        }
     }
 
     /// Reports labels and `let`s of one name, and labels the children that have none.
@@ -93,7 +119,9 @@ impl<'a> Checker<'a> {
         let mut children = std::mem::take(&mut self.model.productions[id].children);
         let mut taken: FxHashMap<String, Span> = FxHashMap::default();
         let labels = children.iter().filter(|it| !it.label.is_empty()).map(|it| (&it.label, it.span));
-        for (name, span) in labels.chain(self.lets(id).iter().map(|it| (&it.name.text, it.name.span))) {
+        for (name, span) in
+            labels.chain(self.lets(id).iter().map(|it| (&it.written.name.text, it.written.name.span)))
+        {
             let first = *taken.entry(name.clone()).or_insert(span);
             if first != span {
                 self.duplicate(&format!("`{name}`"), span, first);
@@ -110,8 +138,9 @@ impl<'a> Checker<'a> {
             let stem =
                 child.nonterminal.map_or("tokens".into(), |it| snake_case(&self.model.nonterminals[it].name));
             let number = numbers.entry(stem.clone()).or_default();
-            let hides_attribute =
-                |name: &str| self.attributes.get(name).is_some_and(|it| self.production_has(id, *it));
+            let hides_attribute = |name: &str| {
+                self.names.attributes.get(name).into_iter().flatten().any(|it| self.production_has(id, it.1))
+            };
             while child.label.is_empty() || taken.contains_key(&child.label) || hides_attribute(&child.label)
             {
                 *number += 1;
@@ -123,7 +152,13 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn mention_child(&mut self, span: Span, child: &Child) {
-        let description = format!("{}: {}", child.label, self.model.type_name(&self.model.child_type(child)));
+        let description = match child.nonterminal.filter(|_| !child.parameters.is_empty()) {
+            Some(id) => {
+                let parameters = self.parameter_list(&child.parameters);
+                format!("tree {}{parameters}: {}", child.label, self.model.nonterminals[id].name)
+            }
+            None => format!("{}: {}", child.label, self.model.type_name(&self.model.child_type(child))),
+        };
         self.mention(span, TokenClass::Label, child.span, description);
     }
 
@@ -141,22 +176,22 @@ impl<'a> Checker<'a> {
                 self.error("limit", self.model.productions[id].span, message);
                 return;
             }
-            let lets = self.lets(id);
-            self.model.productions[id].locals =
-                typing::check_locals(&self.model, &self.names, &mut self.findings, id, &lets);
+            self.check_lets(id);
             self.check_condition(id);
-            for (slot, value) in self.sources[id].trees.clone() {
-                let ty =
-                    self.model.productions[id].children[slot].nonterminal.map_or(Type::Never, Type::Tree);
-                let tree = self.body(Context::Production(id), &[], value, &ty);
+            for (slot, parameters, value) in self.sources[id].trees.clone() {
+                let child = &self.model.productions[id].children[slot];
+                let parameters = bind(parameters.iter().map(|it| &it.name), &child.parameters);
+                let ty = child.nonterminal.map_or(Type::Never, Type::Tree);
+                let tree = self.body(Context::Production(id), &parameters, value, &ty);
                 self.model.productions[id].children[slot].computed = Some(tree);
             }
             if self.sources[id].external {
                 self.call_host(id);
             }
+            self.check_equations(id);
             for statement in self.sources[id].statements.clone() {
                 match &statement.kind {
-                    StatementKind::Equation(equation) => self.check_equation(id, equation, statement.extent),
+                    StatementKind::Equation(_) | StatementKind::Override(_) => {}
                     StatementKind::Check(check) => self.check_check(id, check, statement.extent),
                     StatementKind::Contribution(it) => self.check_contribution(id, it, statement.extent),
                     StatementKind::Relate(condition) => {
@@ -167,8 +202,13 @@ impl<'a> Checker<'a> {
                 }
             }
             self.check_replaced_collections(id);
+            // A chain starts from the written equations as they have been overridden.
+            let overrides = self.overrides(id);
+            let overrides = self.apply_overrides(id, overrides);
             self.thread_chains(id);
             self.imply_equations(id, variables, &mut used_defaults);
+            let overrides = self.apply_overrides(id, overrides);
+            self.refuse_overrides(id, &overrides);
         }
         self.check_unused_defaults(&used_defaults);
     }
@@ -179,21 +219,16 @@ impl<'a> Checker<'a> {
             self.error("check-code", code.span, "a code is one word, such as \"undefined-name\"");
         }
         let mut typer = self.typer(Context::Production(id));
-        let check = Check {
-            over: written.each.as_ref().map(|(variable, over)| typer.each(variable, over)),
-            condition: typer.check(&written.condition, &Type::Bool),
-            severity: written.severity,
-            code: code.text.clone(),
-            place: written.place.as_ref().map(|it| typer.place(it)),
-            message: typer.check(&written.message, &Type::Str),
-            related: written
-                .notes
-                .iter()
-                .map(|(at, text)| (typer.place(at), typer.check(text, &Type::Str)))
-                .collect(),
-            variables: typer.into_variables(),
-            extent,
-        };
+        let over = written.each.as_ref().map(|(variable, over)| typer.each(variable, over));
+        let (condition, facts) = typer.condition(&written.condition);
+        let (place, message, related) = typer.assuming(&facts.when_false, |typer| {
+            let place = written.place.as_ref().map(|it| typer.place(it));
+            let message = typer.check(&written.message, &Type::Str);
+            let notes = written.notes.iter().map(|(at, text)| typer.note_at(at, text));
+            (place, message, notes.collect())
+        });
+        let (variables, severity, code) = (typer.into_variables(), written.severity, code.text.clone());
+        let check = Check { variables, over, condition, severity, code, place, message, related, extent };
         self.model.productions[id].checks.push(check);
     }
 
@@ -201,18 +236,18 @@ impl<'a> Checker<'a> {
         let Some(attribute) = self.collection(&written.attribute, written.target.is_some()) else { return };
         let ty = self.model.attributes[attribute].ty.clone();
         let mut typer = self.typer(Context::Production(id));
-        let contribution = Contribution {
-            attribute,
-            over: written.each.as_ref().map(|(variable, over)| typer.each(variable, over)),
-            condition: written.condition.as_ref().map(|it| typer.check(it, &Type::Bool)),
-            target: written.target.as_ref().map(|it| typer.infer(it)),
-            value: match written.whole {
+        let over = written.each.as_ref().map(|(variable, over)| typer.each(variable, over));
+        let (condition, facts) = written.condition.as_ref().map(|it| typer.condition(it)).unzip();
+        let (target, value) = typer.assuming(&facts.unwrap_or_default().when_true, |typer| {
+            let target = written.target.as_ref().map(|it| typer.target(it));
+            let value = match written.whole {
                 true => typer.check(&written.value, &ty),
                 false => typer.element_of_collection(&written.value, &ty),
-            },
-            variables: typer.into_variables(),
-            extent,
-        };
+            };
+            (target, value)
+        });
+        let variables = typer.into_variables();
+        let contribution = Contribution { attribute, variables, over, condition, target, value, extent };
         if let Some(target) = &contribution.target {
             self.check_target(target, attribute, &written.attribute);
         }

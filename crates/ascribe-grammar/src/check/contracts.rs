@@ -24,6 +24,9 @@ impl Checker<'_> {
             }
         }
         clause_names.into_iter().flatten().for_each(|names| self.expect_distinct("clause", names));
+    }
+
+    pub(super) fn check_specifications(&mut self) {
         for (id, attribute) in self.model.attributes.iter().enumerate().filter(|(_, it)| it.specification) {
             if let Some(span) = read_of_context(&self.model, id) {
                 let message =

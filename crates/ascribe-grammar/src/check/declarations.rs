@@ -1,8 +1,8 @@
-//! Declared types, functions, constants and inverses.
+//! Declared types.
 
-use super::{Checker, bind};
-use crate::model::{Enum, Function, FunctionId, Record, Type, Variable, Variant};
-use crate::typing::{self, Context, counted, suggestion};
+use super::Checker;
+use crate::model::{Enum, Record, Type, Variant};
+use crate::typing;
 use crate::{TokenClass, ast};
 
 impl Checker<'_> {
@@ -51,118 +51,5 @@ impl Checker<'_> {
                 self.model.enums[id].variants.push(Variant { name: name.text.clone(), payload });
             }
         }
-    }
-
-    /// Each written function gets the id of its position.
-    pub(super) fn declare_functions(&mut self) {
-        self.expect_distinct("function", self.items.functions.iter().map(|it| &it.name));
-        for (id, written) in self.items.functions.iter().enumerate() {
-            let (parameters, result) =
-                (self.variables("parameter", &written.parameters), self.resolve(&written.result));
-            let (name, span, extent) = (written.name.text.clone(), written.name.span, written.extent);
-            let head = match written.constant {
-                true => format!("const {name}"),
-                false => format!("fn {name}{}", self.parameter_list(&parameters)),
-            };
-            let class = if written.constant { TokenClass::Constant } else { TokenClass::Function };
-            self.mention(span, class, span, format!("{head}: {}", self.model.type_name(&result)));
-            self.names.functions.entry(name.clone()).or_insert(id);
-            self.names.constants.extend(written.constant.then_some(id));
-            self.model.functions.push(Function {
-                name,
-                span,
-                extent,
-                parameters,
-                result,
-                body: None,
-                inverses: Vec::new(),
-            });
-        }
-    }
-
-    pub(super) fn check_functions(&mut self) {
-        for (id, written) in self.items.functions.iter().enumerate() {
-            let Some(value) = &written.body else { continue };
-            let function = &self.model.functions[id];
-            let parameters = bind(written.parameters.iter().map(|it| &it.name), &function.parameters);
-            let result = function.result.clone();
-            self.model.functions[id].body = Some(self.body(Context::Function, &parameters, value, &result));
-        }
-        for inverse in &self.items.inverses {
-            if let Some((function, position)) = self.inverted(inverse) {
-                self.check_inverse(inverse, function, position);
-            }
-        }
-    }
-
-    /// The function and the number of the parameter that an inverse is for.
-    fn inverted(&mut self, inverse: &ast::Inverse) -> Option<(FunctionId, usize)> {
-        let ast::Inverse { function: name, parameter, .. } = inverse;
-        let Some(&id) = self.names.functions.get(&name.text) else {
-            let hint = suggestion(&name.text, self.names.functions.keys().map(String::as_str));
-            self.unknown("unknown-function", name, format!("unknown function `{}`", name.text), hint);
-            return None;
-        };
-        let function = &self.model.functions[id];
-        let Some(position) = function.parameters.iter().position(|it| it.name == parameter.text) else {
-            let hint = suggestion(&parameter.text, function.parameters.iter().map(|it| it.name.as_str()));
-            let message = format!("`{}` has no parameter `{}`", name.text, parameter.text);
-            self.unknown("unknown-parameter", parameter, message, hint);
-            return None;
-        };
-        if let Some((_, first)) = function.inverses.iter().find(|(inverted, _)| *inverted == position) {
-            let first = &self.model.functions[*first];
-            self.duplicate(&format!("the inverse `{}`", first.name), parameter.span, first.span);
-            return None;
-        }
-        let description = format!("fn {}{}", name.text, self.parameter_list(&function.parameters));
-        self.mention(name.span, TokenClass::Function, function.span, description);
-        Some((id, position))
-    }
-
-    fn check_inverse(&mut self, inverse: &ast::Inverse, id: FunctionId, position: usize) {
-        let name = format!("{}.{}", inverse.function.text, inverse.parameter.text);
-        let (span, extent) = (inverse.parameter.span, inverse.extent);
-        if inverse.variables.len() != position + 1 {
-            let wanted = counted(position + 1, "parameter");
-            let note = format!(
-                "the legal results come first, then the parameters before `{}`",
-                inverse.parameter.text
-            );
-            let message = format!("`{name}` takes {wanted}, found {}", inverse.variables.len());
-            self.error("arity", span, message).notes.push(note);
-            return;
-        }
-        self.expect_distinct("parameter", &inverse.variables);
-        let function = &self.model.functions[id];
-        let (legal, inverted) = (function.result.clone(), function.parameters[position].ty.clone());
-        self.findings.require_key(&legal, span);
-        self.findings.require_key(&inverted, span);
-        let earlier = function.parameters[..position].iter().map(|it| it.ty.clone());
-        let types = std::iter::once(legal.set()).chain(earlier);
-        let parameters: Vec<_> = inverse
-            .variables
-            .iter()
-            .zip(types)
-            .map(|(name, ty)| Variable { name: name.text.clone(), ty })
-            .collect();
-        let result = inverted.set();
-        let body = Some(self.body(
-            Context::Function,
-            &bind(&inverse.variables, &parameters),
-            &inverse.body,
-            &result,
-        ));
-        let inverse_id = self.model.functions.len();
-        self.model.functions[id].inverses.push((position, inverse_id));
-        self.model.functions.push(Function {
-            name,
-            span,
-            extent,
-            parameters,
-            result,
-            body,
-            inverses: Vec::new(),
-        });
     }
 }

@@ -193,7 +193,14 @@ impl Lowering<'_, '_> {
         multiplicity: Multiplicity,
     ) -> Slot {
         let (label, span) = label.map_or((String::new(), span), |it| (it.text.clone(), it.span));
-        self.children.push(Child { label, span, nonterminal, multiplicity, computed: None });
+        self.children.push(Child {
+            label,
+            span,
+            nonterminal,
+            multiplicity,
+            computed: None,
+            parameters: Vec::new(),
+        });
         self.children.len() - 1
     }
 

@@ -1,34 +1,91 @@
 //! Written equations: each defines one inner variable of its production, and no other equation does.
 
 use super::{Checker, bind};
-use crate::ast;
+use crate::ast::{self, StatementKind};
 use crate::model::{
-    AttributeId, AttributeKind, Equation, Multiplicity, NodeType, Origin, ProductionId, Slot, Span, Type,
+    Arm, AttributeId, AttributeKind, Builtin, Equation, Expr, ExprKind, Multiplicity, NodeType, Origin,
+    Pattern, ProductionId, Slot, Span, Type,
 };
-use crate::typing::{Context, counted, suggestion};
+use crate::typing::{Context, Replaced, Typer, counted, suggestion};
+
+/// An inner variable of a production.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Defined {
+    pub(super) child: Option<Slot>,
+    pub(super) attribute: AttributeId,
+}
 
 impl Checker<'_> {
-    pub(super) fn check_equation(&mut self, id: ProductionId, written: &ast::Equation, extent: Span) {
-        let Some((child, attribute)) = self.defined_variable(id, written) else {
-            // It was meant for some variable, which now has no equation.
-            self.sources[id].incomplete = true;
-            return;
-        };
-        self.expect_distinct("parameter", written.parameters.iter().chain(&written.item));
-        let (declared, production) = (&self.model.attributes[attribute], &self.model.productions[id]);
-        let (mut variables, ty) = (bind(&written.parameters, &declared.parameters), declared.ty.clone());
-        let item = child.and_then(|slot| production.children[slot].nonterminal);
-        variables.extend(written.item.as_ref().zip(item.map(|it| Type::Node(NodeType::Nonterminal(it)))));
-        let body = self.body(Context::Production(id), &variables, &written.value, &ty);
-        if let Some(first) = self.model.productions[id].equation(child, attribute) {
-            let related = (first.extent, "the first equation".to_owned());
-            let message = format!("`{}` has two equations", self.variable_name(id, child, attribute));
-            self.error("duplicate-equation", extent, message).related.push(related);
-            return;
+    /// An equation for all productions of a nonterminal gives way to a production's own.
+    pub(super) fn check_equations(&mut self, id: ProductionId) {
+        let mut statements = self.sources[id].statements.clone();
+        statements.sort_by_key(|it| self.sources[id].general.contains(&it.extent));
+        for &ast::Statement { ref kind, extent } in statements {
+            let StatementKind::Equation(written) = kind else { continue };
+            let Some(defined) = self.defined_variable(id, written) else {
+                // It was meant for some variable, which now has no equation.
+                self.sources[id].incomplete = true;
+                continue;
+            };
+            let first =
+                self.model.productions[id].equation(defined.child, defined.attribute).map(|it| it.extent);
+            let general = &self.sources[id].general;
+            if general.contains(&extent) && first.is_some_and(|it| !general.contains(&it)) {
+                continue;
+            }
+            let equation = self.equation(id, written, defined, extent, None);
+            let Some(first) = first else {
+                self.model.productions[id].equations.push(equation);
+                continue;
+            };
+            let message =
+                format!("`{}` has two equations", self.variable_name(id, defined.child, defined.attribute));
+            let problem = self.error("duplicate-equation", extent, message);
+            problem.related.push((first, "the first equation".to_owned()));
+            if first.file != extent.file {
+                problem.notes.push("to replace it, write `override` before this one".into());
+            }
         }
-        let binds_item = written.item.is_some();
-        let equation = Equation { child, attribute, binds_item, body, origin: Origin::Written, extent };
-        self.model.productions[id].equations.push(equation);
+    }
+
+    pub(super) fn equation(
+        &mut self,
+        id: ProductionId,
+        written: &ast::Equation,
+        Defined { child, attribute }: Defined,
+        extent: Span,
+        replaced: Option<Replaced>,
+    ) -> Equation {
+        let ast::Equation { parameters, item, child_parameters, value, .. } = written;
+        self.expect_distinct("parameter", parameters.iter().chain(item).chain(child_parameters));
+        let (declared, production) = (&self.model.attributes[attribute], &self.model.productions[id]);
+        let inheriting = child.map(|slot| &production.children[slot]);
+        let node = inheriting.and_then(|it| it.nonterminal).map_or(NodeType::Any, NodeType::Nonterminal);
+        let mut typer = Typer::new(&self.model, &self.names, &mut self.findings, Context::Production(id));
+        typer.replaced = replaced;
+        for (name, ty) in bind(parameters, &declared.parameters) {
+            typer.declare(name, ty);
+        }
+        let is_needed = !child_parameters.is_empty() || replaced.is_some_and(|it| it.binds_item);
+        let item = match item {
+            Some(name) => Some(typer.declare(name, Type::Node(node))),
+            None => is_needed.then(|| typer.declare_hidden("item", Type::Node(node))),
+        };
+        let named = bind(child_parameters, inheriting.map_or(&[], |it| &it.parameters));
+        let bound: Vec<_> =
+            named.iter().map(|(name, ty)| Pattern::Bind(typer.declare(name, ty.clone()))).collect();
+        let mut expr = typer.check(value, &declared.ty);
+        if let Some(item) = item.filter(|_| !bound.is_empty()) {
+            let (ty, span) = (expr.ty.clone(), expr.span);
+            let item = Expr { kind: ExprKind::Variable(item), ty: Type::Node(node), span };
+            let kind =
+                ExprKind::Builtin { op: Builtin::ArgumentsOf, arguments: vec![item], closures: Vec::new() };
+            let arguments = Expr { kind, ty: Type::Tuple(named.into_iter().map(|it| it.1).collect()), span };
+            let arm = Arm { pattern: Pattern::Tuple(bound), guard: None, body: expr };
+            expr = Expr { kind: ExprKind::Match(Box::new(arguments), vec![arm]), ty, span };
+        }
+        let body = typer.finish(expr);
+        Equation { child, attribute, binds_item: item.is_some(), body, origin: Origin::Written, extent }
     }
 
     /// `attribute` or `child.attribute`.
@@ -44,20 +101,19 @@ impl Checker<'_> {
         })
     }
 
-    fn defined_variable(
-        &mut self,
-        id: ProductionId,
-        written: &ast::Equation,
-    ) -> Option<(Option<Slot>, AttributeId)> {
+    pub(super) fn defined_variable(&mut self, id: ProductionId, written: &ast::Equation) -> Option<Defined> {
         let child = match &written.child {
-            Some(label) => Some(self.inheriting_child(id, label, written.item.is_some())?),
+            Some(label) => Some(self.inheriting_child(id, label, written)?),
             None => None,
         };
         let name = &written.attribute;
-        let attribute = self.attribute(name)?;
+        let host = child.and_then(|slot| self.model.productions[id].children[slot].nonterminal);
+        let is_here = |this: &Self, attribute| {
+            host.map_or(this.production_has(id, attribute), |it| this.model.has_attribute(it, attribute))
+        };
+        let attribute = self.attribute_among(name, is_here)?;
         let production = &self.model.productions[id];
-        let host = child.and_then(|slot| production.children[slot].nonterminal);
-        if !host.map_or(self.production_has(id, attribute), |it| self.model.has_attribute(it, attribute)) {
+        if !is_here(self, attribute) {
             let host = &self.model.nonterminals[host.unwrap_or(production.nonterminal)].name;
             let hint = format!("add `{host}` to the list after `on` in its declaration");
             self.unknown(
@@ -85,7 +141,7 @@ impl Checker<'_> {
             (None, wanted, found) if wanted != found => {
                 ("arity", format!("`{}` takes {}, found {found}", name.text, counted(wanted, "parameter")))
             }
-            _ => return Some((child, attribute)),
+            _ => return Some(Defined { child, attribute }),
         };
         self.error(code, name.span, message).related.push(related);
         None
@@ -95,7 +151,7 @@ impl Checker<'_> {
         &mut self,
         id: ProductionId,
         label: &ast::expr::Name,
-        names_item: bool,
+        written: &ast::Equation,
     ) -> Option<Slot> {
         let (production, text) = (&self.model.productions[id], &label.text);
         let Some(slot) = production.children.iter().position(|it| it.label == *text) else {
@@ -110,7 +166,11 @@ impl Checker<'_> {
         };
         let child = production.children[slot].clone();
         self.mention_child(label.span, &child);
+        let (names_item, named) = (written.item.is_some(), written.child_parameters.len());
         let message = match child.multiplicity {
+            _ if named > 0 && named != child.parameters.len() => {
+                format!("`{text}` takes {}, found {named}", counted(child.parameters.len(), "parameter"))
+            }
             _ if child.nonterminal.is_none() => format!("`{text}` is a token, and has no attributes"),
             Multiplicity::One | Multiplicity::Optional if names_item => {
                 format!("`{text}` is not a list, and has no items")

@@ -89,7 +89,8 @@ impl Checker<'_> {
     pub(super) fn children_with(&self, id: ProductionId, attribute: AttributeId) -> Vec<Slot> {
         let children = &self.model.productions[id].children;
         let has = |slot: &Slot| {
-            children[*slot].nonterminal.is_some_and(|it| self.model.has_attribute(it, attribute))
+            children[*slot].parameters.is_empty()
+                && children[*slot].nonterminal.is_some_and(|it| self.model.has_attribute(it, attribute))
         };
         (0..children.len()).filter(has).collect()
     }

@@ -3,8 +3,8 @@
 use super::Checker;
 use crate::ast::{self, Decomposition};
 use crate::model::{
-    AttributeId, AttributeKind, Body, Child, Equation, ExprKind, Function, Local, Module, Multiplicity,
-    NonterminalId, Origin, ProductionId, Type, Variable,
+    AttributeId, AttributeKind, Body, Builtin, Child, Equation, ExprKind, Function, Local, Module,
+    Multiplicity, NonterminalId, Origin, ProductionId, Type, Variable,
 };
 use crate::typing::Context;
 
@@ -71,6 +71,7 @@ impl<'a> Checker<'a> {
                 nonterminal: Some(id),
                 multiplicity: Multiplicity::One,
                 computed: None,
+                parameters: Vec::new(),
             });
         }
         let incomplete = children.len() < written.children.len();
@@ -115,7 +116,15 @@ impl<'a> Checker<'a> {
         first_port: AttributeId,
     ) -> Option<AttributeId> {
         let (name, ty) = (&port.name, self.resolve(&port.ty));
-        let Some(id) = self.attributes.get(&name.text).copied().filter(|id| *id >= first_port) else {
+        let Some(id) = self
+            .names
+            .attributes
+            .get(&name.text)
+            .into_iter()
+            .flatten()
+            .map(|it| it.1)
+            .find(|id| *id >= first_port)
+        else {
             let extent = crate::model::Span { end: port.ty.span.end, ..name.span };
             return self.add_attribute(name.text.clone(), name.span, extent, kind, Vec::new(), ty);
         };
@@ -144,7 +153,7 @@ impl<'a> Checker<'a> {
                     matches!(node.unconverted().kind, ExprKind::This)
                         && self.model.attributes[*attribute].kind != AttributeKind::Inherited
                 }
-                kind => matches!(kind, ExprKind::Local(_)),
+                kind => matches!(kind, ExprKind::Local(_) | ExprKind::Builtin { op: Builtin::Attach, .. }),
             };
             culprit = culprit.or(too_early.then_some(expr.span));
         });
@@ -185,8 +194,8 @@ impl<'a> Checker<'a> {
             ty: attributes[*id].ty.clone(),
         };
         let parameters = inputs.iter().map(parameter).collect();
-        if let Some(&other) = self.names.functions.get(&name) {
-            self.duplicate(&format!("the function `{name}`"), span, self.model.functions[other].span);
+        if let Some(&(first, _)) = self.names.functions.get(&name).and_then(|it| it.first()) {
+            self.duplicate(&format!("the function `{name}`"), span, first);
         }
         self.model.functions.push(Function {
             name,

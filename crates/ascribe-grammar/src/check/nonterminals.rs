@@ -142,24 +142,6 @@ impl<'a> Checker<'a> {
         Some(node)
     }
 
-    /// The production after `extend`.
-    pub(super) fn extended_production(&mut self, path: &Path) -> Option<ProductionId> {
-        let nonterminal = match self.node_type(path)? {
-            NodeType::Production(id) => return Some(id),
-            node => &self.model.nonterminals[self.model.nonterminal_of(node)?],
-        };
-        let (name, ids) = (&nonterminal.name, &nonterminal.productions);
-        let unnamed = format!("{name}.{name}");
-        let found =
-            ids.iter().copied().find(|id| ids.len() == 1 || self.model.productions[*id].name == unnamed);
-        if let (None, Some(&first)) = (found, ids.first()) {
-            let message = format!("`{name}` has several productions");
-            let note = format!("name one, as in `extend {}`", self.model.productions[first].name);
-            self.error("unknown-production", path.span(), message).notes.push(note);
-        }
-        found
-    }
-
     /// Reports a setting that one file makes twice. Between files, the importing one wins.
     pub(super) fn expect_once_per_file(&mut self, what: &str, spans: impl IntoIterator<Item = Span>) {
         let mut last: Option<Span> = None;

@@ -7,7 +7,7 @@
 //! its entry in `docs/language.md`. The test `the_manual_names_every_built_in` asks for the last.
 
 use super::description::Call::{Function, Method, Operation, SpecialFunction, SpecialMethod, Syntax};
-use super::description::Receiver::{Enums, Indexes, Lists, Maps, Nodes, Options, Sets, Strings};
+use super::description::Receiver::{Enums, Indexes, Integers, Lists, Maps, Nodes, Options, Sets, Strings};
 use super::description::TypePattern::{
     Bool, Given, GivenPresent, Int, Item, Key, List, Never, Optional, Pair, Rat, Same, Set, Start, Str,
 };
@@ -73,17 +73,55 @@ builtins! {
     Copy "copy" SpecialFunction(FunctionRule::ToTree, 1),
         fails AtLimit, shared Always, reads Arguments, stops_early false, generated Method("copy");
     Document "document" Function(&[Str], Optional(&Start)),
-        fails Never, shared Never, reads NodeAndWorkspace, stops_early false, generated Refused;
+        fails Never, shared Never, reads NodeAndWorkspace, stops_early false, generated Refused("looks at the workspace, which generated code does not have");
     Documents "documents" Function(&[], List(&Start)),
-        fails Never, shared Never, reads Workspace, stops_early false, generated Refused;
+        fails Never, shared Never, reads Workspace, stops_early false, generated Refused("looks at the workspace, which generated code does not have");
 
     // Tokens, nodes and options.
     Text "text" Syntax,
         fails Indirectly, shared Always, reads Arguments, stops_early false, generated Method("text");
     Path "path" Method(&[Signature(&[Nodes], &[], Str, Needs::Nothing)]),
-        fails Never, shared Never, reads Path, stops_early false, generated Refused;
+        fails Never, shared Never, reads Path, stops_early false, generated Refused("looks at the workspace, which generated code does not have");
     Unwrap "unwrap" Method(&[Signature(&[Options], &[], Item, Needs::Nothing)]),
         fails OnArguments, shared Always, reads Arguments, stops_early false, generated Special;
+
+    // Comments and source text.
+    CommentsBefore "comments_before" Method(&[Signature(&[Nodes], &[], List(&Str), Needs::Nothing)]),
+        fails Indirectly, shared Never, reads Trivia, stops_early false,
+        generated Refused("reads the text around the tokens, which generated code does not keep");
+    CommentAfter "comment_after" Method(&[Signature(&[Nodes], &[], Optional(&Str), Needs::Nothing)]),
+        fails Indirectly, shared Never, reads Trivia, stops_early false,
+        generated Refused("reads the text around the tokens, which generated code does not keep");
+    Source "source" Method(&[Signature(&[Nodes], &[], Str, Needs::Nothing)]),
+        fails Indirectly, shared Never, reads Trivia, stops_early false,
+        generated Refused("reads the text around the tokens, which generated code does not keep");
+
+    // Trees with parameters. `Attach` takes the node, the slot and the tuple of the arguments; `ArgumentsOf` gives
+    // that tuple for the node that was attached.
+    Attach "tree" Syntax,
+        fails Indirectly, shared Never, reads Tree, stops_early false,
+        generated Refused("refers to a tree with parameters, which is no node of the text");
+    ArgumentsOf "tree" Syntax,
+        fails Never, shared Never, reads Tree, stops_early false,
+        generated Refused("refers to a tree with parameters, which is no node of the text");
+
+    // Integers.
+    BitAnd "bit_and" Method(&[Signature(&[Integers], &[Int], Int, Needs::Nothing)]),
+        fails AtLimit, shared Always, reads Arguments, stops_early false, generated Method("bit_and");
+    BitOr "bit_or" Method(&[Signature(&[Integers], &[Int], Int, Needs::Nothing)]),
+        fails AtLimit, shared Always, reads Arguments, stops_early false, generated Method("bit_or");
+    BitXor "bit_xor" Method(&[Signature(&[Integers], &[Int], Int, Needs::Nothing)]),
+        fails AtLimit, shared Always, reads Arguments, stops_early false, generated Method("bit_xor");
+    BitNot "bit_not" Method(&[Signature(&[Integers], &[], Int, Needs::Nothing)]),
+        fails AtLimit, shared Always, reads Arguments, stops_early false, generated Method("bit_not");
+    ShiftLeft "shift_left" Method(&[Signature(&[Integers], &[Int], Int, Needs::Nothing)]),
+        fails UnlessPositive, shared Always, reads Arguments, stops_early false, generated Method("shift_left");
+    ShiftRight "shift_right" Method(&[Signature(&[Integers], &[Int], Int, Needs::Nothing)]),
+        fails UnlessPositive, shared Always, reads Arguments, stops_early false, generated Method("shift_right");
+    ToChar "to_char" Method(&[Signature(&[Integers], &[], Optional(&Str), Needs::Nothing)]),
+        fails Never, shared Always, reads Arguments, stops_early false, generated Method("to_char");
+    IntToRat "to_rat" Method(&[Signature(&[Integers], &[], Rat, Needs::Nothing)]),
+        fails Never, shared Always, reads Arguments, stops_early false, generated Method("to_rat");
 
     // Strings.
     StartsWith "starts_with" Method(&[Signature(&[Strings, Lists], &[Same], Bool, Needs::Nothing)]),
@@ -104,6 +142,17 @@ builtins! {
         fails AtLimit, shared Always, reads Arguments, stops_early false, generated Method("replace");
     ToInt "to_int" Method(&[Signature(&[Strings], &[], Optional(&Int), Needs::Nothing)]),
         fails AtLimit, shared Always, reads Arguments, stops_early false, generated Method("to_int");
+    ToIntIn "to_int" Method(&[Signature(&[Strings], &[Int], Optional(&Int), Needs::Nothing)]),
+        fails OnArguments, shared Always, reads Arguments, stops_early false, generated Method("to_int_in");
+    ToRat "to_rat" Method(&[Signature(&[Strings], &[], Optional(&Rat), Needs::Nothing)]),
+        fails AtLimit, shared Always, reads Arguments, stops_early false, generated Method("to_rat");
+    CodePoints "code_points" Method(&[Signature(&[Strings], &[], List(&Int), Needs::Nothing)]),
+        fails AtLimit, shared Always, reads Arguments, stops_early false, generated Method("code_points");
+    EditDistance "edit_distance" Method(&[Signature(&[Strings], &[Str], Int, Needs::Nothing)]),
+        fails Never, shared Always, reads Arguments, stops_early false, generated Method("edit_distance");
+    // Its second argument is the number of the regular expression.
+    Captures "captures" Syntax,
+        fails AtLimit, shared Always, reads Arguments, stops_early false, generated Special;
 
     // Strings and collections.
     Len "len" Method(&[Signature(&[Strings, Lists, Sets, Maps], &[], Int, Needs::Nothing)]),

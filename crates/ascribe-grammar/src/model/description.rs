@@ -40,6 +40,7 @@ pub struct Signature(pub &'static [Receiver], pub &'static [TypePattern], pub Ty
 /// The kinds of value that have methods.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Receiver {
+    Integers,
     Strings,
     Lists,
     Sets,
@@ -162,6 +163,10 @@ pub enum Reads {
     Arguments,
     /// Also the path of the document in which its receiver stands.
     Path,
+    /// Also the comments and white space in and around its receiver.
+    Trivia,
+    /// Also what the tree with parameters that it names reads.
+    Tree,
     /// Also which documents there are.
     Workspace,
     /// Also which documents there are, starting from the path of the equation's node.
@@ -175,8 +180,8 @@ pub enum Generated {
     Method(&'static str),
     /// The generator has a rule for it.
     Special,
-    /// Generated code has no workspace.
-    Refused,
+    /// Generated code cannot have it; the text says what the built-in does that it cannot.
+    Refused(&'static str),
 }
 
 impl Call {
@@ -217,6 +222,7 @@ impl Call {
 impl Receiver {
     fn of(ty: &Type) -> Option<Receiver> {
         Some(match ty {
+            Type::Int | Type::Range(..) => Receiver::Integers,
             Type::Str => Receiver::Strings,
             Type::List(_) => Receiver::Lists,
             Type::Set(_) => Receiver::Sets,

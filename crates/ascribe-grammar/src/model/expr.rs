@@ -209,6 +209,11 @@ impl Expr {
         self.for_each_child(&mut |child| child.walk(visit));
     }
 
+    /// Whether the checker put this `unwrap` in, because a condition around it has ruled `none` out.
+    pub fn is_narrowing(&self) -> bool {
+        matches!(&self.kind, ExprKind::Builtin { op: Builtin::Unwrap, arguments, .. } if arguments[0].span == self.span)
+    }
+
     /// The expression under any conversions.
     pub fn unconverted(&self) -> &Expr {
         match &self.kind {

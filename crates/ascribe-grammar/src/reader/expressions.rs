@@ -117,10 +117,13 @@ impl Reader<'_> {
         let (text, what) = (self.next.text, "a field, a child, an attribute or a method");
         if self.next.kind == Kind::Number {
             Ok(Name { text: text.to_owned(), span: self.bump() })
-        } else if text.starts_with(|it: char| it.is_ascii_uppercase()) {
+        } else if text.starts_with(|it: char| it.is_ascii_uppercase()) && !self.at_qualified_name() {
             self.name(what)
         } else {
-            self.name_as(what, if self.peek(1) == "(" { TokenClass::Function } else { TokenClass::Attribute })
+            self.reference(
+                what,
+                if self.peek(1) == "(" { TokenClass::Function } else { TokenClass::Attribute },
+            )
         }
     }
 
@@ -186,9 +189,12 @@ impl Reader<'_> {
 
     fn named(&mut self) -> Read<ExprKind> {
         let second = self.peek(1);
-        let name = match second == "(" && self.next.text.starts_with(|it: char| it.is_ascii_lowercase()) {
-            true => self.name_as("a name", TokenClass::Function)?,
-            false => self.name("a name")?,
+        let name = if second == "(" && self.next.text.starts_with(|it: char| it.is_ascii_lowercase()) {
+            self.reference("a name", TokenClass::Function)?
+        } else if self.at_qualified_name() {
+            self.reference("a name", TokenClass::Attribute)?
+        } else {
+            self.name("a name")?
         };
         // Neither the block of an `if` nor the arms of a `match` can start with `name:`.
         if second == "{" && self.peek(2) == ":" {

@@ -4,7 +4,9 @@ use ascribe_syntax::spec::{Associativity, Closer, Pattern};
 
 use super::{Read, Reader};
 use crate::ast::expr::Name;
-use crate::ast::{Attribute, Clause, EditorEntry, Enum, Function, Hosts, Inverse, Path, Token, Typed};
+use crate::ast::{
+    Attribute, Clause, EditorEntry, Enum, Extended, Function, Hosts, Inverse, Path, Token, Typed,
+};
 use crate::lexer::Kind;
 use crate::model::{AttributeKind, Span};
 use crate::{TokenClass, limits};
@@ -121,17 +123,17 @@ impl Reader<'_> {
                 self.items.contracts.push((name, clauses));
             }
             "extend" if self.peek(1) == "on" => {
-                let name = self.name_as("an attribute", TokenClass::Attribute)?;
+                let name = self.reference("an attribute", TokenClass::Attribute)?;
                 let hosts = self.hosts()?;
                 self.semicolon()?;
                 self.items.attribute_extensions.push((name, hosts));
             }
             "extend" => {
-                let extension = (self.path()?, self.block()?);
+                let extension = (self.separated(",", Self::extended)?, self.block()?);
                 self.items.production_extensions.push(extension);
             }
             "inverse" => {
-                let function = self.name_as("a function", TokenClass::Function)?;
+                let function = self.reference("a function", TokenClass::Function)?;
                 self.expect(".")?;
                 let parameter = self.name_as("a parameter", TokenClass::Variable)?;
                 self.expect("(")?;
@@ -287,6 +289,12 @@ impl Reader<'_> {
         let constant = word == "const";
         let name =
             self.name_as("a name", if constant { TokenClass::Constant } else { TokenClass::Function })?;
+        let mut type_parameters = Vec::new();
+        if word == "extern" && self.at("<") {
+            return Err(self.error("syntax", self.here(), "an `extern fn` cannot have type parameters"));
+        } else if word == "fn" && self.eat("<") {
+            type_parameters = self.list_until(">", |it| it.name_as("a type parameter", TokenClass::Type))?;
+        }
         let parameters = if constant { Vec::new() } else { self.parameters()? };
         if !self.eat(":") {
             return Err(self.expected("`:` and a type"));
@@ -297,7 +305,15 @@ impl Reader<'_> {
             _ => Some(self.function_body()?),
         };
         let (span, extent) = (name.span, self.since(start));
-        self.items.functions.push(Function { name, constant, parameters, result, body, extent });
+        self.items.functions.push(Function {
+            name,
+            constant,
+            type_parameters,
+            parameters,
+            result,
+            body,
+            extent,
+        });
         Ok(span)
     }
 
@@ -364,6 +380,16 @@ impl Reader<'_> {
         Ok(Path { head, variant })
     }
 
+    fn extended(&mut self) -> Read<Extended> {
+        if self.peek(1) != "." || self.peek(2) != "*" {
+            return self.path().map(Extended::Path);
+        }
+        let name = self.name("a nonterminal")?;
+        self.expect(".")?;
+        self.expect("*")?;
+        Ok(Extended::All(name))
+    }
+
     fn clause(&mut self) -> Read<Clause> {
         let requires = self.eat("requires");
         if !requires && !self.eat("ensures") {
@@ -395,7 +421,7 @@ impl Reader<'_> {
         } else {
             let feature = self.name_as("an editor entry", TokenClass::Keyword)?;
             self.expect("=")?;
-            EditorEntry::Feature(feature, self.name_as("an attribute", TokenClass::Attribute)?)
+            EditorEntry::Feature(feature, self.reference("an attribute", TokenClass::Attribute)?)
         };
         self.semicolon()?;
         Ok(entry)

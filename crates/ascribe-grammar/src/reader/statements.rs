@@ -3,7 +3,7 @@
 use super::{Read, Reader};
 use crate::TokenClass;
 use crate::ast::expr::{Expr, ExprKind, Name};
-use crate::ast::{Block, Check, Contribution, Equation, Statement, StatementKind};
+use crate::ast::{Block, Check, Contribution, Equation, Let, Statement, StatementKind, Tree, Typed};
 use crate::lexer::Kind;
 use crate::model::Severity;
 
@@ -17,20 +17,25 @@ impl Reader<'_> {
         let (start, doc) = (self.here(), std::mem::take(&mut self.doc));
         let kind = if self.eat("let") {
             let name = self.name("a name")?;
+            let parameters = self.local_parameters()?;
             let ty = if self.eat(":") { Some(self.ty()?) } else { None };
             self.expect("=")?;
             if !doc.is_empty() {
                 self.items.docs.push((name.span, doc.trim_end().to_owned()));
             }
-            StatementKind::Let(name, ty, self.expr()?)
+            StatementKind::Let(Let { name, parameters, ty, value: self.expr()? })
         } else if self.at_equation() {
             StatementKind::Equation(self.equation()?)
+        } else if self.at("override") && self.ahead().nth(1).is_some_and(|it| it.kind == Kind::Word) {
+            self.eat("override");
+            StatementKind::Override(self.overriding_equation()?)
         } else if self.eat_statement_word("tree") {
-            let name = self.name_as("a label", TokenClass::Label)?;
+            let label = self.name_as("a label", TokenClass::Label)?;
+            let parameters = self.local_parameters()?;
             self.expect(":")?;
             let nonterminal = self.name("a nonterminal")?;
             self.expect("=")?;
-            StatementKind::Tree(name, nonterminal, self.expr()?)
+            StatementKind::Tree(Tree { label, parameters, nonterminal, value: self.expr()? })
         } else if self.eat_statement_word("forward") {
             StatementKind::Forward(start, self.expr()?)
         } else if self.eat_statement_word("relate") {
@@ -44,6 +49,22 @@ impl Reader<'_> {
         };
         self.semicolon()?;
         Ok(Statement { kind, extent: self.since(start) })
+    }
+
+    /// The parameters of a `let` or a `tree`, if it has any.
+    fn local_parameters(&mut self) -> Read<Vec<Typed>> {
+        if self.at("(") && self.peek(1) == ")" {
+            return Err(self.error("syntax", self.here(), "without parameters, leave out the parentheses"));
+        }
+        if self.at("(") { self.parameters() } else { Ok(Vec::new()) }
+    }
+
+    fn overriding_equation(&mut self) -> Read<Equation> {
+        if !self.at_equation() {
+            let message = "only an equation can be overridden, as in `override size = super + 1;`";
+            return Err(self.error("syntax", self.here(), message));
+        }
+        self.equation()
     }
 
     /// Takes `word` unless it is the name of a child or a collection here.
@@ -67,20 +88,27 @@ impl Reader<'_> {
 
     fn equation(&mut self) -> Read<Equation> {
         let (mut child, mut item, mut parameters) = (None, None, Vec::new());
-        if matches!(self.peek(1), "." | "[") {
+        let mut child_parameters = Vec::new();
+        if self.ahead().map(|it| it.text).take_while(|it| *it != "=").any(|it| matches!(it, "." | "[")) {
             child = Some(self.name_as("a child", TokenClass::Label)?);
-            if self.eat("[") {
+            if self.eat("(") {
+                child_parameters = self.parameter_names()?;
+            } else if self.eat("[") {
                 item = Some(self.name("a name for the item")?);
                 self.expect("]")?;
             }
             self.expect(".")?;
         }
-        let attribute = self.name_as("an attribute", TokenClass::Attribute)?;
+        let attribute = self.reference("an attribute", TokenClass::Attribute)?;
         if self.eat("(") {
-            parameters = self.list_until(")", |it| it.name_as("a parameter", TokenClass::Variable))?;
+            parameters = self.parameter_names()?;
         }
         self.expect("=")?;
-        Ok(Equation { child, item, attribute, parameters, value: self.expr()? })
+        Ok(Equation { child, child_parameters, item, attribute, parameters, value: self.expr()? })
+    }
+
+    fn parameter_names(&mut self) -> Read<Vec<Name>> {
+        self.list_until(")", |it| it.name_as("a parameter", TokenClass::Variable))
     }
 
     fn each(&mut self) -> Read<Option<(Name, Expr)>> {
@@ -110,7 +138,10 @@ impl Reader<'_> {
                 return Err(self.error("syntax", left.span, message));
             }
             let reported = self.expected("`=`, `+=` or `++=`");
-            self.note(crate::typing::suggestion(first, ["check", "forward", "relate", "tree", "let", "for"]));
+            self.note(crate::typing::suggestion(
+                first,
+                ["check", "forward", "relate", "tree", "let", "for", "override"],
+            ));
             return Err(reported);
         }
         let (target, attribute) = match left.kind {

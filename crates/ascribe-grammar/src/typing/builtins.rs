@@ -79,7 +79,10 @@ impl Typer<'_> {
                 Some((vec![argument], ty))
             }
             FunctionRule::ToTree => {
-                let argument = self.infer_towards(first, hint);
+                let mut argument = self.infer_towards(first, hint);
+                if matches!(argument.ty, Type::Option(_) | Type::Node(NodeType::Any)) {
+                    argument = self.narrowed(&argument).unwrap_or(argument);
+                }
                 let ty = match argument.ty {
                     Type::Never => Type::Never,
                     Type::Node(node) if node != NodeType::Any => Type::Tree(self.model.nonterminal_of(node)?),
@@ -144,6 +147,7 @@ impl Typer<'_> {
             Gives::List => (Type::Never.list(), "a list"),
             Gives::Set => (Type::Never.set(), "a set"),
         };
+        let body = self.present(body);
         match (&body.ty, &empty) {
             (Type::List(_), Type::List(_)) | (Type::Set(_), Type::Set(_)) => Some(body),
             (Type::Never, _) => Some(self.convert(body, &empty)),

@@ -1,15 +1,17 @@
 //! Types calls and what looks like them: functions, variants, records and built trees.
 
-use super::Typer;
 use super::builtins::function_named;
 use super::convert::required;
 use super::expressions::{none, typed};
+use super::locals::{Signature, Storage};
 use super::report::{counted, poison, suggestion};
+use super::{Callee, Typer};
 use crate::TokenClass;
 use crate::ast::expr::{self as ast, Argument, Name};
 use crate::model::{
-    Child, EnumId, Expr, ExprKind, FunctionId, Multiplicity, NodeType, ProductionId, Span, Type,
+    Child, EnumId, Expr, ExprKind, Multiplicity, NodeType, ProductionId, Span, Type, Variable,
 };
+use crate::scopes::ambiguity;
 
 impl Typer<'_> {
     /// `name(arguments)`.
@@ -21,17 +23,20 @@ impl Typer<'_> {
         span: Span,
     ) -> Expr {
         let (model, text) = (self.model, name.text.as_str());
-        let attribute = self.own_node().and_then(|node| self.attribute_on(node, text));
-        let function = self.names.functions.get(text).copied();
+        if let Some(call) = self.local_call(name, arguments, span) {
+            return call;
+        }
+        let attribute = self.own_node().and_then(|node| self.attribute_on(node, name));
+        let functions = self.names.functions_named(name);
         let built_in = function_named(text);
         if let Some(id) = attribute
-            && (!model.attributes[id].parameters.is_empty() || (function.is_none() && built_in.is_none()))
+            && (!model.attributes[id].parameters.is_empty() || (functions.is_empty() && built_in.is_none()))
         {
             let this = self.this_or_root("self", name.span);
             return self.attribute(this, id, name, Some(arguments), span);
         }
-        if let Some(id) = function {
-            return self.function(id, name, arguments, span);
+        if !functions.is_empty() {
+            return self.function(&functions, name, arguments, hint, span);
         }
         if let Some(op) = built_in {
             return self.built_in_function(op, name, arguments, hint, span);
@@ -67,13 +72,37 @@ impl Typer<'_> {
         self.unknown_name(name)
     }
 
+    /// A call of `super`, or of a `let` or a tree that has parameters.
+    fn local_call(&mut self, name: &Name, arguments: &[Argument], span: Span) -> Option<Expr> {
+        if let Some(replaced) = self.replaced.filter(|_| name.text == "super") {
+            return Some(self.read_replaced(replaced, name, Some(arguments), span));
+        }
+        let is_called = |it: &Signature| it.name == name.text && matches!(it.storage, Storage::Attribute(_));
+        if let Some(number) = self.locals.iter().position(is_called) {
+            return Some(self.local(number, name, arguments, span));
+        }
+        let slots = self.label_slots(self.own_node()?, &name.text).filter(|it| self.has_parameters(it))?;
+        let this = self.this_or_root("self", name.span);
+        Some(self.attach(this, &slots, name, arguments, span))
+    }
+
+    /// A call of the function that a name means.
     pub(super) fn function(
         &mut self,
-        id: FunctionId,
+        meanings: &[Callee],
         name: &Name,
         arguments: &[Argument],
+        hint: Option<&Type>,
         span: Span,
     ) -> Expr {
+        let id = match *meanings {
+            [Callee::Function(id)] => id,
+            [Callee::Generic(number)] => return self.generic_call(number, name, arguments, hint, span),
+            _ => {
+                let names = meanings.iter().map(|it| self.names.signature(self.model, *it).name.as_str());
+                return self.fail("ambiguous", name.span, ambiguity(name, names));
+            }
+        };
         let function = &self.model.functions[id];
         let result = self.model.type_name(&function.result);
         let (class, description) = match self.names.constants.contains(&id) {
@@ -84,8 +113,18 @@ impl Typer<'_> {
             ),
         };
         self.mention(name.span, class, Some(function.span), description);
-        let types: Vec<_> = function.parameters.iter().map(|it| it.ty.clone()).collect();
-        typed(ExprKind::Call(id, self.arguments(name, arguments, &types)), function.result.clone(), span)
+        let arguments = self.arguments_for(name, arguments, &function.parameters);
+        typed(ExprKind::Call(id, arguments), function.result.clone(), span)
+    }
+
+    pub(super) fn arguments_for(
+        &mut self,
+        name: &Name,
+        arguments: &[Argument],
+        parameters: &[Variable],
+    ) -> Vec<Expr> {
+        let types: Vec<_> = parameters.iter().map(|it| it.ty.clone()).collect();
+        self.arguments(name, arguments, &types)
     }
 
     /// Whether `name` is given `count` arguments, without labels.

@@ -95,6 +95,10 @@ impl Typer<'_> {
         }
         let (span, ty) = (expr.span, expected.clone());
         if !self.model.fits(&expr.ty, expected) {
+            let expr = self.narrowed(&expr).unwrap_or(expr);
+            if self.model.fits(&expr.ty, expected) {
+                return self.convert(expr, expected);
+            }
             self.report_misfit(&expr, expected);
             return Expr { ty, ..poison(span) };
         }
@@ -148,7 +152,7 @@ impl Typer<'_> {
             (Type::Token, Type::Str) => "the text of a token is its `.text`",
             (Type::Rat, Type::Int) => "`/` gives a Rat; `div(a, b)` and `floor(x)` give an Int",
             (Type::Node(found), Type::Node(wanted)) if self.model.is_within(*wanted, *found) => {
-                "narrow a node with `as` or `match`"
+                "narrow a node with `is`, `as` or `match`"
             }
             _ => return,
         };
@@ -183,6 +187,7 @@ impl Typer<'_> {
 
     /// The expression as an `Int` or a `Rat`.
     pub(super) fn number(&mut self, expr: Expr) -> Expr {
+        let expr = self.present(expr);
         match expr.ty {
             Type::Rat => expr,
             Type::Never | Type::Int | Type::Range(..) => self.convert(expr, &Type::Int),
@@ -195,6 +200,7 @@ impl Typer<'_> {
 
     /// The expression as something that `<` compares.
     pub(super) fn comparable(&mut self, expr: Expr) -> Expr {
+        let expr = self.present(expr);
         match expr.ty {
             Type::Never | Type::Str | Type::Rat => expr,
             Type::Int | Type::Range(..) => self.convert(expr, &Type::Int),

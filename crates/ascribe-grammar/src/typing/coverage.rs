@@ -5,7 +5,7 @@ use super::deeper;
 use crate::model::{EnumId, Model, NodeType, Pattern, ProductionId, Type};
 
 /// The question is NP-hard, so the patterns looked at are counted.
-const MAX_STEPS: usize = 2_000_000;
+pub(super) const MAX_STEPS: usize = 2_000_000;
 
 pub(super) enum Coverage {
     Complete,
@@ -25,7 +25,7 @@ pub(super) fn coverage(model: &Model, patterns: &[&Pattern], ty: &Type) -> Cover
 
 /// One way in which a value can begin.
 #[derive(Clone, Copy)]
-enum Case {
+pub(super) enum Case {
     Bool(bool),
     Int(i64),
     None,
@@ -36,33 +36,40 @@ enum Case {
 }
 
 /// Patterns for the values still to be matched, the next one last.
-type Row<'a> = Vec<&'a Pattern>;
+pub(super) type Row<'a> = Vec<&'a Pattern>;
 
-fn matches_anything(pattern: &Pattern) -> bool {
+pub(super) fn matches_anything(pattern: &Pattern) -> bool {
     matches!(pattern, Pattern::Wildcard | Pattern::Bind(_) | Pattern::Node(NodeType::Any, _))
 }
 
-struct Search<'a> {
-    model: &'a Model,
-    steps: usize,
+/// Takes the next pattern off each row, with one row for each alternative of a `|`.
+pub(super) fn split_heads<'a>(mut pending: Vec<Row<'a>>) -> Vec<(&'a Pattern, Row<'a>)> {
+    let mut rows = Vec::new();
+    while let Some(mut row) = pending.pop() {
+        match row.pop() {
+            Some(Pattern::Or(choices)) => pending.extend(choices.iter().map(|it| [&row[..], &[it]].concat())),
+            Some(head) => rows.push((head, row)),
+            None => {}
+        }
+    }
+    rows
+}
+
+pub(super) struct Search<'a> {
+    pub(super) model: &'a Model,
+    pub(super) steps: usize,
 }
 
 impl<'a> Search<'a> {
     /// One value for each of `types` that together match no row.
-    fn missing(&mut self, mut pending: Vec<Row<'a>>, types: &[&'a Type]) -> Option<Vec<String>> {
+    fn missing(&mut self, pending: Vec<Row<'a>>, types: &[&'a Type]) -> Option<Vec<String>> {
         self.steps += 1 + pending.len() * types.len();
         let covered = pending.iter().any(|row| row.iter().all(|it| matches_anything(it)));
         if covered || self.steps > MAX_STEPS || types.contains(&&Type::Never) {
             return None;
         }
         let Some((&ty, rest)) = types.split_last() else { return Some(Vec::new()) };
-        let mut rows = Vec::new();
-        while let Some(mut row) = pending.pop() {
-            match row.pop()? {
-                Pattern::Or(choices) => pending.extend(choices.iter().map(|it| [&row[..], &[it]].concat())),
-                head => rows.push((head, row)),
-            }
-        }
+        let rows = split_heads(pending);
         let cases = if rows.iter().all(|(head, _)| matches_anything(head)) {
             Vec::new()
         } else {
@@ -76,11 +83,7 @@ impl<'a> Search<'a> {
             return Some(values);
         }
         cases.into_iter().find_map(|(case, parts)| {
-            let narrowed = rows.iter().filter_map(|(head, row)| {
-                let inner = self.inside(head, case, parts.len())?;
-                Some(row.iter().copied().chain(inner.into_iter().rev()).collect())
-            });
-            let narrowed = narrowed.collect();
+            let narrowed = rows.iter().filter_map(|row| self.enter(row, case, parts.len())).collect();
             self.steps += rows.len();
             let types: Vec<_> = rest.iter().chain(parts.iter().rev()).copied().collect();
             let mut values = deeper(|| self.missing(narrowed, &types))?;
@@ -90,7 +93,18 @@ impl<'a> Search<'a> {
         })
     }
 
-    fn covers_type(&self, pattern: &Pattern, ty: &Type) -> bool {
+    /// The row for a value that begins with `case`, unless its head rules that out.
+    pub(super) fn enter(
+        &self,
+        (head, rest): &(&'a Pattern, Row<'a>),
+        case: Case,
+        parts: usize,
+    ) -> Option<Row<'a>> {
+        let inner = self.inside(head, case, parts)?;
+        Some(rest.iter().copied().chain(inner.into_iter().rev()).collect())
+    }
+
+    pub(super) fn covers_type(&self, pattern: &Pattern, ty: &Type) -> bool {
         match (pattern, ty) {
             (Pattern::Node(tested, _), Type::Node(node)) => self.model.is_within(*node, *tested),
             _ => matches_anything(pattern),
@@ -98,7 +112,7 @@ impl<'a> Search<'a> {
     }
 
     /// The cases of a type with the types of their parts; none if there is no end to them.
-    fn cases(&self, ty: &'a Type, rows: &[(&Pattern, Row<'_>)]) -> Vec<(Case, Vec<&'a Type>)> {
+    pub(super) fn cases(&self, ty: &'a Type, rows: &[(&Pattern, Row<'_>)]) -> Vec<(Case, Vec<&'a Type>)> {
         let plain = |case| (case, Vec::new());
         match ty {
             Type::Bool => vec![plain(Case::Bool(false)), plain(Case::Bool(true))],

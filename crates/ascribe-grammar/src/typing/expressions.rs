@@ -1,11 +1,13 @@
 //! Gives each form of expression its type: literals and control flow here, the rest in its own module.
 
 use super::convert::required;
+use super::narrowing::Facts;
+use super::patterns::bare_name;
 use super::report::poison;
 use super::types::{Resolver, bounded};
 use super::{Typer, deeper};
-use crate::ast::expr::{self as ast, ExprKind as Written, StrPart};
-use crate::model::{Arm, Expr, ExprKind, Pattern, Span, Type};
+use crate::ast::expr::{self as ast, ExprKind as Written, PatternKind, StrPart};
+use crate::model::{Arm, BinaryOp, Expr, ExprKind, Pattern, Span, Type};
 
 pub(super) fn typed(kind: ExprKind, ty: Type, span: Span) -> Expr {
     Expr { kind, ty, span }
@@ -25,6 +27,7 @@ impl Typer<'_> {
     pub(crate) fn infer_towards(&mut self, expr: &ast::Expr, hint: Option<&Type>) -> Expr {
         let mut found = deeper(|| self.infer_form(expr, hint));
         found.ty = bounded(self.findings, found.ty, expr.span);
+        self.note_narrower(expr, &found);
         found
     }
 
@@ -36,7 +39,9 @@ impl Typer<'_> {
             Written::Bool(value) => typed(ExprKind::Bool(*value), Type::Bool, span),
             Written::Int(value) => typed(ExprKind::Int(value.clone()), Type::Int, span),
             Written::Str(parts) => self.string(parts, span),
-            Written::Regex(_) => self.fail("misplaced", span, "only `matches` takes a regular expression"),
+            Written::Regex(_) => {
+                self.fail("misplaced", span, "only `matches` and `captures` take a regular expression")
+            }
             Written::Closure(..) => {
                 self.fail("misplaced", span, "only the operations on lists and sets take a closure")
             }
@@ -71,27 +76,25 @@ impl Typer<'_> {
             }
             Written::Map(entries) => self.map(entries, shape, span),
             Written::Record(name, fields) => self.record(name, fields, span),
-            Written::Not(inner) => {
-                typed(ExprKind::Not(Box::new(self.check(inner, &Type::Bool))), Type::Bool, span)
+            Written::Not(_) | Written::Binary(BinaryOp::And | BinaryOp::Or | BinaryOp::Implies, ..) => {
+                self.condition(expr).0
             }
             Written::Negate(inner) => self.negate(inner, span),
             Written::Binary(op, left, right) => self.binary(*op, left, right, hint, span),
             Written::Is(value, pattern) => self.is(value, pattern, span),
             Written::As(value, ty) => self.cast(value, ty, span),
             Written::If(condition, then, otherwise) => {
-                let condition = Box::new(self.check(condition, &Type::Bool));
-                let (mut then, mut otherwise) = match otherwise {
-                    Some(otherwise) => self.infer_pair(then, otherwise, hint),
-                    None => (self.infer_towards(then, hint), none(span)),
-                };
-                let ty = self.unify(&mut [&mut then, &mut otherwise], hint);
-                typed(ExprKind::If(condition, Box::new(then), Box::new(otherwise)), ty, span)
+                self.conditional(condition, then, otherwise.as_deref(), hint, span)
             }
             Written::Match(value, arms) => self.match_arms(value, arms, hint, span),
             Written::Let { pattern, ty, value, body } => {
-                let value = match ty.as_ref().map(|ty| self.resolver().resolve(ty)) {
-                    Some(ty) => self.check(value, &ty),
-                    None => self.infer(value),
+                let value = match (ty.as_ref().map(|ty| self.resolver().resolve(ty)), bare_name(pattern)) {
+                    (Some(ty), _) => self.check(value, &ty),
+                    (None, Some(name)) => self.infer_bound(value, name),
+                    (None, None) if matches!(pattern.kind, PatternKind::Tuple(_)) => {
+                        self.infer_present(value)
+                    }
+                    (None, None) => self.infer(value),
                 };
                 let outer = self.scope.len();
                 let pattern = self.irrefutable(pattern, &value.ty);
@@ -100,6 +103,30 @@ impl Typer<'_> {
                 self.matching(value, vec![arm(pattern, body)], None, span)
             }
         }
+    }
+
+    fn conditional(
+        &mut self,
+        condition: &ast::Expr,
+        then: &ast::Expr,
+        otherwise: Option<&ast::Expr>,
+        hint: Option<&Type>,
+        span: Span,
+    ) -> Expr {
+        let (condition, Facts { when_true, when_false }) = self.condition(condition);
+        let (mut then, mut otherwise) = match otherwise {
+            Some(otherwise) => {
+                let (branches, facts) = ([then, otherwise], [when_true, when_false]);
+                let mut found = self.infer_siblings(&branches, hint, |typer, at, hint| {
+                    typer.assuming(&facts[at], |typer| typer.infer_towards(branches[at], hint))
+                });
+                let otherwise = found.swap_remove(1);
+                (found.swap_remove(0), otherwise)
+            }
+            None => (self.assuming(&when_true, |typer| typer.infer_towards(then, hint)), none(span)),
+        };
+        let ty = self.unify(&mut [&mut then, &mut otherwise], hint);
+        typed(ExprKind::If(Box::new(condition), Box::new(then), Box::new(otherwise)), ty, span)
     }
 
     /// The `x` of `+= x`, written out as a value of the type `collection` with that one element.

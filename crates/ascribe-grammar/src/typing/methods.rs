@@ -1,4 +1,4 @@
-//! Finds and types the methods of strings, collections, indexes, options and enums.
+//! Finds and types the methods of numbers, strings, collections, indexes, options, nodes and enums.
 
 use regex_automata::meta::Regex;
 
@@ -18,6 +18,13 @@ fn methods_of(ty: &Type) -> impl Iterator<Item = (Builtin, usize)> {
     Builtin::ALL.iter().filter_map(move |op| Some((*op, op.description().call.arguments_on(ty)?)))
 }
 
+pub(super) fn has_method(ty: &Type, name: &str) -> bool {
+    methods_of(ty).any(|(op, _)| op.description().name == name)
+}
+
+/// The methods of a string that take a regular expression.
+const WITH_REGEX: &[&str] = &["matches", "captures"];
+
 fn is_negative_literal(expr: &ast::Expr) -> bool {
     matches!(&expr.kind, ast::ExprKind::Negate(inner) if matches!(inner.kind, ast::ExprKind::Int(_)))
 }
@@ -36,11 +43,12 @@ impl Typer<'_> {
         hint: Option<&Type>,
         span: Span,
     ) -> Expr {
-        if receiver.ty == Type::Str && name.text == "matches" {
+        if receiver.ty == Type::Str && WITH_REGEX.contains(&name.text.as_str()) {
             return self.matches(receiver, name, arguments, span);
         }
-        let Some((op, count)) = methods_of(&receiver.ty).find(|(op, _)| op.description().name == name.text)
-        else {
+        // `to_int` has two forms.
+        let named = methods_of(&receiver.ty).filter(|(op, _)| op.description().name == name.text);
+        let Some((op, count)) = named.min_by_key(|(_, count)| count.abs_diff(arguments.len())) else {
             return self.missing_method(&receiver.ty, name);
         };
         if !self.expect_arguments(name, arguments, count) {
@@ -138,7 +146,7 @@ impl Typer<'_> {
     }
 
     fn zip(&mut self, receiver: Expr, other: &ast::Expr, span: Span) -> Option<Expr> {
-        let other = self.infer(other);
+        let other = self.infer_present(other);
         match &other.ty {
             Type::List(second) => {
                 let ty = Type::Tuple(vec![item_of(&receiver.ty), (**second).clone()]).list();
@@ -174,20 +182,30 @@ impl Typer<'_> {
         if let Some(cause) = cause {
             return self.fail("invalid-regex", written.span, format!("invalid regular expression: {cause}"));
         }
-        self.mention_built_in(name, &[], &Type::Bool);
+        let is_test = name.text == "matches";
+        let ty = if is_test { Type::Bool } else { Type::Str.list().optional() };
+        self.mention_built_in(name, &[], &ty);
         let patterns = &mut self.findings.patterns;
         let id = patterns.iter().position(|it| it == regex).unwrap_or_else(|| {
             patterns.push(regex.clone());
             patterns.len() - 1
         });
-        typed(ExprKind::Matches(Box::new(text), id), Type::Bool, span)
+        if is_test {
+            return typed(ExprKind::Matches(Box::new(text), id), ty, span);
+        }
+        builtin(
+            Builtin::Captures,
+            vec![text, typed(ExprKind::Int(id.into()), Type::Int, written.span)],
+            ty,
+            span,
+        )
     }
 
     pub(super) fn missing_method(&mut self, ty: &Type, name: &Name) -> Expr {
         let text = name.text.as_str();
         let known: Vec<_> = methods_of(ty)
             .map(|(op, _)| op.description().name)
-            .chain((*ty == Type::Str).then_some("matches"))
+            .chain(WITH_REGEX.iter().copied().filter(|_| *ty == Type::Str))
             .collect();
         if known.contains(&text) {
             return self.fail(

@@ -106,6 +106,7 @@ impl Typer<'_> {
             _ => false,
         };
         let (left, right) = self.infer_pair(left, right, hint);
+        let (left, right) = (self.present(left), self.present(right));
         if let Some(wrong) = [&left, &right].into_iter().find(|it| !accepts(&it.ty)) {
             match &wrong.ty {
                 Type::Option(inner) if **inner != Type::Never && accepts(inner) => {
@@ -139,7 +140,7 @@ impl Typer<'_> {
             };
             (element, self.infer_towards(collection, Some(&hint)))
         } else {
-            let collection = self.infer(collection);
+            let collection = self.infer_present(collection);
             (self.infer_towards(element, member_type(&collection.ty)), collection)
         };
         let Some(member) = member_type(&collection.ty) else {
@@ -161,7 +162,7 @@ impl Typer<'_> {
 
     /// `collection[key]`.
     pub(super) fn at(&mut self, collection: &ast::Expr, key: &ast::Expr, span: Span) -> Expr {
-        let collection = self.infer(collection);
+        let collection = self.infer_present(collection);
         let (key, ty) = match &collection.ty {
             Type::List(item) => (self.check(key, &Type::Int), (**item).clone()),
             Type::Map(key_type, value) => (self.check(key, key_type), (**value).clone()),

@@ -1,13 +1,15 @@
 //! Types patterns and the expressions that use them: `match`, `is` and `as`.
 
+use super::builtins::builtin;
 use super::convert::required;
 use super::coverage::{Coverage, coverage};
 use super::expressions::{arm, none, typed};
+use super::reachability::reached_arms;
 use super::report::{counted, poison, suggestion};
 use super::{Typer, deeper};
 use crate::TokenClass;
 use crate::ast::expr::{self as ast, Name, PatternKind};
-use crate::model::{Arm, EnumId, Expr, ExprKind, NodeType, Pattern, Span, Type};
+use crate::model::{Arm, Builtin, EnumId, Expr, ExprKind, NodeType, Pattern, Severity, Span, Type};
 
 /// The name of a pattern that is nothing but a name.
 pub(super) fn bare_name(pattern: &ast::Pattern) -> Option<&Name> {
@@ -25,30 +27,68 @@ impl Typer<'_> {
         hint: Option<&Type>,
         span: Span,
     ) -> Expr {
-        let value = self.infer(value);
+        let (written, value) = (value, self.infer(value));
         let mut heads = vec![(Pattern::Wildcard, None); arms.len()];
         let mut sound = true;
+        let takes_none =
+            |arm: &ast::Arm| matches!(arm.pattern.kind, PatternKind::None) && arm.guard.is_none();
+        let none_arm = arms.iter().position(takes_none);
         let bodies: Vec<_> = arms.iter().map(|arm| &arm.body).collect();
         let bodies = self.infer_siblings(&bodies, hint, |typer, at, hint| {
             let (outer, mark) = (typer.scope.len(), typer.findings.mark());
             let pattern = typer.whole_pattern(&arms[at].pattern, &value.ty);
             sound &= !typer.findings.failed_since(mark);
-            heads[at] = (pattern, arms[at].guard.as_ref().map(|guard| typer.check(guard, &Type::Bool)));
-            let body = typer.infer_towards(&arms[at].body, hint);
+            // The facts are about the matched expression, whose names those of the pattern may hide.
+            let bound = typer.scope.split_off(outer);
+            let mut facts = typer.facts_of_pattern(written, &pattern).when_true;
+            if none_arm.is_some_and(|it| it < at) {
+                facts.extend(typer.facts_of_value(written, None));
+            }
+            typer.scope.extend(bound);
+            let guard = arms[at].guard.as_ref().map(|guard| typer.assuming(&facts, |it| it.condition(guard)));
+            let (guard, shown) = guard.unzip();
+            facts.extend(shown.into_iter().flat_map(|it| it.when_true));
+            heads[at] = (pattern, guard);
+            let body = typer.assuming(&facts, |it| it.infer_towards(&arms[at].body, hint));
             typer.scope.truncate(outer);
             body
         });
-        let arms: Vec<_> = heads
+        let places = arms.iter().map(|arm| arm.pattern.span);
+        let mut arms: Vec<_> = heads
             .into_iter()
             .zip(bodies)
             .map(|((pattern, guard), body)| Arm { pattern, guard, body })
             .collect();
         if sound {
-            let patterns: Vec<_> =
-                arms.iter().filter(|arm| arm.guard.is_none()).map(|arm| &arm.pattern).collect();
-            self.require_coverage("this match", &patterns, &value.ty, Span { end: value.span.end, ..span });
+            for (is_reached, place) in reached_arms(self.model, &arms, &value.ty).into_iter().zip(places) {
+                if !is_reached {
+                    let message = "this arm is never chosen: those before it take all that it matches";
+                    self.findings.error("unreachable-arm", place, message).severity = Severity::Warning;
+                }
+            }
+            self.complete_arms(&value, &mut arms, Span { end: value.span.end, ..span });
         }
         self.matching(value, arms, hint, span)
+    }
+
+    /// Reports a value that the arms leave out, unless a condition around the match has ruled it out.
+    fn complete_arms(&mut self, value: &Expr, arms: &mut Vec<Arm>, span: Span) {
+        let mut patterns: Vec<_> =
+            arms.iter().filter(|arm| arm.guard.is_none()).map(|arm| &arm.pattern).collect();
+        let Some(narrowed) = self.narrowed(value).filter(|it| !matches!(it.ty, Type::Option(_))) else {
+            return self.require_coverage("this match", &patterns, &value.ty, span);
+        };
+        if matches!(coverage(self.model, &patterns, &value.ty), Coverage::Complete) {
+            return;
+        }
+        if matches!(value.ty, Type::Option(_)) {
+            patterns.push(&Pattern::None);
+            self.require_coverage("this match", &patterns, &narrowed.ty.optional(), span);
+        } else {
+            self.require_coverage("this match", &patterns, &narrowed.ty, span);
+        }
+        let message = typed(ExprKind::Str("a condition has ruled this value out".into()), Type::Str, span);
+        arms.push(arm(Pattern::Wildcard, builtin(Builtin::Fail, vec![message], Type::Never, span)));
     }
 
     pub(super) fn is(&mut self, value: &ast::Expr, pattern: &ast::Pattern, span: Span) -> Expr {
@@ -69,7 +109,12 @@ impl Typer<'_> {
         let Some(node) = self.node_test(&ty, required(&value.ty), written.span) else {
             return if value.ty == Type::Never { value } else { poison(span) };
         };
-        let (id, narrowed) = self.temporary(&ty, span);
+        self.cast_to(value, node, span)
+    }
+
+    /// The value if it is a node of the type, or else `none`.
+    pub(super) fn cast_to(&mut self, value: Expr, node: NodeType, span: Span) -> Expr {
+        let (id, narrowed) = self.temporary(&Type::Node(node), span);
         let mut pattern = Pattern::Node(node, Some(id));
         if matches!(value.ty, Type::Option(_)) {
             pattern = Pattern::Some(Box::new(pattern));

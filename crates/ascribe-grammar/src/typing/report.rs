@@ -1,7 +1,8 @@
 //! Collects the problems and the occurrences of names that checking finds.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::generics::Instance;
 use super::{Names, Typer};
 use crate::model::{Expr, ExprKind, Model, Problem, Severity, Span, Type, Variable, VariableId};
 use crate::{Occurrence, TokenClass};
@@ -14,14 +15,19 @@ pub(crate) struct Findings {
     pub(super) patterns: Vec<String>,
     /// Types used as set elements or map keys, judged once all records and enums are known.
     keys: Vec<(Type, Span)>,
+    /// The instances of generic functions that have been called.
+    pub(crate) instances: Vec<Instance>,
+    /// By the place of an expression, or of a name that a `let` binds, its [narrower](super::narrowing) type.
+    pub(super) narrower: FxHashMap<Span, Type>,
 }
 
 /// A point to which [`Findings`] can return, to check something again.
 #[derive(Clone, Copy)]
-pub(super) struct Mark {
+pub(crate) struct Mark {
     problems: usize,
     occurrences: usize,
     keys: usize,
+    instances: usize,
 }
 
 impl Findings {
@@ -49,18 +55,29 @@ impl Findings {
     /// Runs the checks that wait for all records and enums, fills [`Model::patterns`], and drops repeated
     /// problems and occurrences, so that one default may be checked for each place it serves.
     pub(crate) fn finish(&mut self, model: &mut Model) {
-        for (ty, span) in std::mem::take(&mut self.keys) {
+        self.check_keys(model, 0);
+        model.patterns = std::mem::take(&mut self.patterns);
+        let mut seen = FxHashSet::default();
+        self.problems.retain(|it| seen.insert((it.span, it.message.clone())));
+        let mut seen = FxHashSet::default();
+        self.occurrences.retain(|it| seen.insert(it.span));
+    }
+
+    fn check_keys(&mut self, model: &Model, first: usize) {
+        for (ty, span) in self.keys.split_off(first) {
             if model.type_contains(&ty, &|it| matches!(it, Type::Host(_) | Type::Tree(_) | Type::Index(..))) {
                 let message = format!("{} cannot be an element of a set or a key", model.type_name(&ty));
                 let problem = self.error("invalid-key", span, message);
                 problem.notes.push("host values, trees and indexes have no order".into());
             }
         }
-        model.patterns = std::mem::take(&mut self.patterns);
-        let mut seen = FxHashSet::default();
-        self.problems.retain(|it| seen.insert((it.span, it.message.clone())));
-        let mut seen = FxHashSet::default();
-        self.occurrences.retain(|it| seen.insert(it.span));
+    }
+
+    /// Takes back the problems and occurrences since a mark, and gives the first error among them.
+    pub(crate) fn withdraw(&mut self, model: &Model, mark: Mark) -> Option<Problem> {
+        self.check_keys(model, mark.keys);
+        self.occurrences.truncate(mark.occurrences);
+        self.problems.drain(mark.problems..).find(|it| it.severity == Severity::Error)
     }
 
     pub(crate) fn require_key(&mut self, ty: &Type, span: Span) {
@@ -81,11 +98,16 @@ impl Findings {
         self.occurrences.push(Occurrence { span, definition, class, description });
     }
 
-    pub(super) fn mark(&self) -> Mark {
-        Mark { problems: self.problems.len(), occurrences: self.occurrences.len(), keys: self.keys.len() }
+    pub(crate) fn mark(&self) -> Mark {
+        Mark {
+            problems: self.problems.len(),
+            occurrences: self.occurrences.len(),
+            keys: self.keys.len(),
+            instances: self.instances.len(),
+        }
     }
 
-    pub(super) fn failed_since(&self, mark: Mark) -> bool {
+    pub(crate) fn failed_since(&self, mark: Mark) -> bool {
         self.problems[mark.problems..].iter().any(|it| it.severity == Severity::Error)
     }
 
@@ -93,6 +115,7 @@ impl Findings {
         self.problems.truncate(mark.problems);
         self.occurrences.truncate(mark.occurrences);
         self.keys.truncate(mark.keys);
+        self.instances.truncate(mark.instances);
     }
 }
 

@@ -163,6 +163,9 @@ impl Resolver<'_> {
         };
         let spelled = self.model.type_name(ty);
         let (mention, description) = match ty {
+            Type::Record(id) if self.names.type_parameters.contains(id) => {
+                (TokenClass::Type, format!("type parameter {spelled}"))
+            }
             _ if spelled != name.text => (TokenClass::Type, format!("type {} = {spelled}", name.text)),
             Type::Node(_) => (TokenClass::Nonterminal, format!("nonterminal {spelled}")),
             Type::Record(_) => (TokenClass::Type, format!("record {spelled}")),

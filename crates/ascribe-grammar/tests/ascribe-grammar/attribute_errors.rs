@@ -166,10 +166,6 @@ fn written_equations() {
         expect!["unknown-attribute [c] unknown attribute `c` (the chain declares `c_in` and `c_out`)"],
     );
     problems(
-        r#"S.A -> N; S.B -> "b"; extend S { }"#,
-        expect!["unknown-production [S] `S` has several productions (name one, as in `extend S.A`)"],
-    );
-    problems(
         "S -> N { forward S(); forward S(); }",
         expect!["duplicate [forward] `forward` is defined twice"],
     );

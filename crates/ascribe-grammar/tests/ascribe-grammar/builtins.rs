@@ -23,16 +23,17 @@ fn the_manual_names_every_built_in() {
 fn no_built_in_hides_another() {
     let int = || Box::new(Type::Int);
     let collections = [Type::List(int()), Type::Set(int()), Type::Map(int(), int()), Type::Index(int(), 0)];
-    let others = [Type::Str, Type::Option(int()), Type::Node(NodeType::Any), Type::Enum(0)];
-    let assert_distinct = |is_callable: &dyn Fn(&Call) -> bool| {
+    let others = [Type::Int, Type::Str, Type::Option(int()), Type::Node(NodeType::Any), Type::Enum(0)];
+    let assert_distinct = |arity: &dyn Fn(&Call) -> Option<usize>| {
         let mut names = std::collections::BTreeSet::new();
-        for description in Builtin::ALL.iter().map(|op| op.description()).filter(|it| is_callable(&it.call)) {
-            assert!(names.insert(description.name), "there are two `{}`", description.name);
+        for description in Builtin::ALL.iter().map(|op| op.description()) {
+            let Some(arity) = arity(&description.call) else { continue };
+            assert!(names.insert((description.name, arity)), "there are two `{}`", description.name);
         }
     };
-    assert_distinct(&Call::is_function);
+    assert_distinct(&|call| call.is_function().then_some(0));
     for ty in collections.iter().chain(&others) {
-        assert_distinct(&|call| call.arguments_on(ty).is_some());
+        assert_distinct(&|call| call.arguments_on(ty));
     }
 }
 
@@ -41,7 +42,7 @@ fn what_reads_beyond_its_arguments_is_neither_shared_nor_compiled() {
     for description in Builtin::ALL.iter().map(|op| op.description()) {
         if description.reads.beyond_arguments() {
             let found = (description.shared, description.generated);
-            assert_eq!(found, (Shared::Never, Generated::Refused), "{}", description.name);
+            assert!(matches!(found, (Shared::Never, Generated::Refused(_))), "{}", description.name);
         }
     }
 }

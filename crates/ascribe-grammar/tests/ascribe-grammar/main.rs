@@ -3,7 +3,9 @@
 mod attribute_errors;
 mod builtins;
 mod editing;
+mod extending;
 mod fixtures;
+mod generics;
 mod imports;
 mod manual;
 mod model;

@@ -41,6 +41,16 @@ fn the_fragments_among_what_they_presume() {
             Pair -> "p"; syn replaced: Tree<Pair> on Pair = Pair(); inh depth: Int on Pair = 1;
             syn text: Str on Pair = ""; syn result: Str on Root;"#,
         ),
+        (
+            "tree instance(",
+            r#"token NAME = /n/; Expr -> "x" { value = parameter; }
+            inh parameter: Int on Expr = 0; syn value: Int on Expr; syn at_ten: Int on Template;"#,
+        ),
+        (
+            "override target",
+            r#"token NAME = /n/; Expr.Use -> name:NAME "(" args:Expr* ")" { target = lookup(name.text); }
+            inh lookup(name: Str): Expr? on Expr = none; syn target: Expr? on Expr; fn imported(name: Str): Expr? = none;"#,
+        ),
         ("rel unique", r#"precedence { left "or"; } Expr.X -> "x"; rel next: 1..16 on Expr;"#),
         (
             "contract Bits",

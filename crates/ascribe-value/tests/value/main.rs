@@ -188,6 +188,9 @@ fn a_changed_collection_hashes_as_a_fresh_one() {
         };
         assert_eq!(Value::List(list.clone()).hash_code(), Value::list(list.iter().cloned()).hash_code());
         map = map.patched([(Value::Int(rng.i64(0..900)), few.get(20).cloned())]);
+        if rng.u8(..9) == 0 {
+            map = map.insert(Value::Int(7), Value::List(list.splice(1..2, &few)));
+        }
         let fresh = map.iter().map(|(key, value)| (key.clone(), value.clone())).collect();
         assert_eq!(Value::Map(map.clone()).hash_code(), Value::Map(fresh).hash_code());
     }

@@ -83,8 +83,9 @@ pub(crate) fn rewrite(model: &Model) -> Result<(Rewritten, Loaded), String> {
 
 /// Loads another text of a model's main file, with the imported files as they were.
 fn reload(model: &Model, text: &str) -> Loaded {
-    ascribe_grammar::load(&model.files[0].path, text, &mut |path| {
+    let read = &mut |path: &str| {
         let file = model.files.iter().find(|file| normalise_path(&file.path) == normalise_path(path));
         file.map(|file| file.text.to_string()).ok_or_else(|| "it is no file of the grammar".to_owned())
-    })
+    };
+    ascribe_grammar::load_linked(&model.files[0].path, text, read, &|path| path.canonicalize().ok())
 }

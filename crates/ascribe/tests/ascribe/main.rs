@@ -1,10 +1,12 @@
 //! Tests through the public API.
 
 mod api;
+mod comments;
 mod depth;
 mod features;
 mod flat;
 mod guards;
+mod imports;
 mod runaways;
 mod support;
 mod threads;

@@ -35,9 +35,9 @@ fn unknown_names_get_a_suggestion_and_no_second_message() {
         bdoy.size + 1 ==> [bdoy] unknown name `bdoy` (did you mean `body`?)
         digit(digt(1).foo[2]) ==> [digt] unknown name `digt` (did you mean `digit`?)
         extra?.sise + 1 ==> [sise] `Expr` has no child or attribute `sise` (did you mean `size`?)
-        body.args.len() ==> [args] `Expr` has no child or attribute `args` (`Expr.Call` has it; narrow the node with `as Expr.Call` or `match`)
-        body.used ==> [used] `Expr` has no attribute `used` (`Expr.Use` has it; narrow the node with `as Expr.Use` or `match`)
-        extra.size ==> [size] cannot read `size` of Expr?, which may be `none` (write `?.size`, or `.unwrap().size`)
+        body.args.len() ==> [args] `Expr` has no child or attribute `args` (`Expr.Call` has it; narrow the node with `is Expr.Call`, `as` or `match`)
+        body.used ==> [used] `Expr` has no attribute `used` (`Expr.Use` has it; narrow the node with `is Expr.Use`, `as` or `match`)
+        extra.size ==> [size] cannot read `size` of Expr?, which may be `none` (write `?.size` or `.unwrap().size`, or test for `none` first)
         defs.fliter(|d| true) ==> [fliter] List<Def> has no member `fliter` (did you mean `filter`?)
         defs.len ==> [len] `len` is a method; call it as `len(...)`
         (let x: List<Itn> = [1]; x[0] + 1) ==> [Itn] unknown type `Itn` (did you mean `Int`?)
@@ -129,4 +129,51 @@ fn deep_nesting_ends_with_an_answer() {
     assert!(messages(&load_block(&folds))[0].contains("cannot settle the type of this fold"));
     let sum = format!("let it = 1{};", " + 1".repeat(190));
     assert_eq!(messages(&load_block(&sum)), [""; 0]);
+}
+
+#[test]
+fn narrowing_reaches_only_where_the_condition_holds() {
+    table(
+        r#"
+        extra != none || extra.size > 0 ==> optional
+        extra == none && extra.size > 0 ==> optional
+        if extra != none { 1 } else { extra.size } ==> optional
+        if extra != none && LIMIT > 1 { 1 } else { extra.size } ==> optional
+        if extra != none || LIMIT > 1 { extra.size } else { 1 } ==> optional
+        (extra != none implies true) && extra.size > 0 ==> optional
+        extra?.size != 1 && extra.size > 0 ==> optional
+        extra?.size == extra?.size && extra.size > 0 ==> optional
+        extra != none && [extra].any(|extra| extra.size > 0) ==> optional
+        defs.get(0) != none && defs.get(1).size > 0 ==> optional
+        (let x = extra; match x { none if LIMIT > 1 => 0, _ => x.size }) ==> optional
+        (let x = extra; match (x, x) { (none, _) => 0, (_, x) => x.size }) ==> optional
+        (let x = (extra, 1); match extra { Expr.Use => 1, extra => extra.size }) ==> optional
+        body is Expr.Use || body.used ==> unknown-member
+        body is Expr.Use | Expr.Call && body.used ==> unknown-member
+        body is Expr.Call && body.used ==> unknown-member
+        extra is none | Expr.Use && extra.size > 0 ==> optional
+        "#,
+        |expr| load_block(&format!("let it = {expr};")).problems.iter().map(|it| it.code).collect(),
+    );
+}
+
+#[test]
+fn an_unreachable_arm_is_warned_of() {
+    table(
+        r#"
+        match 1 { _ => 1, 2 => 2 } ==> [2]
+        match 1 { 1 | 2 => 1, 2 => 2, 2 | 3 => 3, n if n > 0 => 4, _ => 5 } ==> [2]
+        match "a" { "a" if true => 1, "a" => 2, "a" if true => 3, _ => 4 } ==> ["a"]
+        match door() { Open => 1, Shut => 2, _ => 3 } ==> [_]
+        match Dot { Box(1, _) => 1, Box(_, 2) => 2, Box(1, 2) => 3, Box(2, 1) => 4, other => 5 } ==> [Box(1, 2)]
+        match (true, extra) { (true, _) => 1, (_, none) => 2, (false, some(_)) => 3, (_, Expr.Use) => 4 } ==> [(_, Expr.Use)]
+        match body { Expr.Use => 1, Expr.Use it => 2, Expr.Call => 3, _ => 4 } ==> [Expr.Use it]
+        match body { Expr => 1, Expr.Call => 2 } ==> [Expr.Call]
+        match digit(1) { 9 => 1, 0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 => 2, n => 3 } ==> [n]
+        "#,
+        |expr| {
+            let warning = " this arm is never chosen: those before it take all that it matches";
+            messages(&load_block(&format!("let it = {expr};"))).concat().replace(warning, "")
+        },
+    );
 }

@@ -18,7 +18,7 @@ pub struct GrammarFile {
 impl GrammarFile {
     /// Reads any text as the grammar at `path`. The loader supplies the files that it imports.
     pub fn new(loader: &Loader, path: &str, text: &str) -> GrammarFile {
-        let loaded = ascribe_grammar::load(path, text, &mut |path| loader.read(path));
+        let loaded = loader.load_model(path, text);
         GrammarFile { model: loaded.model, occurrences: loaded.occurrences }
     }
 

@@ -3,7 +3,7 @@
 use super::{Instance, Member, TokenRead};
 use crate::Grammar;
 use crate::handles::Handles;
-use ascribe_eval::{ChildList, Host, ListQuery};
+use ascribe_eval::{ChildList, Host, ListQuery, TextQuery};
 use ascribe_grammar::model::{AttributeId, LocalId, NonterminalId, ProductionId, Slot};
 use ascribe_runtime::{Evaluator, items};
 use ascribe_value::{Fault, NodeRef, Outcome, Str, Value};
@@ -93,6 +93,18 @@ impl Host for Recorder<'_, '_, '_> {
 
     fn child(&mut self, node: NodeRef, production: ProductionId, slot: Slot) -> Outcome {
         self.evaluator.child(node, production, slot)
+    }
+
+    fn attach(&mut self, node: NodeRef, production: ProductionId, slot: Slot, arguments: &Value) -> Outcome {
+        self.evaluator.attach(node, production, slot, arguments)
+    }
+
+    fn arguments_of(&mut self, node: NodeRef) -> Outcome {
+        self.evaluator.arguments_of(node)
+    }
+
+    fn text(&mut self, node: NodeRef, query: TextQuery) -> Outcome {
+        self.evaluator.text(node, query)
     }
 
     fn parent(&mut self, node: NodeRef) -> Option<(NodeRef, Slot)> {

@@ -1,0 +1,38 @@
+//! Comments and source text.
+//!
+//! The engine tells of the text only that a node has been parsed anew. That is enough for the comments beside a
+//! node too. They lie within the nearest node above it that has a token beyond them, so a node that starts where its
+//! parent does asks the parent, and any other reads the parent's text. Each answer is an instance, so an edit
+//! elsewhere in that parent stops there (`an_edit_runs_only_what_reads_its_comment`).
+
+use crate::Evaluator;
+use crate::rule::Rule;
+use ascribe_engine::Gap;
+use ascribe_eval::{TextQuery, comments};
+use ascribe_value::{NodeRef, Outcome, Value};
+
+impl Evaluator<'_, '_> {
+    pub(super) fn text_of(&mut self, node: NodeRef, query: TextQuery) -> Outcome {
+        match self.place_in_text(&Value::Node(node)) {
+            Value::Node(node) => self.fetch(node, Rule::Text(query)),
+            _ => Ok(query.empty_answer()),
+        }
+    }
+
+    /// The instance, for a node or a chunk of a document.
+    pub(super) fn read_text(&mut self, node: NodeRef, query: TextQuery) -> Outcome {
+        if query == TextQuery::Source {
+            self.context.read_text(node);
+            return Ok(Value::Str(self.forest.source_text(node).into()));
+        }
+        let Some(parent) = self.context.parent(node) else { return Ok(query.empty_answer()) };
+        self.context.read_text(parent);
+        let is_before = query == TextQuery::CommentsBefore;
+        match self.forest.gap(node, is_before) {
+            Gap::Nowhere => Ok(query.empty_answer()),
+            Gap::OfParent => self.fetch(parent, Rule::Text(query)),
+            Gap::Here(gap, follows_token) if is_before => Ok(comments::before(&gap, follows_token)),
+            Gap::Here(gap, _) => Ok(comments::after(&gap)),
+        }
+    }
+}
