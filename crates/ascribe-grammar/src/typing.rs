@@ -16,6 +16,7 @@ mod calls;
 mod convert;
 mod coverage;
 mod expressions;
+mod facts;
 mod generics;
 mod locals;
 mod members;
@@ -133,7 +134,7 @@ pub(crate) struct Typer<'a> {
     /// The first `let` that was read before its type was known.
     awaited: Option<(usize, Span)>,
     /// What the conditions around the expression have shown.
-    facts: Vec<narrowing::Fact>,
+    facts: Vec<facts::Fact>,
     pub(crate) replaced: Option<Replaced>,
     /// How often the step of a `fold` has been checked again.
     widenings: usize,

@@ -1,7 +1,7 @@
 //! Gives each form of expression its type: literals and control flow here, the rest in its own module.
 
 use super::convert::required;
-use super::narrowing::Facts;
+use super::facts::Facts;
 use super::patterns::bare_name;
 use super::report::poison;
 use super::types::{Resolver, bounded};

@@ -30,13 +30,18 @@ fn a_generic_function_blames_the_body_or_the_call() {
             type-mismatch [1] expected List<T>, found Int
             unknown-type [T] unknown type `T`"#]],
     );
-    problems("extern fn host<T>(a: T): T;\nS -> N;", expect!["syntax [<] an `extern fn` cannot have type parameters"]);
+    problems(
+        "extern fn host<T>(a: T): T;\nS -> N;",
+        expect!["syntax [<] an `extern fn` cannot have type parameters"],
+    );
 }
 
 #[test]
 fn the_number_of_instances_is_bounded() {
     problems(
         "fn grow<T>(item: T): Int = grow([item]) + grow((item, 1));\nS -> N { let it = grow(1); }",
-        expect!["limit [grow([item])] `grow` calls itself with ever new types: the generic functions need more than the limit of 4096 instances"],
+        expect![
+            "limit [grow([item])] `grow` calls itself with ever new types: the generic functions need more than the limit of 4096 instances"
+        ],
     );
 }
