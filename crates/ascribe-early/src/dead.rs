@@ -80,7 +80,7 @@ fn mark(model: &Model, dead: &mut BTreeSet<Pair>, local: &mut BTreeSet<(Producti
     before != (dead.len(), local.len())
 }
 
-/// Nothing outside the grammar is known to ask for it, and all of its text is in the main file.
+/// Nothing outside the grammar is known to ask for it, and its text is all in the main file, once for each production.
 fn is_removable(model: &Model, (on, id): Pair) -> bool {
     let editor = &model.editor;
     let entries = [editor.name, editor.definition, editor.hover, editor.completion, editor.legal];
@@ -93,7 +93,12 @@ fn is_removable(model: &Model, (on, id): Pair) -> bool {
             .productions
             .iter()
             .filter_map(|&it| written(model, it, id))
-            .all(|it| it.extent.file == 0)
+            .all(|it| it.extent.file == 0 && !model.is_shared(it.extent))
+        && nonterminal
+            .productions
+            .iter()
+            .flat_map(|&it| &model.productions[it].replaced)
+            .all(|it| it.equation.attribute != id)
 }
 
 fn written(model: &Model, production: ProductionId, id: AttributeId) -> Option<&Equation> {

@@ -113,15 +113,13 @@ impl<'m> Plan<'m> {
         let scope = self.scope(id);
         let is_list = |slot: &Slot| scope.production.children[*slot].multiplicity == Multiplicity::List;
         let list = check.over.as_ref().map(|over| own_child(over).filter(is_list));
-        let checks = self.model.productions.iter().flat_map(|it| &it.checks);
-        let is_shared = checks.filter(|it| it.extent == check.extent).count() > 1;
-        let mut is_narrowed = false;
-        check.exprs().for_each(|root| root.walk(&mut |expr| is_narrowed |= expr.is_narrowing()));
         match list {
             _ if check.extent.file != 0 => Err("it is in an imported file"),
             _ if self.built.contains(&id) => Err(BUILT),
-            _ if is_shared => Err("its block extends several productions"),
-            _ if is_narrowed => Err("its parts rely on what the others show about an option or a node"),
+            _ if self.model.is_shared(check.extent) => Err("its block extends several productions"),
+            _ if check.exprs().any(Expr::has_narrowing) => {
+                Err("its parts rely on what the others show about an option or a node")
+            }
             _ if self.model.nonterminals[scope.production.nonterminal].module.is_some() => {
                 Err("it is in a module")
             }
@@ -196,7 +194,9 @@ impl<'m> Plan<'m> {
         let equations: Vec<_> =
             attributes.iter().filter_map(|&it| scope.production.equation(None, it)).collect();
         let exprs: Vec<_> = equations.iter().map(|it| &it.body.expr).collect();
-        let is_written = equations.iter().all(|it| it.origin == Origin::Written);
+        // The text of an equation with `super` says only a part of what it reads.
+        let is_whole = |it| scope.production.wrapped_by(it).next().is_none();
+        let is_written = equations.iter().all(|it| it.origin == Origin::Written && is_whole(it));
         let goal = Goal { exprs: &exprs, within: Some(&name), is_guarded: false };
         let copy = identity(scope, &goal);
         let copied = copy.as_ref().map(|it| (it.slot, it.attributes.clone()));
@@ -204,6 +204,7 @@ impl<'m> Plan<'m> {
             _ if self.built.contains(&id) => Err(BUILT.into()),
             Some(bound) => Ok(vec![bound]),
             None if is_written => invert(scope, &mut self.names, &goal),
+            None if !equations.iter().all(|it| is_whole(it)) => Err("its equation reads `super`".into()),
             None => Err("its equation is implied".into()),
         };
         let reason = match bounds {

@@ -76,6 +76,12 @@ pub trait Rules: Any + Send + Sync {
         0
     }
 
+    /// Whether an instance may be read by some that did not find its subject through the trees, and so do not
+    /// notice by themselves when that is gone.
+    fn outlives_subject(&self, _rule: u32) -> bool {
+        false
+    }
+
     /// Whether a node that evaluation made has neither been forgotten nor lost its place in a document.
     fn derived_exists(&self, _node: NodeRef, _forest: &Forest) -> bool {
         false

@@ -259,7 +259,8 @@ impl<'a> Updater<'a> {
             }
             let is_claimed =
                 |it: u32| self.graph.instances.get(it as usize).is_some_and(|it| it.task.is_some());
-            if !self.graph.has_clean_reader(number, &self.question.world.forest) {
+            let world = &*self.question.world;
+            if !self.graph.has_clean_reader(number, &world.forest, &*world.rules) {
                 // Its readers will ask for it themselves, if they still want it.
                 self.graph.dequeue(number);
             } else if let Some(blocker) = [number, blocker].into_iter().find(|&it| is_claimed(it)) {

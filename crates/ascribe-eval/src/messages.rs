@@ -41,9 +41,9 @@ impl Program {
 
     fn rule(&self, production: &Production, holds: &dyn Fn(Span) -> bool) -> Option<String> {
         let name = |attribute: usize| &self.model.attributes[attribute].name;
-        if let Some(it) =
-            production.equations.iter().find(|it| it.origin == Origin::Written && holds(it.extent))
-        {
+        let mut equations =
+            production.equations.iter().chain(production.replaced.iter().map(|it| &it.equation));
+        if let Some(it) = equations.find(|it| it.origin == Origin::Written && holds(it.extent)) {
             let child =
                 it.child.map(|slot| format!("{}.", production.children[slot].label)).unwrap_or_default();
             return Some(format!("the equation for `{child}{}`", name(it.attribute)));

@@ -18,5 +18,8 @@ pub(crate) const ATTRIBUTES: usize = 1024;
 pub(crate) const EQUATIONS: usize = 200_000;
 /// Instances of generic functions in one grammar.
 pub(crate) const INSTANCES: usize = 4096;
+/// Expressions that `super` stands for in one equation, and how deeply they may nest.
+pub(crate) const REPLACED_SIZE: usize = 50_000;
+pub(crate) const REPLACED_DEPTH: usize = 500;
 /// Bytes of the automaton of a regular expression in `matches`.
 pub(crate) const REGEX_BYTES: usize = 10 << 20;

@@ -48,6 +48,8 @@ pub struct Model {
     pub together: Vec<Vec<AttributeId>>,
     /// Whether `rel unique;` demands exactly one solution.
     pub unique_solution: bool,
+    /// The statements of the `extend` blocks that are for several productions, or for all of a nonterminal's.
+    pub shared_statements: Vec<Span>,
 }
 
 #[derive(Clone, Debug)]
@@ -142,7 +144,7 @@ pub struct Attribute {
     pub specification: bool,
     /// For either half of a `chain`, the other half.
     pub chain: Option<AttributeId>,
-    /// Whether it stands for a `let` with parameters or an overridden equation, which only its production reads.
+    /// Whether it stands for a `let` with parameters, which only its production reads.
     pub is_private: bool,
 }
 
@@ -177,6 +179,8 @@ pub struct Production {
     pub children: Vec<Child>,
     pub locals: Vec<Local>,
     pub equations: Vec<Equation>,
+    /// The equations that an `override` has replaced, the oldest first. Nothing evaluates them: `super` is written out.
+    pub replaced: Vec<Replaced>,
     pub contributions: Vec<Contribution>,
     pub checks: Vec<Check>,
     pub relations: Vec<Body>,
@@ -231,6 +235,13 @@ pub struct Equation {
     pub origin: Origin,
     /// The whole equation, or the production's name for an implied one.
     pub extent: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Replaced {
+    pub equation: Equation,
+    /// Whether its successor has `super`.
+    pub is_read: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -319,6 +330,13 @@ impl Model {
         child.computed.is_some() || child.nonterminal.is_some_and(|it| self.nonterminals[it].module.is_some())
     }
 
+    /// Whether a place is in one of the [`Model::shared_statements`].
+    pub fn is_shared(&self, span: Span) -> bool {
+        self.shared_statements
+            .iter()
+            .any(|it| it.file == span.file && it.start <= span.start && span.end <= it.end)
+    }
+
     /// The line on which `span` starts, counted from 1.
     pub fn line(&self, span: Span) -> usize {
         self.files.get(span.file as usize).map_or(1, |file| file.position(span.start).line)
@@ -334,6 +352,17 @@ impl Model {
 impl Production {
     pub fn equation(&self, child: Option<Slot>, attribute: AttributeId) -> Option<&Equation> {
         self.equations.iter().find(|it| it.child == child && it.attribute == attribute)
+    }
+
+    /// Those that an equation has replaced, the latest first.
+    pub fn replaced_by(&self, equation: &Equation) -> impl Iterator<Item = &Replaced> {
+        let defined = (equation.child, equation.attribute);
+        self.replaced.iter().rev().filter(move |it| (it.equation.child, it.equation.attribute) == defined)
+    }
+
+    /// Those of them that it reads through `super`, however indirectly.
+    pub fn wrapped_by(&self, equation: &Equation) -> impl Iterator<Item = &Equation> {
+        self.replaced_by(equation).take_while(|it| it.is_read).map(|it| &it.equation)
     }
 }
 

@@ -26,6 +26,7 @@ mod nodes;
 mod operators;
 mod patterns;
 mod reachability;
+mod replaced;
 mod report;
 mod signatures;
 mod types;
@@ -34,6 +35,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use self::generics::{FIRST_INSTANCE, Generic};
 pub(crate) use self::locals::{Let, check_locals};
+pub(crate) use self::replaced::Replaced;
 pub(crate) use self::report::{Findings, counted, suggestion};
 pub(crate) use self::types::{define_aliases, resolve_type};
 use crate::ast::expr as ast;
@@ -75,15 +77,6 @@ pub(crate) enum Callee {
     Function(FunctionId),
     /// An index into [`Names::generics`].
     Generic(usize),
-}
-
-/// What `super` reads within an `override`.
-#[derive(Clone, Copy)]
-pub(crate) struct Replaced {
-    /// The private attribute that has the replaced equation. Its parameters are the first variables.
-    pub(crate) attribute: AttributeId,
-    /// Whether the last of them is the item that inherits, which is never written as an argument.
-    pub(crate) binds_item: bool,
 }
 
 impl Names {
@@ -135,7 +128,7 @@ pub(crate) struct Typer<'a> {
     awaited: Option<(usize, Span)>,
     /// What the conditions around the expression have shown.
     facts: Vec<facts::Fact>,
-    pub(crate) replaced: Option<Replaced>,
+    pub(crate) replaced: Option<Replaced<'a>>,
     /// How often the step of a `fold` has been checked again.
     widenings: usize,
 }

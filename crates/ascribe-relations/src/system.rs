@@ -214,7 +214,7 @@ fn occurrence(expr: &Expr) -> Option<Occurrence> {
     }
 }
 
-/// Whether the expression needs the tree, but no unknown and no variable from outside itself.
+/// Whether the expression needs the tree, but no unknown, and no variable or condition from outside itself.
 fn is_input(model: &Model, expr: &Expr) -> bool {
     let (mut needs_tree, mut is_closed, mut bound) = (false, true, Vec::new());
     expr.walk(&mut |expr| match &expr.kind {
@@ -227,7 +227,7 @@ fn is_input(model: &Model, expr: &Expr) -> bool {
         ExprKind::Variable(variable) => is_closed &= bound.contains(variable),
         _ => is_closed &= !is_relational(model, expr),
     });
-    needs_tree && is_closed
+    needs_tree && is_closed && !expr.has_narrowing()
 }
 
 fn binders(pattern: &Pattern, bound: &mut Vec<VariableId>) {

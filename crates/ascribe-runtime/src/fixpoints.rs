@@ -6,6 +6,9 @@
 //! it depends only on what its own cells read. No instance asks for one that waits for it, so the engine sees
 //! no cycle. Which cell leads depends on the history of edits, and the solutions do not.
 //!
+//! The other cells find the leader in a table, which is no dependency. So the instance must hear of changes even
+//! after its leader has been deleted (`a_cycle_can_lose_any_of_its_nodes`).
+//!
 //! `a_circular_attribute_costs_its_component` is the test.
 
 use crate::Evaluator;

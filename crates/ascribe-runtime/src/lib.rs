@@ -104,6 +104,10 @@ impl Rules for Runtime {
         Rule::of(rule).stratum(&self.language)
     }
 
+    fn outlives_subject(&self, rule: u32) -> bool {
+        matches!(Rule::of(rule), Rule::Component(_))
+    }
+
     fn derived_exists(&self, node: NodeRef, forest: &Forest) -> bool {
         self.derived.lock().exists(node, forest)
     }

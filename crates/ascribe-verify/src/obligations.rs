@@ -65,9 +65,21 @@ fn conjuncts(clause: &Clause) -> Vec<Clause> {
             .name
             .as_ref()
             .map(|name| if several { format!("{name}.{}", index + 1) } else { name.clone() }),
-        condition: Body { variables: clause.condition.variables.clone(), expr: expr.clone() },
+        condition: Body {
+            variables: clause.condition.variables.clone(),
+            expr: guarded(&parts[..index], expr),
+        },
     };
-    parts.into_iter().enumerate().map(part).collect()
+    parts.iter().copied().enumerate().map(part).collect()
+}
+
+/// A conjunct that the earlier ones narrow is demanded only where they hold.
+fn guarded(earlier: &[&Expr], conjunct: &Expr) -> Expr {
+    let guards = if conjunct.has_narrowing() { earlier } else { &[] };
+    guards.iter().rfold(conjunct.clone(), |then, &guard| {
+        let kind = ExprKind::Binary(BinaryOp::Implies, Box::new(guard.clone()), Box::new(then));
+        Expr { kind, ty: conjunct.ty.clone(), span: conjunct.span }
+    })
 }
 
 /// The clause on one line.

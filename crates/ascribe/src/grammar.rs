@@ -61,6 +61,14 @@ impl Grammar {
     pub fn attribute(&self, name: &str) -> Result<Attribute, Error> {
         self.attributes().find(|attribute| attribute.name() == name).ok_or_else(|| {
             let names: Vec<_> = self.attributes().map(|attribute| attribute.name().to_owned()).collect();
+            let meant: Vec<_> =
+                names.iter().filter(|it| it.ends_with(&format!("::{name}"))).cloned().collect();
+            if !meant.is_empty() {
+                return Error::Invalid(format!(
+                    "several imports declare `{name}`; write {}",
+                    meant.join(" or ")
+                ));
+            }
             let known = if names.is_empty() { "none".into() } else { names.join(", ") };
             Error::Invalid(format!("the grammar has no attribute `{name}`; it has {known}"))
         })
@@ -224,7 +232,15 @@ impl Loader {
     }
 
     fn read(&self, path: &str) -> Result<String, String> {
-        match self.sources.get(&ascribe_eval::normalise_path(path)) {
+        // The text may have been given under another path of the same file.
+        let linked = || {
+            let real = Path::new(path).canonicalize().ok()?;
+            self.sources
+                .iter()
+                .find(|it| Path::new(it.0).canonicalize().is_ok_and(|it| it == real))
+                .map(|it| it.1)
+        };
+        match self.sources.get(&ascribe_eval::normalise_path(path)).or_else(linked) {
             Some(text) => Ok(text.clone()),
             None => crate::decode::read_grammar(path),
         }

@@ -64,6 +64,7 @@ fn generic_functions() {
         fn repeat<T>(item: T, count: Int): List<T> = if count == 0 { [] } else { [item] + repeat(item, count - 1) };
         fn twice<Item>(item: Item): List<List<Item>> { let both: List<Item> = repeat(item, 2); repeat(both, 2) }
         fn nothing<T>(): List<T> = [];
+        fn larger<T>(a: T, b: T): T = if a < b { b } else { a };
         enum Door { Open, Shut }
         enum Set { Open }
     "#;
@@ -74,6 +75,7 @@ fn generic_functions() {
         Map<Int, Str> := invert({"a": 1}) + invert({}) ==> {1: "a"}
         List<List<Str>> := twice("a") ==> [["a", "a"], ["a", "a"]]
         List<Door> := nothing() + repeat(Open, 1) ==> [Open]
+        (Rat, Str) := (larger(1, 3 / 2), larger("b", "a")) ==> (3/2, "b")
         Int := second([]) ==> !the list has no item at 1, in `second`
     "#;
     check_table(declarations, "a = 1; b = 2;", table);

@@ -20,6 +20,8 @@ fn a_block_extends_several_productions_or_all_and_gives_way_to_their_own() {
     );
     assert_eq!(sizes("extend Expr.* { size = 1; } extend Expr.Add { size = left.size + 2; }"), "[1, 1, 3]");
     assert_eq!(sizes("extend Expr.Use { size = 2; } extend Expr { size = 1; }"), "[1, 2, 1]");
+    let tested = "extend Expr.* { size = match self { Expr.Add => self.left.size + 5, _ => if self is Expr.Use { self.name.text.len() } else { 0 } }; }";
+    assert_eq!(sizes(tested), "[0, 1, 5]");
     let language = Language::items(r#"extend Expr.*, Item { check false else hint "h": self.source(); }"#);
     assert_eq!(
         language.diagnostics("a = 1 + x;"),
@@ -46,6 +48,14 @@ fn an_override_replaces_or_wraps_an_equation() {
     let chain = "chain count: Int on Item; extend Item { size = count_in; count_out = count_in + 1; }
         extend File { items.count_in = 0; override items.count_in = super + 7; }";
     assert_eq!(with(chain), "[7, 8, 9]");
+    assert_eq!(
+        with(&format!("{chain} extend File {{ override items[it].count_in = 2 * super; }}")),
+        "[14, 30, 62]"
+    );
+    let optional = "syn o: Int? on Item; extend Item { o = 3; size = o ?? 0; override o = if super != none { super + 1 }; }";
+    assert_eq!(with(optional), "[4, 4, 4]");
+    let closures = "extend Item { size = [1, 2].sum(|n| (let m = n; m * 10)); override size = [3].sum(|k| k + super + super); }";
+    assert_eq!(with(closures), "[63, 63, 63]");
 }
 
 #[test]

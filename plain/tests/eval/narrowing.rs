@@ -40,6 +40,8 @@ fn a_condition_narrows_what_it_guards() {
         Str? := if first?.value is Expr.Use { label(first.value) + first.name.text } ==> "ba"
         Str? := if first != none && (first.value as Expr.Use) != none { first.value.name.text } ==> "b"
         Int := match some { none => 0, _ => some + 1 } ==> 5
+        Int := match some { none => 0, n => n + 1 } ==> 5
+        Int := match (some, point) { (none, _) | (_, none) => 0, _ => some + point.x } ==> 5
         Int := match 1 { _ if some != none => some, _ => 0 } ==> 4
         Str := (let it = items[0].value; match it { Expr.Use => it.name.text, _ => "" }) ==> "b"
         Int? := if pair != none { match pair { (1, n) => n, (_, _) => 0 } } ==> 2
@@ -73,4 +75,14 @@ fn a_message_knows_that_its_condition_failed_and_a_contribution_that_its_own_hel
     );
     assert_eq!(language.diagnostics("a = x; b = 2;"), ["late [a] after a", "use [x] x"]);
     assert_eq!(language.at_root("a = 1; b = 2; c = 3;", "all"), r#"["a", "b"]"#);
+}
+
+#[test]
+fn a_member_of_a_narrowed_node_is_the_one_that_was_tested() {
+    let language = Language::new(
+        r#"syn x: Token? on E.A = none; syn v: Int on S;
+        S -> e:E? { v = if e?.x != none && e is E.A { e.x.text.len() } else { 0 }; }
+        E.A -> "+" x:NUMBER?; E.B -> "-" x:NUMBER?;"#,
+    );
+    assert_eq!(language.at_root("+ 12", "v"), "2");
 }

@@ -165,7 +165,20 @@ impl Site<'_> {
             Variable::Condition => return None,
         };
         Some(match (equation.origin, reads.last()) {
-            (Origin::Written, _) => self.substituted(vertex, item, &equation.body.expr),
+            (Origin::Written, _) => {
+                let mut text = self.substituted(vertex, item, &equation.body.expr);
+                for replaced in production.wrapped_by(equation) {
+                    text += &match replaced.origin {
+                        Origin::Written | Origin::Default => {
+                            format!(", where super = {}", self.substituted(vertex, item, &replaced.body.expr))
+                        }
+                        // The copy has the place of the word, and so has been put there.
+                        Origin::Copy | Origin::Forward => String::new(),
+                        Origin::Chain => ", where super passes the chain on".to_owned(),
+                    };
+                }
+                text
+            }
             (Origin::Copy | Origin::Chain, Some(nearest)) => nearest.clone(),
             (Origin::Forward, _) => "that of the forward tree".to_owned(),
             _ => one_line(self.model.source(equation.body.expr.span)),

@@ -145,19 +145,22 @@ fn escape(model: &Model, escape: &Escape, place: String) -> EscapeFacts {
 
 fn nonterminal(dependencies: &Dependencies<'_>, id: usize, oi: &Relation) -> NonterminalFacts {
     let name = |attribute: AttributeId| dependencies.model.attributes[attribute].name.clone();
-    let pairs = |relation: &Relation| relation.iter().map(|&(from, to)| (name(from), name(to))).collect();
+    // A private attribute is shown in its production alone, as a `let` is.
+    let is_shown = |attribute: &AttributeId| !dependencies.model.attributes[*attribute].is_private;
+    let pairs = |relation: &Relation| {
+        let shown = relation.iter().filter(|(from, to)| is_shown(from) && is_shown(to));
+        shown.map(|&(from, to)| (name(from), name(to))).collect()
+    };
+    let together = dependencies.together(id, oi).into_iter();
+    let together = together.map(|set| set.into_iter().filter(is_shown).map(name).collect::<Vec<_>>());
     let inputs = |output| (name(output), dependencies.inputs(output, id).map(name).collect());
     NonterminalFacts {
         name: dependencies.model.nonterminals[id].name.clone(),
         inherited: dependencies.inherited(id).map(name).collect(),
-        inputs: dependencies.outputs(id).map(inputs).collect(),
+        inputs: dependencies.outputs(id).filter(is_shown).map(inputs).collect(),
         io: pairs(&dependencies.io[id]),
         oi: pairs(oi),
-        together: dependencies
-            .together(id, oi)
-            .into_iter()
-            .map(|set| set.into_iter().map(name).collect())
-            .collect(),
+        together: together.filter(|set| !set.is_empty()).collect(),
     }
 }
 
@@ -183,6 +186,7 @@ fn production(dependencies: &Dependencies<'_>, id: ProductionId) -> ProductionFa
         let occurrence =
             Occurrence { name: graph.name(model, vertex), numbered: format!("{}.{place}", declaration.name) };
         match (declaration.kind, place) {
+            _ if declaration.is_private => {}
             (AttributeKind::Synthesized, 0) if production.equation(None, attribute).is_none() => {}
             (AttributeKind::Synthesized | AttributeKind::Collected, 0) | (AttributeKind::Inherited, 1..) => {
                 inner.push(occurrence)
@@ -195,14 +199,15 @@ fn production(dependencies: &Dependencies<'_>, id: ProductionId) -> ProductionFa
         to: graph.name(model, edge.to),
         items: items(edge.via),
     };
+    let is_shown = |edge: &Edge| !matches!(graph.variables[edge.to], Variable::Child(_, attribute) if model.attributes[attribute].is_private);
     ProductionFacts {
         name: production.name.clone(),
         right_side: one_line(&words.join(" ")),
         inner,
         outer,
         implied: production.equations.iter().filter_map(|it| implied(model, graph, it)).collect(),
-        edges: graph.edges.iter().copied().map(arrow).collect(),
-        io_edges: dependencies.io_edges(id).map(arrow).collect(),
+        edges: graph.edges.iter().copied().filter(is_shown).map(arrow).collect(),
+        io_edges: dependencies.io_edges(id).filter(is_shown).map(arrow).collect(),
     }
 }
 

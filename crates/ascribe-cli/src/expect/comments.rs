@@ -126,7 +126,8 @@ fn parse(line: &str, subject: usize) -> Option<(Option<Position>, Claim, &str)> 
         _ => Some(Position { line: subject, column: place.parse().ok()? }),
     };
     let claim = claim.trim_start();
-    let (word, mut rest) = claim.split_at(claim.find(|it: char| !it.is_alphanumeric() && it != '_')?);
+    let (word, mut rest) =
+        claim.split_at(claim.find(|it: char| !it.is_alphanumeric() && it != '_' && it != ':')?);
     let mut arguments = Vec::new();
     if let Some(inside) = rest.strip_prefix('(') {
         (arguments, rest) = inside.match_indices(')').find_map(|(end, _)| {

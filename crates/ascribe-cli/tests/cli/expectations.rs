@@ -111,3 +111,20 @@ fn a_node_in_a_value_is_named_from_the_folder_of_the_sample() {
     assert!(project.read("deep/er/a.starter").contains(r#"{"kind":"Def","file":"a.starter","line":1,"#));
     project.run(&format!("test grammar.ag {}", project.path("deep").display())).exits(0);
 }
+
+#[test]
+fn an_expectation_names_one_of_two_attributes_by_its_grammar() {
+    let project = Project::new();
+    for (name, value) in [("a", 1), ("b", 2)] {
+        project.write(
+            &format!("{name}.ag"),
+            format!(r#"grammar {name}; import "grammar.ag"; syn n: Int on Def = {value};"#),
+        );
+    }
+    project.write("both.ag", r#"grammar both; import "a.ag"; import "b.ag";"#);
+    project
+        .write("x.starter", "let x = 0;\n#   ^ a::n = 1\n#   ^ b::n = 2\n")
+        .run("test both.ag x.starter")
+        .exits(0);
+    project.write("x.starter", "let x = 0;\n#   ^ a::n = 2\n").run("test both.ag x.starter").exits(1);
+}

@@ -63,3 +63,31 @@ fn compile_names_what_is_in_the_way() {
         .complains("is an input");
     project.run("compile missing.ag").exits(2).complains("cannot read");
 }
+
+#[test]
+fn what_only_a_production_reads_is_shown_there_alone() {
+    let grammar = r#"grammar g; inh i: Int on X = 1; syn s: Int on S, X; S -> x:X;
+        X -> "0" { let plus(n: Int) = n + i; s = plus(1); override s = 2 * super; }"#;
+    let project = Project::new();
+    let report = project.pipe(grammar, "inspect -").exits(0).out;
+    let (before, own) = report.split_once("production X").unwrap();
+    assert!(before.contains("i -> s") && !before.contains("plus") && !before.contains("super"), "{report}");
+    assert!(["i -> plus", "plus -> s"].iter().all(|it| own.contains(it)), "{report}");
+    for (value, reason) in [
+        ("self.source().len()", "reads the text around the tokens"),
+        ("if built(1) == x { 1 } else { 0 }", "a tree with parameters"),
+    ] {
+        let changed = format!("{grammar} extend S {{ tree built(n: Int): X = X(); s = {value}; }}");
+        project.pipe(&changed, "compile -").exits(1).complains(reason);
+    }
+}
+
+#[test]
+fn an_override_of_an_item_s_equation_keeps_the_grammar_s_class() {
+    let grammar = r#"grammar g; inh d: Int on E; syn s: Int on E; syn v: List<Int> on P;
+        P -> es:E* { es[e].d = es.previous(e)?.s ?? 0; v = es.map(|e| e.s); override es[e].d = super + 1; }
+        E -> "1" { s = d + 1; }"#;
+    let project = Project::new();
+    assert_eq!(project.pipe(grammar, "inspect - --format json").exits(0).json()[0]["l_attributed"], true);
+    project.pipe(grammar, "compile -").exits(0);
+}

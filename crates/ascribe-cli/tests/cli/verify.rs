@@ -47,3 +47,15 @@ fn contracts_are_checked_only_on_request_and_follow_edits() {
         ["-:1:4 contract"]
     );
 }
+
+#[test]
+fn a_narrowed_conjunct_is_demanded_only_after_those_before_it() {
+    let grammar = r#"grammar g; token N = /[0-9]/; syn o: Int? on S;
+        S -> ";" n:N? { o = n?.text.len(); } contract S { ensures q: o != none && o > 0; }"#;
+    let lines =
+        Project::new().write("g.ag", grammar).run("verify g.ag --no-solver --format json").exits(1).json();
+    assert_eq!(
+        lines.iter().map(|it| it["status"].as_str().unwrap()).collect::<Vec<_>>(),
+        ["refuted", "tested"]
+    );
+}

@@ -16,7 +16,7 @@
 
 use super::{Flags, Frame, Graph, Status};
 use crate::forest::NONE;
-use crate::{Forest, Key};
+use crate::{Forest, Key, Rules};
 use ascribe_value::Space;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -112,10 +112,12 @@ impl Graph {
     }
 
     /// Whether a live instance would go on trusting this one.
-    pub(crate) fn has_clean_reader(&self, number: u32, forest: &Forest) -> bool {
+    pub(crate) fn has_clean_reader(&self, number: u32, forest: &Forest, rules: &dyn Rules) -> bool {
         self.readers(number).map(|reader| &self.instances[reader as usize]).any(|reader| {
             reader.status == Status::Clean
-                && (reader.subject.space() == Space::Derived || forest.is_live(reader.subject))
+                && (reader.subject.space() == Space::Derived
+                    || forest.is_live(reader.subject)
+                    || rules.outlives_subject(reader.rule))
         })
     }
 

@@ -185,3 +185,39 @@ fn every_instance_of_the_samples_has_an_explanation() {
         }
     }
 }
+
+#[test]
+fn an_override_leads_to_the_replaced_equation_and_to_what_has_parameters() {
+    let source = r#"grammar g; token N = /[0-9]/;
+inh by: Int on X = 1;
+syn v: Int on S, X;
+S -> x:X {
+    let twice(n: Int) = 2 * n;
+    tree scaled(by: Int): X = copy(x);
+    scaled(n).by = twice(n);
+    override v = super + scaled(5).v;
+}
+X -> n:N { v = by * n.text.to_int().unwrap(); }
+syn all: Int on S = self.v;"#;
+    let grammar = Grammar::loader().load_source("g.ag", source).unwrap();
+    expect![[r#"
+        all = 33  (S at 1:1)
+        │ syn all: Int on S = self.v;  // g.ag:11, default
+        └─ v = 33  (S at 1:1)
+           │ override v = super + scaled(5).v;  // g.ag:8
+           │ v = x.v;  // g.ag:4, implied copy
+           ├─ v = 3  (X at 1:1)
+           │  │ v = by * n.text.to_int().unwrap();  // g.ag:10
+           │  ├─ by = 1  (X at 1:1)
+           │  │    inh by: Int on X = 1;  // g.ag:2, default
+           │  └─ text = "3"  (token at 1:1)
+           └─ v = 30  (X at 1:1)
+              │ v = by * n.text.to_int().unwrap();  // g.ag:10
+              ├─ by = 10  (X at 1:1)
+              │  │ scaled(n).by = twice(n);  // g.ag:7
+              │  └─ twice(5) = 10  (S at 1:1)
+              │       let twice(n: Int) = 2 * n;  // g.ag:5
+              └─ text = "3"  (token at 1:1)
+    "#]]
+    .assert_eq(&derive(&grammar, "3", 0, "all", 9));
+}

@@ -202,13 +202,11 @@ impl<'a> Checker<'a> {
                 }
             }
             self.check_replaced_collections(id);
-            // A chain starts from the written equations as they have been overridden.
             let overrides = self.overrides(id);
-            let overrides = self.apply_overrides(id, overrides);
+            let overrides = self.override_chain_starts(id, overrides);
             self.thread_chains(id);
             self.imply_equations(id, variables, &mut used_defaults);
-            let overrides = self.apply_overrides(id, overrides);
-            self.refuse_overrides(id, &overrides);
+            self.apply_overrides(id, overrides);
         }
         self.check_unused_defaults(&used_defaults);
     }

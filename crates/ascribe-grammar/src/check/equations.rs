@@ -33,7 +33,7 @@ impl Checker<'_> {
             if general.contains(&extent) && first.is_some_and(|it| !general.contains(&it)) {
                 continue;
             }
-            let equation = self.equation(id, written, defined, extent, None);
+            let (equation, _) = self.equation(id, written, defined, extent, None);
             let Some(first) = first else {
                 self.model.productions[id].equations.push(equation);
                 continue;
@@ -48,21 +48,22 @@ impl Checker<'_> {
         }
     }
 
+    /// Also tells whether it reads the equation that it replaces.
     pub(super) fn equation(
         &mut self,
         id: ProductionId,
         written: &ast::Equation,
         Defined { child, attribute }: Defined,
         extent: Span,
-        replaced: Option<Replaced>,
-    ) -> Equation {
+        replaced: Option<&Equation>,
+    ) -> (Equation, bool) {
         let ast::Equation { parameters, item, child_parameters, value, .. } = written;
         self.expect_distinct("parameter", parameters.iter().chain(item).chain(child_parameters));
         let (declared, production) = (&self.model.attributes[attribute], &self.model.productions[id]);
         let inheriting = child.map(|slot| &production.children[slot]);
         let node = inheriting.and_then(|it| it.nonterminal).map_or(NodeType::Any, NodeType::Nonterminal);
         let mut typer = Typer::new(&self.model, &self.names, &mut self.findings, Context::Production(id));
-        typer.replaced = replaced;
+        typer.replaced = replaced.map(|equation| Replaced { equation, copied: 0 });
         for (name, ty) in bind(parameters, &declared.parameters) {
             typer.declare(name, ty);
         }
@@ -84,8 +85,9 @@ impl Checker<'_> {
             let arm = Arm { pattern: Pattern::Tuple(bound), guard: None, body: expr };
             expr = Expr { kind: ExprKind::Match(Box::new(arguments), vec![arm]), ty, span };
         }
-        let body = typer.finish(expr);
-        Equation { child, attribute, binds_item: item.is_some(), body, origin: Origin::Written, extent }
+        let reads_replaced = typer.replaced.as_ref().is_some_and(|it| it.copied > 0);
+        let (body, binds_item) = (typer.finish(expr), item.is_some());
+        (Equation { child, attribute, binds_item, body, origin: Origin::Written, extent }, reads_replaced)
     }
 
     /// `attribute` or `child.attribute`.
@@ -111,6 +113,16 @@ impl Checker<'_> {
         let is_here = |this: &Self, attribute| {
             host.map_or(this.production_has(id, attribute), |it| this.model.has_attribute(it, attribute))
         };
+        let is_let =
+            |it: &&ast::Statement| matches!(&it.kind, StatementKind::Let(it) if it.name.text == name.text);
+        if child.is_none()
+            && self.names.attributes_named(name).is_empty()
+            && self.sources[id].statements.iter().any(is_let)
+        {
+            let message = format!("`{}` is a `let`, which has one value and cannot be overridden", name.text);
+            self.error("equation", name.span, message).notes.push("make it an attribute, with `syn`".into());
+            return None;
+        }
         let attribute = self.attribute_among(name, is_here)?;
         let production = &self.model.productions[id];
         if !is_here(self, attribute) {

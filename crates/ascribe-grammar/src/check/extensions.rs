@@ -1,16 +1,12 @@
 //! Changing productions from outside: `extend` blocks, and the equations that they `override`.
 //!
-//! An overridden equation that `super` reads becomes that of a private attribute of the production. One that
-//! nothing reads is dropped, so it can cause no cycle and no work (`an_override_replaces_or_wraps_an_equation`).
+//! An override takes the place of the equation, and `super` is [a copy of that](crate::typing::Replaced). So one that
+//! nothing reads can cause no cycle and no work (`an_override_replaces_or_wraps_an_equation`).
 
 use super::Checker;
 use super::equations::Defined;
 use crate::ast::{self, Extended, StatementKind};
-use crate::model::{
-    AttributeKind, Equation, ExprKind, Multiplicity, NodeType, Origin, ProductionId, Severity, Span,
-};
-use crate::scopes::bare;
-use crate::typing::Replaced;
+use crate::model::{AttributeKind, Equation, Multiplicity, NodeType, ProductionId, Replaced, Severity, Span};
 
 /// An `override`, with the variable that it defines.
 pub(super) struct Override<'a> {
@@ -37,6 +33,9 @@ impl<'a> Checker<'a> {
             }
             extended.sort_unstable();
             extended.dedup_by_key(|it| it.0);
+            if extended.len() > 1 || extended.iter().any(|it| it.1) {
+                self.model.shared_statements.extend(block.statements.iter().map(|it| it.extent));
+            }
             for (id, is_general) in extended {
                 self.add_block(id, block);
                 if is_general {
@@ -78,93 +77,78 @@ impl<'a> Checker<'a> {
         overrides
     }
 
-    /// Applies the overrides of the equations that the production has so far, and gives the others.
-    pub(super) fn apply_overrides(
+    /// Applies the overrides of the written equations that start a chain, before it is threaded from them, and gives
+    /// the others. One that names the item replaces what enters each item, and so must wait for that.
+    pub(super) fn override_chain_starts(
         &mut self,
         id: ProductionId,
         overrides: Vec<Override<'a>>,
     ) -> Vec<Override<'a>> {
-        let production = &self.model.productions[id];
-        let (ready, waiting): (Vec<_>, Vec<_>) = (overrides.into_iter())
-            .partition(|it| production.equation(it.defined.child, it.defined.attribute).is_some());
-        for (at, it) in ready.iter().enumerate() {
-            let reads_replaced = self.apply_override(id, it);
-            let earlier = ready[..at].iter().rfind(|other| other.defined == it.defined);
-            let is_last = ready[at + 1..].iter().all(|other| other.defined != it.defined);
-            if let Some(earlier) =
-                earlier.filter(|earlier| !self.names.scopes.sees(it.extent, earlier.extent))
-                && is_last
-                && !reads_replaced
-            {
-                let message = "this discards the override of a file that it does not import";
-                let problem = self.error("override", it.extent, message);
-                problem.severity = Severity::Warning;
-                problem.related.push((earlier.extent, "the discarded override".into()));
-                problem
-                    .notes
-                    .push("read `super`, or override the equation again in the importing file".into());
-            }
+        let (mut starts, mut others): (Vec<_>, Vec<Override<'_>>) = (Vec::new(), Vec::new());
+        for it in overrides {
+            let is_start = self.model.attributes[it.defined.attribute].chain.is_some()
+                && it.written.item.is_none()
+                && self.model.productions[id].equation(it.defined.child, it.defined.attribute).is_some()
+                && others.iter().all(|other| other.defined != it.defined);
+            if is_start { starts.push(it) } else { others.push(it) }
         }
-        waiting
+        self.replace_equations(id, &starts);
+        others
     }
 
-    /// Tells whether it reads `super`.
-    fn apply_override(
+    /// Comes after the equations have been implied.
+    pub(super) fn apply_overrides(&mut self, id: ProductionId, mut overrides: Vec<Override<'a>>) {
+        overrides.retain(|it| self.can_override(id, it));
+        self.replace_equations(id, &overrides);
+    }
+
+    /// Reports why not, unless the variable has been reported for lacking an equation.
+    fn can_override(
         &mut self,
         id: ProductionId,
         Override { written, extent, defined }: &Override<'_>,
     ) -> bool {
-        let production = &self.model.productions[id];
-        let is_defined = |it: &Equation| it.child == defined.child && it.attribute == defined.attribute;
-        let Some(position) = production.equations.iter().position(is_defined) else { return false };
-        let (old, declared) =
-            (production.equations[position].clone(), &self.model.attributes[defined.attribute]);
-        let is_repeated =
-            defined.child.is_some_and(|it| production.children[it].multiplicity != Multiplicity::One);
-        if declared.chain.is_some() && is_repeated && old.origin != Origin::Written && written.item.is_none()
-        {
-            let message = "the chain passes through this child, which may be absent or a list";
-            let note = "override the equation of each item, as in `override items[item].count_in = ...;`";
-            self.error("override", *extent, message).notes.push(note.into());
-            return true;
-        }
-        let label =
-            defined.child.map(|slot| format!("{}_", production.children[slot].label)).unwrap_or_default();
-        let (name, ty) = (format!("super_{label}{}", bare(&declared.name)), declared.ty.clone());
-        let parameters =
-            old.body.variables[..declared.parameters.len() + usize::from(old.binds_item)].to_vec();
-        let Some(attribute) = self.add_private_attribute(name, old.extent, declared.extent, parameters, ty)
-        else {
-            return true;
+        let (production, declared) = (&self.model.productions[id], &self.model.attributes[defined.attribute]);
+        let has_equation = production.equation(defined.child, defined.attribute).is_some();
+        let is_list = |slot: usize| {
+            matches!(production.children[slot].multiplicity, Multiplicity::List | Multiplicity::OptionalList)
+                && production.children[slot].parameters.is_empty()
         };
-        let replaced = Replaced { attribute, binds_item: old.binds_item };
-        let equation = self.equation(id, written, *defined, *extent, Some(replaced));
-        let mut reads_replaced = false;
-        equation.body.expr.walk(&mut |expr| {
-            reads_replaced |=
-                matches!(expr.kind, ExprKind::Attribute { attribute: read, .. } if read == attribute);
-        });
-        let equations = &mut self.model.productions[id].equations;
-        equations[position] = equation;
-        if reads_replaced {
-            equations.push(Equation { child: None, attribute, binds_item: false, ..old });
+        let (message, note) = if declared.kind == AttributeKind::Collected && !has_equation {
+            let message =
+                format!("`{}` gathers `{}`, and has no equation to override", production.name, declared.name);
+            (message, "define it without `override`")
+        } else if declared.chain.is_some() && defined.child.is_some_and(is_list) && written.item.is_none() {
+            let note = "override the equation of each item, as in `override items[item].count_in = ...;`";
+            ("the chain passes from item to item of this list".to_owned(), note)
         } else {
-            self.model.attributes.pop();
-        }
-        reads_replaced
+            return has_equation;
+        };
+        self.error("override", *extent, message).notes.push(note.into());
+        false
     }
 
-    /// Reports the overrides of collections that are gathered. Any other variable without an equation has been
-    /// reported as such.
-    pub(super) fn refuse_overrides(&mut self, id: ProductionId, overrides: &[Override<'_>]) {
-        for Override { extent, defined, .. } in overrides {
-            let declared = &self.model.attributes[defined.attribute];
-            if declared.kind == AttributeKind::Collected {
-                let production = &self.model.productions[id].name;
-                let message =
-                    format!("`{production}` gathers `{}`, and has no equation to override", declared.name);
-                self.error("override", *extent, message).notes.push("define it without `override`".into());
+    fn replace_equations(&mut self, id: ProductionId, overrides: &[Override<'_>]) {
+        for (at, &Override { written, extent, defined }) in overrides.iter().enumerate() {
+            let is_defined = |it: &Equation| it.child == defined.child && it.attribute == defined.attribute;
+            let equations = &self.model.productions[id].equations;
+            let Some(position) = equations.iter().position(is_defined) else { continue };
+            let old = equations[position].clone();
+            let (equation, is_read) = self.equation(id, written, defined, extent, Some(&old));
+            let follows_override = overrides[..at].iter().any(|it| it.defined == defined);
+            let is_last = overrides[at + 1..].iter().all(|it| it.defined != defined);
+            if follows_override && is_last && !is_read && !self.names.scopes.sees(extent, old.extent) {
+                let message = "this discards the override of a file that it does not import";
+                let problem = self.error("override", extent, message);
+                problem.severity = Severity::Warning;
+                problem.related.push((old.extent, "the discarded override".into()));
+                problem
+                    .notes
+                    .push("read `super`, or override the equation again in the importing file".into());
             }
+            let production = &mut self.model.productions[id];
+            production.equations[position] = equation;
+            production.replaced.push(Replaced { equation: old, is_read });
         }
     }
 }

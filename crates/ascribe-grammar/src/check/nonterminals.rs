@@ -95,6 +95,7 @@ impl<'a> Checker<'a> {
             children,
             locals: Vec::new(),
             equations: Vec::new(),
+            replaced: Vec::new(),
             contributions: Vec::new(),
             checks: Vec::new(),
             relations: Vec::new(),

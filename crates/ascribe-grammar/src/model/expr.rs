@@ -210,8 +210,15 @@ impl Expr {
     }
 
     /// Whether the checker put this `unwrap` in, because a condition around it has ruled `none` out.
-    pub fn is_narrowing(&self) -> bool {
+    fn is_narrowing(&self) -> bool {
         matches!(&self.kind, ExprKind::Builtin { op: Builtin::Unwrap, arguments, .. } if arguments[0].span == self.span)
+    }
+
+    /// Whether it or any part of it is such an `unwrap`, and so may have no value outside its place.
+    pub fn has_narrowing(&self) -> bool {
+        let mut found = false;
+        self.walk(&mut |expr| found |= expr.is_narrowing());
+        found
     }
 
     /// The expression under any conversions.

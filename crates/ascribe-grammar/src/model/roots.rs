@@ -60,7 +60,7 @@ macro_rules! for_each_root {
             // Every field is named, so that a new one does not compile until it has been considered here.
             let Production {
                 children, locals, equations, relations, condition, contributions, checks,
-                name: _, span: _, extent: _, nonterminal: _, forward: _,
+                name: _, span: _, extent: _, nonterminal: _, forward: _, replaced: _,
             } = production;
             let place = |part| RootPlace::Production(id, part);
             for (slot, child) in children.$iter().enumerate() {

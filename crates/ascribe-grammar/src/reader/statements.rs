@@ -16,6 +16,13 @@ impl Reader<'_> {
     fn statement(&mut self) -> Read<Statement> {
         let (start, doc) = (self.here(), std::mem::take(&mut self.doc));
         let kind = if self.eat("let") {
+            if self.at("(") {
+                let reported = self.expected("a name");
+                self.note(Some(
+                    "a block's `let` takes no pattern: name the tuple, and read `pair.0` and `pair.1`".into(),
+                ));
+                return Err(reported);
+            }
             let name = self.name("a name")?;
             let parameters = self.local_parameters()?;
             let ty = if self.eat(":") { Some(self.ty()?) } else { None };
@@ -134,7 +141,7 @@ impl Reader<'_> {
         let whole = self.eat("++=");
         if !whole && !self.eat("+=") {
             if self.at("=") {
-                let message = "an equation defines `attribute` or `child.attribute`, and has no `for`";
+                let message = "an equation defines `attribute` or `child.attribute`, with names for any parameters, and has no `for`";
                 return Err(self.error("syntax", left.span, message));
             }
             let reported = self.expected("`=`, `+=` or `++=`");

@@ -74,8 +74,8 @@ impl Typer<'_> {
 
     /// A call of `super`, or of a `let` or a tree that has parameters.
     fn local_call(&mut self, name: &Name, arguments: &[Argument], span: Span) -> Option<Expr> {
-        if let Some(replaced) = self.replaced.filter(|_| name.text == "super") {
-            return Some(self.read_replaced(replaced, name, Some(arguments), span));
+        if let Some(replaced) = self.read_replaced(name, Some(arguments), span) {
+            return Some(replaced);
         }
         let is_called = |it: &Signature| it.name == name.text && matches!(it.storage, Storage::Attribute(_));
         if let Some(number) = self.locals.iter().position(is_called) {

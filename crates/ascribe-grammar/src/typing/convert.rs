@@ -203,6 +203,8 @@ impl Typer<'_> {
         let expr = self.present(expr);
         match expr.ty {
             Type::Never | Type::Str | Type::Rat => expr,
+            // Each instance is checked for it.
+            Type::Record(id) if self.names.type_parameters.contains(&id) => expr,
             Type::Int | Type::Range(..) => self.convert(expr, &Type::Int),
             _ => {
                 self.mismatch(&expr, "a number or a string");

@@ -6,7 +6,7 @@
 use super::expressions::typed;
 use super::members::is_optional_chain;
 use super::{Typer, deeper};
-use crate::ast::expr::{self as ast, Argument, ExprKind as Written, StrPart};
+use crate::ast::expr::{self as ast, Argument, ExprKind as Written, PatternKind, StrPart};
 use crate::model::{BinaryOp, Expr, ExprKind, NodeType, Pattern, Type};
 
 /// That an expression is not `none`, and perhaps that it is a node of some type.
@@ -111,6 +111,25 @@ impl Typer<'_> {
         }
     }
 
+    /// What it shows that an arm without a guard was not chosen: `none`, or `(none, _)` against a tuple.
+    pub(super) fn facts_of_passed_arm(&mut self, value: &ast::Expr, pattern: &ast::Pattern) -> Vec<Fact> {
+        match (&value.kind, &pattern.kind) {
+            (_, PatternKind::None) => self.facts_of_value(value, None),
+            (_, PatternKind::Or(choices)) => {
+                choices.iter().flat_map(|it| self.facts_of_passed_arm(value, it)).collect()
+            }
+            (Written::Tuple(values), PatternKind::Tuple(parts)) => {
+                let tested =
+                    values.iter().zip(parts).filter(|it| !matches!(it.1.kind, PatternKind::Wildcard));
+                match tested.collect::<Vec<_>>()[..] {
+                    [(value, part)] => self.facts_of_passed_arm(value, part),
+                    _ => Vec::new(),
+                }
+            }
+            _ => Vec::new(),
+        }
+    }
+
     /// For a pattern that `none` does not match: the nodes that it matches, or any other type if it tests for none.
     fn matched_type(&self, pattern: &Pattern) -> Option<Type> {
         match pattern {
@@ -142,7 +161,12 @@ impl Typer<'_> {
     /// A spelling that only expressions with one value share, for those that a fact can be about.
     pub(super) fn subject(&self, expr: &ast::Expr) -> Option<String> {
         let listed = |arguments: &[Argument]| {
-            let spelled: Option<Vec<_>> = arguments.iter().map(|it| self.subject(&it.value)).collect();
+            let spelled: Option<Vec<_>> = arguments
+                .iter()
+                .map(|it| {
+                    Some(format!("{:?}{}", it.label.as_ref().map(|it| &it.text), self.subject(&it.value)?))
+                })
+                .collect();
             Some(format!("({})", spelled?.join(",")))
         };
         deeper(|| match &expr.kind {

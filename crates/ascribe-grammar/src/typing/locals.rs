@@ -4,7 +4,7 @@
 
 use super::expressions::typed;
 use super::report::poison;
-use super::{Context, Findings, Names, Replaced, Typer, resolve_type};
+use super::{Context, Findings, Names, Typer, resolve_type};
 use crate::TokenClass;
 use crate::ast;
 use crate::ast::expr::{Argument, Name};
@@ -137,25 +137,5 @@ impl Typer<'_> {
         let description = self.describe_let(&name.text, parameters, &ty);
         self.mention(name.span, TokenClass::Variable, Some(definition), description);
         typed(kind, ty, span)
-    }
-
-    /// `super`, which passes the equation's own parameters on, or `super(arguments)`.
-    pub(super) fn read_replaced(
-        &mut self,
-        Replaced { attribute, binds_item }: Replaced,
-        name: &Name,
-        written: Option<&[Argument]>,
-        span: Span,
-    ) -> Expr {
-        let declared = &self.model.attributes[attribute];
-        let given = &declared.parameters[..declared.parameters.len() - usize::from(binds_item)];
-        let mut arguments = written.map(|it| self.arguments_for(name, it, given)).unwrap_or_default();
-        let passed_on = declared.parameters.iter().enumerate().skip(arguments.len());
-        arguments.extend(passed_on.map(|(id, it)| typed(ExprKind::Variable(id), it.ty.clone(), name.span)));
-        let description =
-            format!("super: {}\n\nThe equation that this one replaces.", self.type_name(&declared.ty));
-        self.mention(name.span, TokenClass::Keyword, Some(declared.span), description);
-        let node = Box::new(self.this_or_root("self", name.span));
-        typed(ExprKind::Attribute { node, attribute, arguments }, declared.ty.clone(), span)
     }
 }

@@ -83,8 +83,8 @@ impl Typer<'_> {
             self.mention_variable(span, id, bound);
             return typed(ExprKind::Variable(id), self.variables[id].ty.clone(), span);
         }
-        if let Some(replaced) = self.replaced.filter(|_| text == "super") {
-            return self.read_replaced(replaced, name, None, span);
+        if let Some(replaced) = self.read_replaced(name, None, span) {
+            return replaced;
         }
         if let Some(number) = self.locals.iter().position(|it| it.name == text) {
             return self.local(number, name, &[], span);
@@ -131,6 +131,13 @@ impl Typer<'_> {
         } else if let Some((grammar, bare)) = text.split_once("::") {
             Some(format!(
                 "no grammar `{grammar}` here declares or imports an attribute or a function `{bare}`"
+            ))
+        } else if let Context::Production(id) = self.context
+            && self.model.is_shared(name.span)
+        {
+            Some(format!(
+                "the block also extends `{}`, which has no such child or `let`",
+                self.model.productions[id].name
             ))
         } else if is_attribute {
             Some(format!("there is no `self` here; read the attribute of a node, as `node.{text}`"))
@@ -187,7 +194,7 @@ impl Typer<'_> {
         span: Span,
     ) -> Expr {
         let text = name.text.as_str();
-        let value = if text == "unwrap" { value } else { self.present(value) };
+        let value = if text == "unwrap" { value } else { self.receiver(value) };
         match (&value.ty, arguments) {
             (Type::Never, _) => value,
             (&Type::Node(node), _) => self.member_of_node(value, node, name, arguments, span),

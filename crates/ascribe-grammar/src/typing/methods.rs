@@ -8,6 +8,7 @@ use super::convert::is_open;
 use super::expressions::typed;
 use super::report::{poison, suggestion};
 use super::signatures::{implied_receiver, item_of, key_of};
+use crate::TokenClass;
 use crate::ast::expr::{self as ast, Argument, Name};
 use crate::limits::REGEX_BYTES;
 use crate::model::description::{Call, Gives, MethodRule, Needs, Signature};
@@ -184,7 +185,8 @@ impl Typer<'_> {
         }
         let is_test = name.text == "matches";
         let ty = if is_test { Type::Bool } else { Type::Str.list().optional() };
-        self.mention_built_in(name, &[], &ty);
+        let description = format!("built-in {}(/regex/): {}", name.text, self.type_name(&ty));
+        self.mention(name.span, TokenClass::Function, None, description);
         let patterns = &mut self.findings.patterns;
         let id = patterns.iter().position(|it| it == regex).unwrap_or_else(|| {
             patterns.push(regex.clone());

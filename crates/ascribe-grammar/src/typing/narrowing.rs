@@ -31,7 +31,7 @@ impl Typer<'_> {
         {
             for fact in self.facts.iter().filter(|it| it.subject == subject) {
                 ty = match (required(&ty), fact.node) {
-                    (Type::Node(wide), Some(node)) if self.model.is_within(node, *wide) => Type::Node(node),
+                    (Type::Node(wide), Some(node)) if !self.model.is_within(*wide, node) => Type::Node(node),
                     (present, _) => present.clone(),
                 };
             }
@@ -39,7 +39,7 @@ impl Typer<'_> {
         self.set_narrower(written.span, &found.ty, ty);
     }
 
-    fn set_narrower(&mut self, span: Span, declared: &Type, narrower: Type) {
+    pub(super) fn set_narrower(&mut self, span: Span, declared: &Type, narrower: Type) {
         if narrower == *declared || narrower == Type::Never || !can_narrow(declared, &narrower) {
             self.findings.narrower.remove(&span);
         } else {
@@ -73,12 +73,25 @@ impl Typer<'_> {
         if matches!(expr.ty, Type::Option(_)) { self.narrowed(&expr).unwrap_or(expr) } else { expr }
     }
 
+    /// The same, but a node keeps its declared type, so that its members mean what they do after `?.`.
+    pub(super) fn receiver(&mut self, expr: Expr) -> Expr {
+        let (declared, span) = (required(&expr.ty).clone(), expr.span);
+        let is_node = matches!(declared, Type::Node(_)) && declared != expr.ty;
+        if is_node && self.findings.narrower.contains_key(&span) {
+            return builtin(Builtin::Unwrap, vec![expr], declared, span);
+        }
+        self.present(expr)
+    }
+
     /// The expression with all narrowed that decides its type, unless there is nothing to narrow.
     pub(super) fn narrowed(&mut self, expr: &Expr) -> Option<Expr> {
         if self.findings.narrower.is_empty() {
             return None;
         }
-        if let ExprKind::Convert(inner) = &expr.kind {
+        // A conversion with a place of its own stands for `super`.
+        if let ExprKind::Convert(inner) = &expr.kind
+            && inner.span == expr.span
+        {
             return self.narrowed(inner);
         }
         match self.findings.narrower.get(&expr.span).cloned() {

@@ -112,6 +112,10 @@ impl Typer<'_> {
                 Type::Option(inner) if **inner != Type::Never && accepts(inner) => {
                     _ = self.convert(wrong.clone(), inner)
                 }
+                Type::Int if op == BinaryOp::Intersect => {
+                    self.mismatch(wrong, wanted);
+                    self.note("for the bits of integers, write `a.bit_and(b)`".to_owned());
+                }
                 _ => self.mismatch(wrong, wanted),
             }
             return None;

@@ -9,7 +9,7 @@ use super::report::{counted, poison, suggestion};
 use super::{Typer, deeper};
 use crate::TokenClass;
 use crate::ast::expr::{self as ast, Name, PatternKind};
-use crate::model::{Arm, Builtin, EnumId, Expr, ExprKind, NodeType, Pattern, Severity, Span, Type};
+use crate::model::{Arm, Builtin, EnumId, Expr, ExprKind, NodeType, Pattern, Span, Type};
 
 /// The name of a pattern that is nothing but a name.
 pub(super) fn bare_name(pattern: &ast::Pattern) -> Option<&Name> {
@@ -30,6 +30,15 @@ impl Typer<'_> {
         let (written, value) = (value, self.infer(value));
         let mut heads = vec![(Pattern::Wildcard, None); arms.len()];
         let mut sound = true;
+        // Each fact with the arm after which it holds.
+        let mut passed = Vec::new();
+        for (at, arm) in arms.iter().enumerate().filter(|it| it.1.guard.is_none()) {
+            for fact in self.facts_of_passed_arm(written, &arm.pattern) {
+                if passed.iter().all(|(_, known)| *known != fact) {
+                    passed.push((at, fact));
+                }
+            }
+        }
         let takes_none =
             |arm: &ast::Arm| matches!(arm.pattern.kind, PatternKind::None) && arm.guard.is_none();
         let none_arm = arms.iter().position(takes_none);
@@ -41,8 +50,10 @@ impl Typer<'_> {
             // The facts are about the matched expression, whose names those of the pattern may hide.
             let bound = typer.scope.split_off(outer);
             let mut facts = typer.facts_of_pattern(written, &pattern).when_true;
-            if none_arm.is_some_and(|it| it < at) {
-                facts.extend(typer.facts_of_value(written, None));
+            facts.extend(passed.iter().filter(|it| it.0 < at).map(|it| it.1.clone()));
+            if let (Pattern::Bind(_), &[(_, name)]) = (&pattern, &bound[..]) {
+                let ty = if none_arm.is_some_and(|it| it < at) { required(&value.ty) } else { &value.ty };
+                typer.set_narrower(name, &value.ty, ty.clone());
             }
             typer.scope.extend(bound);
             let guard = arms[at].guard.as_ref().map(|guard| typer.assuming(&facts, |it| it.condition(guard)));
@@ -61,10 +72,8 @@ impl Typer<'_> {
             .collect();
         if sound {
             for (is_reached, place) in reached_arms(self.model, &arms, &value.ty).into_iter().zip(places) {
-                if !is_reached {
-                    let message = "this arm is never chosen: those before it take all that it matches";
-                    self.findings.error("unreachable-arm", place, message).severity = Severity::Warning;
-                }
+                let message = "this arm is never chosen: those before it take all that it matches";
+                self.findings.warn_unless(is_reached, "unreachable-arm", place, || message.into());
             }
             self.complete_arms(&value, &mut arms, Span { end: value.span.end, ..span });
         }
@@ -292,12 +301,14 @@ impl Typer<'_> {
         Some(variant)
     }
 
-    /// The node type `tested`, if a value of type `ty` can have it.
+    /// The node type `tested`, if a value of type `ty` can have it. In a shared block it can in another production.
     fn node_test(&mut self, tested: &Type, ty: &Type, span: Span) -> Option<NodeType> {
         let message = match (tested, ty) {
             (Type::Never, _) | (Type::Node(_), Type::Never) => return None,
             (&Type::Node(tested), &Type::Node(node))
-                if self.model.is_within(tested, node) || self.model.is_within(node, tested) =>
+                if self.model.is_within(tested, node)
+                    || self.model.is_within(node, tested)
+                    || self.model.is_shared(span) =>
             {
                 return Some(tested);
             }

@@ -15,6 +15,8 @@ pub(crate) struct Findings {
     pub(super) patterns: Vec<String>,
     /// Types used as set elements or map keys, judged once all records and enums are known.
     keys: Vec<(Type, Span)>,
+    /// The warnings that do not hold for one of the productions that their place is checked for.
+    excused: FxHashSet<(&'static str, Span)>,
     /// The instances of generic functions that have been called.
     pub(crate) instances: Vec<Instance>,
     /// By the place of an expression, or of a name that a `let` binds, its [narrower](super::narrowing) type.
@@ -48,6 +50,21 @@ impl Findings {
         })
     }
 
+    /// Warns, unless the place is fine here or in any other production that it serves.
+    pub(super) fn warn_unless(
+        &mut self,
+        is_fine: bool,
+        code: &'static str,
+        span: Span,
+        message: impl FnOnce() -> String,
+    ) {
+        if is_fine {
+            self.excused.insert((code, span));
+        } else {
+            self.error(code, span, message()).severity = Severity::Warning;
+        }
+    }
+
     pub(crate) fn has_errors(&self) -> bool {
         self.problems.iter().any(|it| it.severity == Severity::Error)
     }
@@ -58,9 +75,11 @@ impl Findings {
         self.check_keys(model, 0);
         model.patterns = std::mem::take(&mut self.patterns);
         let mut seen = FxHashSet::default();
-        self.problems.retain(|it| seen.insert((it.span, it.message.clone())));
+        self.problems.retain(|it| {
+            !self.excused.contains(&(it.code, it.span)) && seen.insert((it.span, it.message.clone()))
+        });
         let mut seen = FxHashSet::default();
-        self.occurrences.retain(|it| seen.insert(it.span));
+        self.occurrences.retain(|it| seen.insert((it.span, it.definition)));
     }
 
     fn check_keys(&mut self, model: &Model, first: usize) {
@@ -166,10 +185,14 @@ impl Typer<'_> {
 
     /// Warns that `operator` is applied to something that is never `none`.
     pub(super) fn expect_option(&mut self, found: &Expr, operator: &str) {
-        if !matches!(found.ty, Type::Option(_) | Type::Never) {
-            let message =
-                format!("`{operator}` is not needed: {} is never `none`", self.type_name(&found.ty));
-            self.findings.error("needless-option", found.span, message).severity = Severity::Warning;
+        let model = self.model;
+        if found.ty != Type::Never {
+            self.findings.warn_unless(
+                matches!(found.ty, Type::Option(_)),
+                "needless-option",
+                found.span,
+                || format!("`{operator}` is not needed: {} is never `none`", model.type_name(&found.ty)),
+            );
         }
     }
 

@@ -36,3 +36,27 @@ fn names_lead_to_their_declarations() {
         N@105 -> Some(20) "token N = /n/""#]]
     .assert_eq(&lines.collect::<Vec<_>>().join("\n"));
 }
+
+#[test]
+fn generics_parameters_and_overrides_lead_to_their_declarations() {
+    let text = "token N = /n/; syn v: Int on S; fn same<T>(it: T): T = it;
+        S -> N { let f(n: Int) = same(n); tree t(k: Int): S = S(); v = f(1); override v = super + t(1).test::v; }";
+    let loaded = sound(load(text));
+    let describe = |name: &str| {
+        let found = loaded.occurrences.iter().rfind(|it| loaded.model.source(it.span) == name).unwrap();
+        format!(
+            "{} [{}]",
+            found.description.lines().next().unwrap(),
+            loaded.model.source(found.definition.unwrap())
+        )
+    };
+    expect![[r#"
+        type parameter T [T]
+        it: T [it]
+        fn same<T>(it: T): T [same]
+        let f(n: Int): Int [f]
+        tree t(k: Int): S [t]
+        super: Int [v = f(1);]
+        syn v: Int [v]"#]]
+    .assert_eq(&["T", "it", "same", "f", "t", "super", "test::v"].map(describe).join("\n"));
+}

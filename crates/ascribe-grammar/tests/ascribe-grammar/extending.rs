@@ -63,7 +63,7 @@ fn what_cannot_be_overridden_or_extended() {
         extend T.A, U { let other = 1; }"#,
         expect![[r#"
             override [override all = 1;] `S` gathers `all`, and has no equation to override (define it without `override`)
-            override [override items.count_in = 1;] the chain passes through this child, which may be absent or a list (override the equation of each item, as in `override items[item].count_in = ...;`)
+            override [override items.count_in = 1;] the chain passes from item to item of this list (override the equation of each item, as in `override items[item].count_in = ...;`)
             unknown-name [super] unknown name `super` (`super` reads the replaced equation within an `override`)
             arguments [super] `super` takes no arguments, found 1
             syntax [let] only an equation can be overridden, as in `override size = super + 1;`
@@ -93,4 +93,23 @@ fn mistakes_with_parameters_on_lets_and_trees() {
             equation [t] `t` takes no parameters, found 1
             arguments [many] `many` takes 1 argument, found 0"#]],
     );
+}
+
+#[test]
+fn a_shared_block_is_warned_of_only_what_holds_for_all_its_productions() {
+    problems(
+        r#"syn k: Int on E; E.A -> "a" x:T; E.B -> "b" x:T? y:N; T -> n:N;
+        extend E.* { k = match x { T => 1, _ => 2 } + (x?.n.text.len() ?? 0) + match 1 { _ => 1, 2 => 2 }; let z = y; }"#,
+        expect![[r#"
+            unreachable-arm [2] this arm is never chosen: those before it take all that it matches
+            unknown-name [y] unknown name `y` (the block also extends `E.A`, which has no such child or `let`)"#]],
+    );
+}
+
+#[test]
+fn what_super_stands_for_is_bounded() {
+    let doubling = "override v = super + super;".repeat(40);
+    let found =
+        report(&crate::support::load(&format!(r#"syn v: Int on S; S -> "s" {{ v = 1; {doubling} }}"#)));
+    assert!(!found.is_empty() && found.iter().all(|it| it.starts_with("limit [super]")), "{found:?}");
 }

@@ -41,3 +41,12 @@ impl Session {
         found.iter().map(|it| format!("{}: {}: {}", &text[it.range()], it.code(), it.message())).collect()
     }
 }
+
+#[test]
+fn a_narrowed_value_is_read_only_where_its_condition_holds() {
+    let source = r#"grammar g; token N = /[0-9]/; rel r: 0..9 on S; syn v: Int on S;
+        S -> "s" n:N? { let digit = n?.text.to_int(); relate if digit != none { r == digit } else { r == 9 }; v = r; }"#;
+    let mut session = Session::new(&Grammar::loader().load_source("g.ag", source).unwrap(), "s");
+    assert_eq!(session.get::<i64>("v"), Some(9));
+    assert_eq!(session.set("s4").get::<i64>("v"), Some(4));
+}

@@ -56,7 +56,7 @@ enum Member {
 pub struct Explanation {
     /// The value, or why there is none.
     pub value: Result<Value, Error>,
-    /// The equation; for a collection, the contributions. A lost node and a module's input have none.
+    /// The equation, then any that it reads as `super`; for a collection, the contributions. A lost node and a module's input have none.
     pub equations: Vec<Equation>,
     /// The instances read, each once, in the order of reading. For a circular attribute, those of one
     /// round at the fixpoint. A look-up in the index of a long list reads only the keys of what it finds.

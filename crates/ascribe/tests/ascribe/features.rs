@@ -179,3 +179,25 @@ fn a_path_is_missing_only_while_it_is_asked_for() {
     session.keystroke(r#""a""#, r#""ab""#);
     assert_eq!(session.workspace.snapshot().missing_documents().unwrap(), ["ab"]);
 }
+
+#[test]
+fn a_cycle_can_lose_any_of_its_nodes() {
+    let grammar = grammar(
+        r#"syn reach: Set<Str> on Item circular from {};
+        inh lookup(name: Str): Item? on Item;
+        syn all: List<Set<Str>> on File;
+        File -> items:Item* {
+            items.lookup(name) = items.find(|it| it.name.text == name);
+            all = items.map(|it| it.reach);
+        }
+        Item -> name:NAME ":" to:NAME* ";" { reach = to.union(|it| lookup(it.text)?.reach ?? {}) + {name.text}; }"#,
+    );
+    for (lost, expected) in
+        [("a:b;", r#"[["b","c"],["c"]]"#), ("b:c;", r#"[["a"],["a","c"]]"#), ("c:a;", r#"[["a","b"],["b"]]"#)]
+    {
+        let mut session = Session::new(&grammar, "a:b;b:c;c:a;");
+        assert_eq!(session.json("all").unwrap().matches(r#"["a","b","c"]"#).count(), 3);
+        session.replace(lost, "");
+        assert_eq!(session.json("all").unwrap(), expected);
+    }
+}

@@ -36,9 +36,7 @@ fn two_imports_may_declare_one_name() {
     let session = Session::new(&grammar, "ab cde");
     assert_eq!(session.json("all").unwrap(), r#""10 ab!cde1 22 1!2""#);
     assert_eq!(session.json("letters::size").unwrap(), "10");
-    assert!(
-        session.json("size").unwrap_err().to_string().contains("letters::size, letters::seen, shouts::size")
-    );
+    assert!(session.json("size").unwrap_err().to_string().contains("write letters::size or shouts::size"));
 }
 
 #[cfg(unix)]
@@ -59,6 +57,9 @@ fn an_import_leaves_a_linked_folder_as_the_system_does() {
         "main.ag",
         r#"grammar main; import "link/more.ag"; import "real/base.ag"; import "real/more/more.ag";"#,
     );
+    let unsaved = source("syn v: Int on File; File -> NAME { v = 5; }");
+    let loader = Grammar::loader().source(path("real/more/../base.ag").to_str().unwrap(), &unsaved);
+    assert_eq!(Session::new(&loader.load(path("link/more.ag")).unwrap(), "a").json("v").unwrap(), "6");
     for has_namesake in [false, true] {
         if has_namesake {
             write("base.ag", "not this one");

@@ -148,6 +148,8 @@ fn narrowing_reaches_only_where_the_condition_holds() {
         (let x = extra; match x { none if LIMIT > 1 => 0, _ => x.size }) ==> optional
         (let x = extra; match (x, x) { (none, _) => 0, (_, x) => x.size }) ==> optional
         (let x = (extra, 1); match extra { Expr.Use => 1, extra => extra.size }) ==> optional
+        match (extra, extra) { (none, none) => 0, _ => extra.size } ==> optional
+        match extra { n => n.size, none => 0 } ==> optionalunreachable-arm
         body is Expr.Use || body.used ==> unknown-member
         body is Expr.Use | Expr.Call && body.used ==> unknown-member
         body is Expr.Call && body.used ==> unknown-member

@@ -50,14 +50,17 @@ fn defining(host: &mut impl Host, model: &Model, node: NodeRef, id: AttributeId)
     // Relations become equations that stand at the name of their production.
     let is_solved = equation.extent == model.productions[production].span
         && model.nonterminals[host.nonterminal(node)].module.is_none();
-    Some(vec![match equation.origin {
+    let shown = |equation: &model::Equation| match equation.origin {
         model::Origin::Written if is_solved => quoted(model, declared.extent, Origin::Relations),
         model::Origin::Written => quoted(model, equation.extent, Origin::Written),
         model::Origin::Default if equation.binds_item => quoted(model, declared.extent, Origin::Chain),
         model::Origin::Default => quoted(model, declared.extent, Origin::Default),
         model::Origin::Chain => quoted(model, declared.extent, Origin::Chain),
         model::Origin::Copy | model::Origin::Forward => copy(model, production, equation),
-    }])
+    };
+    Some(
+        [equation].into_iter().chain(model.productions[production].wrapped_by(equation)).map(shown).collect(),
+    )
 }
 
 /// The productions that send something to `target`. Only their reads are kept.
