@@ -7,7 +7,8 @@ use syn::{Block, Expr, Pat, Stmt};
 
 /// A program uses only some of the public items, and a grammar may have an arm that never matches.
 /// Clippy's advice on style is for code that somebody maintains.
-const ALLOWED: &str = "dead_code, unreachable_patterns, unreachable_pub, missing_docs, clippy::all";
+const ALLOWED: &str =
+    "dead_code, unused_imports, unreachable_patterns, unreachable_pub, missing_docs, clippy::all";
 
 pub(crate) fn pretty(items: &str) -> Result<String, syn::Error> {
     let mut file = syn::parse_file(items)?;
