@@ -1,11 +1,12 @@
 //! The text of a node, and the trivia beside it. Reading them here is not tracked: see [`crate::Context::read_text`].
 
+use crate::Part;
 use crate::forest::{Forest, number};
 use ascribe_value::NodeRef;
 use rowan::{GreenNodeData, NodeOrToken};
 use std::ops::Range;
 
-/// What lies between a node and the token before or after it, as far as its parent can tell.
+/// What lies between a node or a token and the token before or after it, as far as its parent can tell.
 pub enum Gap<'a> {
     /// The node has no token, and so no place between others.
     Nowhere,
@@ -23,8 +24,8 @@ impl Forest {
         leaves(green, first as usize..last as usize, |_| true).into_iter().flatten().collect()
     }
 
-    pub fn gap(&self, node: NodeRef, is_before: bool) -> Gap<'_> {
-        let Some((parent, index)) = self.place(node) else { return Gap::Nowhere };
+    /// The gap on one side of a node's part.
+    pub fn gap(&self, parent: NodeRef, index: usize, is_before: bool) -> Gap<'_> {
         let (green, parts) = (self.green(number(parent)).0, Vec::from_iter(self.part_ranges(parent)));
         let Some(own) = parts.get(index).filter(|it| !it.is_empty()) else { return Gap::Nowhere };
         let neighbour = match is_before {
@@ -39,6 +40,19 @@ impl Forest {
             false => own.end..neighbour.map_or(green.text_len().into(), |it| it.start),
         };
         Gap::Here(leaves(green, range, |node| !self.layout.is_trivia(node.kind())), neighbour.is_some())
+    }
+
+    /// The chunk and the part of the token after a part of a chunk, if that token is punctuation of the same list.
+    pub fn punctuation_after(&self, mut chunk: NodeRef, index: usize) -> Option<(NodeRef, usize)> {
+        let mut first = index + 1;
+        while self.shape(chunk).is_chunk {
+            let (next, _) = self.part_ranges(chunk).enumerate().skip(first).find(|it| !it.1.is_empty())?;
+            match self.part(chunk, next)? {
+                Part::Token(..) => return Some((chunk, next)),
+                Part::Node(inner) => (chunk, first) = (inner, 0),
+            }
+        }
+        None
     }
 }
 

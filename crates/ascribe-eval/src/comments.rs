@@ -63,6 +63,11 @@ pub fn before(gap: &[Piece<'_>], follows_token: bool) -> Value {
 }
 
 /// The comment directly after the token that starts the gap, on its line, or `none`.
-pub fn after(gap: &[Piece<'_>]) -> Value {
-    if let Some(Item::Comment(text)) = items(gap).first() { Value::str(text) } else { Value::None }
+///
+/// If the next token comes first, the gap does not tell. Where that token is the punctuation of a list, as the comma
+/// in `red, // a colour`, the gap after it decides.
+pub fn after(gap: &[Piece<'_>]) -> Option<Value> {
+    items(gap)
+        .first()
+        .map(|first| if let Item::Comment(text) = first { Value::str(text) } else { Value::None })
 }

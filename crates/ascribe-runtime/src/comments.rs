@@ -25,14 +25,23 @@ impl Evaluator<'_, '_> {
             self.context.read_text(node);
             return Ok(Value::Str(self.forest.source_text(node).into()));
         }
-        let Some(parent) = self.context.parent(node) else { return Ok(query.empty_answer()) };
-        self.context.read_text(parent);
+        self.context.parent(node);
         let is_before = query == TextQuery::CommentsBefore;
-        match self.forest.gap(node, is_before) {
-            Gap::Nowhere => Ok(query.empty_answer()),
-            Gap::OfParent => self.fetch(parent, Rule::Text(query)),
-            Gap::Here(gap, follows_token) if is_before => Ok(comments::before(&gap, follows_token)),
-            Gap::Here(gap, _) => Ok(comments::after(&gap)),
+        let mut place = self.forest.place(node);
+        while let Some((parent, index)) = place {
+            self.context.read_text(parent);
+            place = match self.forest.gap(parent, index, is_before) {
+                Gap::Nowhere => None,
+                Gap::OfParent => return self.fetch(parent, Rule::Text(query)),
+                Gap::Here(gap, follows_token) if is_before => {
+                    return Ok(comments::before(&gap, follows_token));
+                }
+                Gap::Here(gap, _) => match comments::after(&gap) {
+                    Some(answer) => return Ok(answer),
+                    None => self.forest.punctuation_after(parent, index),
+                },
+            };
         }
+        Ok(query.empty_answer())
     }
 }

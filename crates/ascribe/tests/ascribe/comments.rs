@@ -42,6 +42,23 @@ fn comments_belong_to_the_nodes_beside_them() {
 }
 
 #[test]
+fn the_comment_after_an_item_may_follow_its_separator() {
+    let grammar = grammar(
+        r#"skip COMMENT = /#[^\n]*/; syn after: List<Str?> on File; start File; Word -> NAME;
+        File -> words:(Word sep ",")* ";" { after = words.map(|it| it.comment_after()); }"#,
+    );
+    let session = Session::new(&grammar, "a, b , #b\nc #c\n, d\n, #none\ne; #none");
+    assert_eq!(session.json("after").unwrap(), r##"[null,"#b","#c",null,null]"##);
+    // Some of these separators are in another chunk than their items.
+    let text: String = (0..100).map(|number| format!("w, #{number}\n")).collect();
+    let expected: Vec<_> = (0..100).map(|number| format!("\"#{number}\"")).collect();
+    assert_eq!(
+        Session::new(&grammar, &(text + "w;")).json("after").unwrap(),
+        format!("[{},null]", expected.join(","))
+    );
+}
+
+#[test]
 fn an_edit_runs_only_what_reads_its_comment() {
     let work = |items: usize| {
         let text: String = (0..items).map(|number| format!("# about {number}.\nx{number} 1;\n")).collect();
