@@ -195,16 +195,16 @@ impl<'m> Plan<'m> {
             attributes.iter().filter_map(|&it| scope.production.equation(None, it)).collect();
         let exprs: Vec<_> = equations.iter().map(|it| &it.body.expr).collect();
         // The text of an equation with `super` says only a part of what it reads.
-        let is_whole = |it| scope.production.wrapped_by(it).next().is_none();
-        let is_written = equations.iter().all(|it| it.origin == Origin::Written && is_whole(it));
+        let reads_super = equations.iter().any(|it| scope.production.wrapped_by(it).next().is_some());
+        let is_written = equations.iter().all(|it| it.origin == Origin::Written);
         let goal = Goal { exprs: &exprs, within: Some(&name), is_guarded: false };
         let copy = identity(scope, &goal);
         let copied = copy.as_ref().map(|it| (it.slot, it.attributes.clone()));
         let bounds = match copy {
             _ if self.built.contains(&id) => Err(BUILT.into()),
             Some(bound) => Ok(vec![bound]),
+            None if reads_super => Err("its equation reads `super`".into()),
             None if is_written => invert(scope, &mut self.names, &goal),
-            None if !equations.iter().all(|it| is_whole(it)) => Err("its equation reads `super`".into()),
             None => Err("its equation is implied".into()),
         };
         let reason = match bounds {

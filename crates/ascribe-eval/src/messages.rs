@@ -23,36 +23,35 @@ impl Program {
 
     fn owner_of(&self, span: Span) -> Option<String> {
         let model = &self.model;
-        let holds =
-            |outer: Span| outer.file == span.file && outer.start <= span.start && span.end <= outer.end;
-        let mut rules = model.productions.iter().filter_map(|it| Some((self.rule(it, &holds)?, &it.name)));
+        let mut rules = model.productions.iter().filter_map(|it| Some((self.rule(it, span)?, &it.name)));
         // A block may extend several productions.
         let rule = rules.next().map(|(rule, production)| match rules.next() {
             None => format!("{rule} of {production}"),
             Some(_) => rule,
         });
-        let function = || model.functions.iter().find(|it| holds(it.extent)).map(|it| &it.name);
-        let attribute = || model.attributes.iter().find(|it| holds(it.extent)).map(|it| &it.name);
-        let production = || model.productions.iter().find(|it| holds(it.extent)).map(|it| it.name.clone());
+        let function = || model.functions.iter().find(|it| it.extent.contains(span)).map(|it| &it.name);
+        let attribute = || model.attributes.iter().find(|it| it.extent.contains(span)).map(|it| &it.name);
+        let production =
+            || model.productions.iter().find(|it| it.extent.contains(span)).map(|it| it.name.clone());
         rule.or_else(|| function().map(|name| format!("`{name}`")))
             .or_else(|| attribute().map(|name| format!("the declaration of `{name}`")))
             .or_else(production)
     }
 
-    fn rule(&self, production: &Production, holds: &dyn Fn(Span) -> bool) -> Option<String> {
+    fn rule(&self, production: &Production, span: Span) -> Option<String> {
         let name = |attribute: usize| &self.model.attributes[attribute].name;
         let mut equations =
             production.equations.iter().chain(production.replaced.iter().map(|it| &it.equation));
-        if let Some(it) = equations.find(|it| it.origin == Origin::Written && holds(it.extent)) {
+        if let Some(it) = equations.find(|it| it.origin == Origin::Written && it.extent.contains(span)) {
             let child =
                 it.child.map(|slot| format!("{}.", production.children[slot].label)).unwrap_or_default();
             return Some(format!("the equation for `{child}{}`", name(it.attribute)));
         }
-        let local = production.locals.iter().find(|it| holds(it.extent));
+        let local = production.locals.iter().find(|it| it.extent.contains(span));
         let mut trees = production.children.iter();
-        let tree = trees.find(|it| it.computed.as_ref().is_some_and(|body| holds(body.expr.span)));
-        let contribution = production.contributions.iter().find(|it| holds(it.extent));
-        let check = production.checks.iter().find(|it| holds(it.extent));
+        let tree = trees.find(|it| it.computed.as_ref().is_some_and(|body| body.expr.span.contains(span)));
+        let contribution = production.contributions.iter().find(|it| it.extent.contains(span));
+        let check = production.checks.iter().find(|it| it.extent.contains(span));
         (local.map(|it| format!("the equation for `{}`", it.name)))
             .or_else(|| tree.map(|it| format!("the tree `{}`", it.label)))
             .or_else(|| contribution.map(|it| format!("a contribution to `{}`", name(it.attribute))))

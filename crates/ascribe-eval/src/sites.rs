@@ -158,7 +158,7 @@ fn binders(closure: &Closure) -> (Vec<VariableId>, bool) {
     (bound, closed)
 }
 
-/// The summary of `unbound` is a list, which unlike a tuple is not hashed when it is made.
+/// The summary of `unbound` is a list, which unlike a tuple is not hashed to be compared.
 fn pair(uses: Value, binds: Value) -> Value {
     Value::List(List::from_exact([uses, binds].into_iter()))
 }

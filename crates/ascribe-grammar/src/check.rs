@@ -274,12 +274,6 @@ impl<'a> Checker<'a> {
         typer.finish(expr)
     }
 
-    /// `(a: Int, b: Str)`.
-    fn parameter_list(&self, parameters: &[Variable]) -> String {
-        let typed = parameters.iter().map(|it| format!("{}: {}", it.name, self.model.type_name(&it.ty)));
-        format!("({})", typed.collect::<Vec<_>>().join(", "))
-    }
-
     /// Makes the expressions of implied equations.
     fn builder(&self, production: ProductionId) -> Builder<'_> {
         Builder { model: &self.model, production, span: self.model.productions[production].span }

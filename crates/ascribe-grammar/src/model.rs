@@ -5,6 +5,7 @@ mod builtins;
 pub mod description;
 mod expr;
 mod roots;
+mod spelling;
 mod types;
 
 use ascribe_syntax::lines::{self, Position};
@@ -76,6 +77,12 @@ pub struct Span {
     pub file: u32,
     pub start: u32,
     pub end: u32,
+}
+
+impl Span {
+    pub fn contains(self, inner: Span) -> bool {
+        self.file == inner.file && self.start <= inner.start && inner.end <= self.end
+    }
 }
 
 /// An error or a warning about a grammar.
@@ -332,9 +339,7 @@ impl Model {
 
     /// Whether a place is in one of the [`Model::shared_statements`].
     pub fn is_shared(&self, span: Span) -> bool {
-        self.shared_statements
-            .iter()
-            .any(|it| it.file == span.file && it.start <= span.start && span.end <= it.end)
+        self.shared_statements.iter().any(|it| it.contains(span))
     }
 
     /// The line on which `span` starts, counted from 1.

@@ -204,7 +204,7 @@ impl Site<'_> {
         replacements.sort();
         let (mut text, mut rest) = (String::new(), expr.span);
         for (span, name) in replacements {
-            if span.file == rest.file && rest.start <= span.start && span.end <= rest.end {
+            if rest.contains(span) {
                 text += self.model.source(Span { end: span.start, ..rest });
                 text += &name;
                 rest.start = span.end;

@@ -129,15 +129,7 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn mention_attribute(&mut self, span: Span, id: AttributeId) {
-        let Attribute { name, kind, parameters, ty, .. } = &self.model.attributes[id];
-        let word = match kind {
-            AttributeKind::Synthesized => "syn",
-            AttributeKind::Inherited => "inh",
-            AttributeKind::Collected | AttributeKind::Sent => "collect",
-            AttributeKind::Relational => "rel",
-        };
-        let parameters = if parameters.is_empty() { String::new() } else { self.parameter_list(parameters) };
-        let description = format!("{word} {name}{parameters}: {}", self.model.type_name(ty));
+        let description = self.model.spell_attribute(id);
         self.mention(span, TokenClass::Attribute, self.model.attributes[id].span, description);
     }
 

@@ -152,12 +152,10 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn mention_child(&mut self, span: Span, child: &Child) {
-        let description = match child.nonterminal.filter(|_| !child.parameters.is_empty()) {
-            Some(id) => {
-                let parameters = self.parameter_list(&child.parameters);
-                format!("tree {}{parameters}: {}", child.label, self.model.nonterminals[id].name)
-            }
-            None => format!("{}: {}", child.label, self.model.type_name(&self.model.child_type(child))),
+        let description = if child.nonterminal.is_some() && !child.parameters.is_empty() {
+            self.model.spell_tree(child)
+        } else {
+            format!("{}: {}", child.label, self.model.type_name(&self.model.child_type(child)))
         };
         self.mention(span, TokenClass::Label, child.span, description);
     }

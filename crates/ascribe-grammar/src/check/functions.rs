@@ -33,14 +33,7 @@ impl Checker<'_> {
 
     fn declare_function(&mut self, written: &ast::Function) -> Callee {
         let (function, id) = (self.signature(written), self.model.functions.len());
-        let (class, head) = match written.constant {
-            true => (TokenClass::Constant, format!("const {}", function.name)),
-            false => (
-                TokenClass::Function,
-                format!("fn {}{}", function.name, self.parameter_list(&function.parameters)),
-            ),
-        };
-        let description = format!("{head}: {}", self.model.type_name(&function.result));
+        let (class, description) = self.model.spell_function(&function, written.constant);
         self.mention(function.span, class, function.span, description);
         self.names.constants.extend(written.constant.then_some(id));
         self.model.functions.push(function);
@@ -110,7 +103,7 @@ impl Checker<'_> {
             self.duplicate(&format!("the inverse `{}`", first.name), parameter.span, first.span);
             return None;
         }
-        let description = format!("fn {}{}", name.text, self.parameter_list(&function.parameters));
+        let description = format!("fn {}{}", name.text, self.model.parameter_list(&function.parameters));
         self.mention(name.span, TokenClass::Function, function.span, description);
         Some((id, position))
     }

@@ -27,7 +27,7 @@ impl Checker<'_> {
             "fn {}<{}>{}: {}",
             signature.name,
             names.join(", "),
-            self.parameter_list(&signature.parameters),
+            self.model.parameter_list(&signature.parameters),
             self.model.type_name(&signature.result)
         );
         self.mention(signature.span, TokenClass::Function, signature.span, description.clone());

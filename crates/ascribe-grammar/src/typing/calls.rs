@@ -104,14 +104,7 @@ impl Typer<'_> {
             }
         };
         let function = &self.model.functions[id];
-        let result = self.model.type_name(&function.result);
-        let (class, description) = match self.names.constants.contains(&id) {
-            true => (TokenClass::Constant, format!("const {}: {result}", function.name)),
-            false => (
-                TokenClass::Function,
-                format!("fn {}{}: {result}", function.name, self.parameter_list(&function.parameters)),
-            ),
-        };
+        let (class, description) = self.model.spell_function(function, self.names.constants.contains(&id));
         self.mention(name.span, class, Some(function.span), description);
         let arguments = self.arguments_for(name, arguments, &function.parameters);
         typed(ExprKind::Call(id, arguments), function.result.clone(), span)

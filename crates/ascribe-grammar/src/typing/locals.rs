@@ -114,7 +114,8 @@ pub(crate) fn check_locals(
 
 impl Typer<'_> {
     fn describe_let(&self, name: &str, parameters: &[Variable], ty: &Type) -> String {
-        let parameters = if parameters.is_empty() { String::new() } else { self.parameter_list(parameters) };
+        let parameters =
+            if parameters.is_empty() { String::new() } else { self.model.parameter_list(parameters) };
         format!("let {name}{parameters}: {}", self.model.type_name(ty))
     }
 

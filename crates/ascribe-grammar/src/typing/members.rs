@@ -246,7 +246,12 @@ impl Typer<'_> {
             return None;
         };
         let definition = self.names.part(record.span, at);
-        self.mention(name.span, TokenClass::Field, Some(definition), self.typed_name(&record.fields[at]));
+        self.mention(
+            name.span,
+            TokenClass::Field,
+            Some(definition),
+            self.model.typed_name(&record.fields[at]),
+        );
         Some(at)
     }
 }

@@ -7,9 +7,7 @@ use super::methods::has_method;
 use super::report::{poison, suggestion};
 use crate::TokenClass;
 use crate::ast::expr::{Argument, Name};
-use crate::model::{
-    AttributeId, AttributeKind, Builtin, Expr, ExprKind, NodeType, Pattern, ProductionId, Slot, Span, Type,
-};
+use crate::model::{AttributeId, Builtin, Expr, ExprKind, NodeType, Pattern, ProductionId, Slot, Span, Type};
 use crate::scopes::{ambiguity, bare};
 
 impl<'a> Typer<'a> {
@@ -70,12 +68,7 @@ impl<'a> Typer<'a> {
         };
         let child = &self.model.productions[production].children[slot];
         let ty = child.nonterminal.map_or(Type::Never, |it| Type::Node(NodeType::Nonterminal(it)));
-        let description = format!(
-            "tree {}{}: {}",
-            child.label,
-            self.parameter_list(&child.parameters),
-            self.type_name(&ty)
-        );
+        let description = self.model.spell_tree(child);
         self.mention(name.span, TokenClass::Label, Some(child.span), description);
         let arguments = ExprKind::Tuple(self.arguments_for(name, arguments, &child.parameters));
         let types = Type::Tuple(child.parameters.iter().map(|it| it.ty.clone()).collect());
@@ -221,19 +214,7 @@ impl<'a> Typer<'a> {
             return self.fail("ambiguous", name.span, message);
         }
         let declared = &self.model.attributes[attribute];
-        let keyword = match declared.kind {
-            AttributeKind::Synthesized => "syn",
-            AttributeKind::Inherited => "inh",
-            AttributeKind::Collected | AttributeKind::Sent => "collect",
-            AttributeKind::Relational => "rel",
-        };
-        let parameters = if declared.parameters.is_empty() {
-            String::new()
-        } else {
-            self.parameter_list(&declared.parameters)
-        };
-        let description =
-            format!("{keyword} {}{parameters}: {}", declared.name, self.model.type_name(&declared.ty));
+        let description = self.model.spell_attribute(attribute);
         self.mention(name.span, TokenClass::Attribute, Some(declared.span), description);
         let arguments = self.arguments_for(name, arguments.unwrap_or_default(), &declared.parameters);
         typed(ExprKind::Attribute { node: Box::new(node), attribute, arguments }, declared.ty.clone(), span)

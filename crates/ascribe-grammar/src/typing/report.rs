@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::generics::Instance;
 use super::{Names, Typer};
-use crate::model::{Expr, ExprKind, Model, Problem, Severity, Span, Type, Variable, VariableId};
+use crate::model::{Expr, ExprKind, Model, Problem, Severity, Span, Type, VariableId};
 use crate::{Occurrence, TokenClass};
 
 #[derive(Default)]
@@ -214,15 +214,7 @@ impl Typer<'_> {
     }
 
     pub(super) fn mention_variable(&mut self, span: Span, id: VariableId, definition: Span) {
-        let description = self.typed_name(&self.variables[id]);
+        let description = self.model.typed_name(&self.variables[id]);
         self.mention(span, TokenClass::Variable, Some(definition), description);
-    }
-
-    pub(super) fn typed_name(&self, variable: &Variable) -> String {
-        format!("{}: {}", variable.name, self.model.type_name(&variable.ty))
-    }
-
-    pub(super) fn parameter_list(&self, parameters: &[Variable]) -> String {
-        format!("({})", parameters.iter().map(|it| self.typed_name(it)).collect::<Vec<_>>().join(", "))
     }
 }
