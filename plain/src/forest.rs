@@ -4,7 +4,7 @@ use crate::leaves::{Leaf, leaves};
 use ascribe_eval::display::{Place, Places};
 use ascribe_grammar::model::{Model, Multiplicity, NonterminalId, ProductionId, Slot};
 use ascribe_syntax::rowan::{GreenNodeData, GreenTokenData, NodeOrToken};
-use ascribe_syntax::{Kind, Parse, SlotPlace, Syntax, SyntaxError};
+use ascribe_syntax::{Kind, Parse, SlotPlace, Syntax};
 use ascribe_value::{NodeRef, Space, Str, Value, recurse};
 use rustc_hash::FxHashMap;
 use std::cmp::Ordering;
@@ -22,7 +22,7 @@ pub(crate) struct Forest<'a> {
 pub(crate) struct Document {
     pub(crate) path: Str,
     pub(crate) root: NodeRef,
-    pub(crate) errors: Vec<SyntaxError>,
+    pub(crate) parse: Parse,
     /// The numbers of its nodes, which are in preorder.
     pub(crate) nodes: Range<usize>,
     pub(crate) text: String,
@@ -125,11 +125,11 @@ impl<'a> Forest<'a> {
         let ends_line = |at: &usize| text[*at..].starts_with('\n') || !text[*at..].starts_with("\r\n");
         let breaks = text.match_indices(['\n', '\r']).map(|(at, _)| at).filter(ends_line);
         let line_starts = std::iter::once(0).chain(breaks.map(|at| at + 1)).collect();
-        let (errors, nodes) = (parse.errors().to_vec(), first..self.source.len());
+        let nodes = first..self.source.len();
         self.documents.push(Document {
             path: path.into(),
             root,
-            errors,
+            parse: parse.clone(),
             nodes,
             text,
             leaves: leaves(parse.green(), kinds),

@@ -27,6 +27,7 @@ use std::ops::Range;
 /// The documents of a workspace, with the instances evaluated so far.
 pub struct Plain<'a, E = Walker<'a>> {
     program: &'a Program,
+    syntax: Option<&'a Syntax>,
     equations: E,
     forest: Forest<'a>,
     numbers: FxHashMap<Key, usize>,
@@ -66,10 +67,10 @@ impl<'a> Plain<'a> {
     /// Parses documents, given as paths and texts. Of equal paths, the last counts.
     pub fn new<'d>(
         program: &'a Program,
-        syntax: &Syntax,
+        syntax: &'a Syntax,
         documents: impl IntoIterator<Item = (&'d str, &'d str)>,
     ) -> Self {
-        let mut plain = Plain::without_documents(program);
+        let mut plain = Plain { syntax: Some(syntax), ..Plain::without_documents(program) };
         let by_path: BTreeMap<_, _> =
             documents.into_iter().map(|(path, text)| (normalise_path(path), text)).collect();
         for (path, text) in by_path {
@@ -82,6 +83,7 @@ impl<'a> Plain<'a> {
     pub fn without_documents(program: &'a Program) -> Self {
         Plain {
             program,
+            syntax: None,
             equations: Walker(program),
             forest: Forest::new(&program.model),
             numbers: FxHashMap::default(),
@@ -95,7 +97,17 @@ impl<'a> Plain<'a> {
     /// The same documents, with another way to evaluate equations. Nothing may have been evaluated yet.
     pub fn with<E>(self, equations: E) -> Plain<'a, E> {
         let Plain { program, forest, numbers, instances, solutions, solved, nested, .. } = self;
-        Plain { program, equations, forest, numbers, instances, solutions, solved, nested }
+        Plain {
+            program,
+            syntax: self.syntax,
+            equations,
+            forest,
+            numbers,
+            instances,
+            solutions,
+            solved,
+            nested,
+        }
     }
 }
 
@@ -182,12 +194,16 @@ impl<E: Equations + Copy> Plain<'_, E> {
     /// The syntax errors of a document and the findings of its checks, by position, code and message.
     pub fn diagnostics(&mut self, path: &str) -> Vec<Diagnostic> {
         let Some(document) = self.document_at(path) else { return Vec::new() };
-        let syntax_errors = document.errors.iter().map(|it| {
+        let syntax_errors = document.parse.errors().iter().map(|it| {
             let location = Location { path: document.path.to_string(), range: it.range.clone() };
             error(location, "syntax", it.message.to_string())
         });
         let mut diagnostics: Vec<_> = syntax_errors.collect();
-        diagnostics.extend(self.checks_under(document.root));
+        let (syntax, parse) = (self.syntax, document.parse.clone());
+        let is_made_up =
+            |it: &Diagnostic| syntax.is_some_and(|syntax| syntax.is_made_up(&parse, &it.location.range));
+        let findings = self.checks_under(document.root).into_iter();
+        diagnostics.extend(findings.filter(|it| it.code == "evaluation" || !is_made_up(it)));
         diagnostics.sort_by_cached_key(|it| {
             let Location { path, range } = it.location.clone();
             (path, range.start, range.end, it.code.clone(), it.message.clone())

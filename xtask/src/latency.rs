@@ -51,21 +51,12 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
 
     let (mut rows, mut targets, mut equal) = (Vec::new(), Targets::default(), 0);
     for kind in &arguments.kind {
-        let mut server = Server::start(&ascribe, &grammar)?;
-        let (cold, mut published) = server.open(&text)?;
-        let (mut text, mut times) = (Text::new(&text), Vec::new());
+        let start = || Server::start(Command::new(&ascribe).arg("lsp").arg(&grammar), URI);
         let stream = std::fs::read_to_string(streams.path().join(format!("{kind}.jsonl")))?;
-        for (version, line) in (1..).zip(stream.lines()) {
-            let change =
-                change(&mut text, &serde_json::from_str(line)?).context("the stream has a bad edit")?;
-            let params =
-                json!({ "textDocument": { "uri": URI, "version": version }, "contentChanges": [change] });
-            let time;
-            (time, published) = server.diagnose("textDocument/didChange", params)?;
-            times.push(time);
-        }
+        let Sent { opening: cold, mut times, text, published } =
+            send(&mut start()?, "lua", &text, stream.lines())?;
         ensure!(!times.is_empty(), "the stream `{kind}` is empty");
-        equal += usize::from(Server::start(&ascribe, &grammar)?.open(&text.to_string())?.1 == published);
+        equal += usize::from(start()?.open("lua", &text)?.1 == published);
         let [median, high, most] = [0.5, 0.95, 1.0].map(|share| quantile(&mut times, share));
         let count = published.as_array().map_or(0, Vec::len).to_string();
         rows.push([kind.clone(), duration(cold), duration(median), duration(high), duration(most), count]);
@@ -74,6 +65,33 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     targets.agreement("Last diagnostics equal to a new server's", equal, arguments.kind.len());
     table(["Stream", "Opening", "Median", "95th percentile", "Slowest", "Diagnostics"], &rows);
     Ok(targets.finish())
+}
+
+/// The microseconds of opening a text and of each edit, and the last text with its diagnostics.
+pub(crate) struct Sent {
+    pub(crate) opening: f64,
+    pub(crate) times: Vec<f64>,
+    text: String,
+    published: Value,
+}
+
+pub(crate) fn send<'a>(
+    server: &mut Server,
+    language: &str,
+    text: &str,
+    edits: impl Iterator<Item = &'a str>,
+) -> Result<Sent> {
+    let (opening, mut published) = server.open(language, text)?;
+    let (mut text, mut times) = (Text::new(text), Vec::new());
+    for (version, line) in (1..).zip(edits) {
+        let change = change(&mut text, &serde_json::from_str(line)?).context("the stream has a bad edit")?;
+        let params =
+            json!({ "textDocument": { "uri": server.uri, "version": version }, "contentChanges": [change] });
+        let time;
+        (time, published) = server.diagnose("textDocument/didChange", params)?;
+        times.push(time);
+    }
+    Ok(Sent { opening, times, text: text.to_string(), published })
 }
 
 fn find(path: &Path) -> Result<PathBuf> {
@@ -108,19 +126,20 @@ fn quantile(times: &mut [f64], share: f64) -> f64 {
     times[((times.len() - 1) as f64 * share).round() as usize]
 }
 
-struct Server {
+/// A language server with one document.
+pub(crate) struct Server {
+    uri: String,
     process: Child,
     input: ChildStdin,
     output: BufReader<ChildStdout>,
 }
 
 impl Server {
-    fn start(ascribe: &Path, grammar: &Path) -> Result<Server> {
-        let mut command = Command::new(ascribe);
+    pub(crate) fn start(command: &mut Command, uri: &str) -> Result<Server> {
         let mut process =
-            command.arg("lsp").arg(grammar).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
+            command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
         let (input, output) = process.stdin.take().zip(process.stdout.take()).context("no pipes")?;
-        let mut server = Server { process, input, output: BufReader::new(output) };
+        let mut server = Server { uri: uri.to_owned(), process, input, output: BufReader::new(output) };
         let initialize =
             json!({ "jsonrpc": "2.0", "id": 1, "method": "initialize", "params": { "capabilities": {} } });
         server.send(&initialize.to_string())?;
@@ -129,20 +148,27 @@ impl Server {
         Ok(server)
     }
 
-    fn open(&mut self, text: &str) -> Result<(f64, Value)> {
-        let item = json!({ "uri": URI, "languageId": "lua", "version": 0, "text": text });
+    fn open(&mut self, language: &str, text: &str) -> Result<(f64, Value)> {
+        let item = json!({ "uri": self.uri, "languageId": language, "version": 0, "text": text });
         self.diagnose("textDocument/didOpen", json!({ "textDocument": item }))
     }
 
     /// The time from the first byte sent to the last byte of that version's diagnostics, and those.
     fn diagnose(&mut self, method: &str, params: Value) -> Result<(f64, Value)> {
         let message = json!({ "jsonrpc": "2.0", "method": method, "params": params }).to_string();
-        let (time, answer) = timed(|| self.send(&message).and_then(|()| self.receive()))?;
-        let mut answer: Value = serde_json::from_slice(&answer)?;
-        if answer["params"]["version"] != params["textDocument"]["version"] {
-            bail!("expected the diagnostics of the version just sent, found {answer}");
+        let (start, version) = (Instant::now(), &params["textDocument"]["version"]);
+        self.send(&message)?;
+        loop {
+            let (answer, time) = (self.receive()?, start.elapsed().as_secs_f64() * 1e6);
+            let mut answer: Value = serde_json::from_slice(&answer)?;
+            if answer["method"] != "textDocument/publishDiagnostics" {
+                continue;
+            }
+            if answer["params"]["version"] != *version {
+                bail!("expected the diagnostics of the version just sent, found {answer}");
+            }
+            return Ok((time, answer["params"]["diagnostics"].take()));
         }
-        Ok((time, answer["params"]["diagnostics"].take()))
     }
 
     fn send(&mut self, message: &str) -> Result<()> {

@@ -22,11 +22,11 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask", about)]
 enum Task {
-    /// Compare the Lua grammar's verdict and globals with those of luac5.4, for every Lua file in folders
+    /// Compare the grammars of Lua, Python and Java with their compilers, on whole files and with one token blanked
     Conformance(conformance::Arguments),
     /// Check that every Oberon-0 program of a test suite gives the verdict and line that its path states
     Oberon0(oberon0::Arguments),
-    /// Measure Ascribe beside luac, luacheck, tree-sitter, Langium and a hand-written checker; exit 1 at a missed target
+    /// Measure Ascribe beside luac, luacheck, tree-sitter, Langium, ruff, ty and a hand-written checker; exit 1 at a missed target
     Peers(peers::Arguments),
     /// Time the language server from `didChange` to diagnostics, beside luac5.4; exit 1 at a missed target
     Latency(latency::Arguments),

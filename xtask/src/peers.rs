@@ -6,9 +6,10 @@ mod flat;
 mod growth;
 mod lua;
 mod measure;
+mod python;
 mod streams;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
 use anyhow::Result;
@@ -18,9 +19,9 @@ use crate::targets::Targets;
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
-    /// The folder of the Lua corpus
+    /// The folder of the corpus. What it lacks is fetched
     corpus: PathBuf,
-    /// The script that fetches the corpus if it is not there [default: ../shared/lua/get-corpus]
+    /// The script that fetches the Lua corpus [default: ../shared/lua/get-corpus]
     #[arg(long, value_name = "SCRIPT")]
     get_corpus: Option<PathBuf>,
     /// The parts to run
@@ -28,7 +29,7 @@ pub(crate) struct Arguments {
         long,
         value_name = "PART",
         value_delimiter = ',',
-        default_value = "first,lua,tree-sitter,luacheck,calc,growth,flat"
+        default_value = "first,lua,tree-sitter,luacheck,calc,growth,flat,python"
     )]
     only: Vec<Part>,
     /// The edits in each stream
@@ -58,6 +59,8 @@ enum Part {
     Growth,
     /// Plainly written grammars, in twenty times the text and over 7,000 keystrokes
     Flat,
+    /// Python, beside ruff and ty
+    Python,
 }
 
 /// What every part needs.
@@ -130,6 +133,11 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
         flat::growth(&bench, &mut targets)?;
         flat::lua(&bench, &corpus_file(arguments, "fontloader-reference.lua")?, &mut targets)?;
     }
+    if wants(Part::Python) {
+        let [django, tests] =
+            ["python3-django", "libpython3.11-testsuite"].map(|name| python_package(arguments, name));
+        python::run(&bench, &django?, &find(&tests?, "test_typing.py")?, &mut targets)?;
+    }
     Ok(targets.finish())
 }
 
@@ -142,7 +150,21 @@ fn corpus_file(arguments: &Arguments, name: &str) -> Result<PathBuf> {
         process::apt_get(&["update"])?;
         process::run(Command::new("bash").arg(script).arg(&arguments.corpus).arg(PACKAGE))?;
     }
-    let mut files = ignore::WalkBuilder::new(&folder).standard_filters(false).build().flatten();
+    find(&folder, name)
+}
+
+fn python_package(arguments: &Arguments, package: &str) -> Result<PathBuf> {
+    let folder = arguments.corpus.join(package);
+    if !folder.is_dir() {
+        process::apt_get(&["update"])?;
+        let script = crate::root().join("../shared/get-corpus");
+        process::run(Command::new("bash").arg(script).arg("py").arg(&arguments.corpus).arg(package))?;
+    }
+    Ok(folder)
+}
+
+fn find(folder: &Path, name: &str) -> Result<PathBuf> {
+    let mut files = ignore::WalkBuilder::new(folder).standard_filters(false).build().flatten();
     let file = files.find(|entry| entry.file_name() == name).map(ignore::DirEntry::into_path);
     file.ok_or_else(|| anyhow::anyhow!("{folder:?} has no `{name}`"))
 }

@@ -29,6 +29,19 @@ impl Targets {
         self.add(measure, format!("{equal} of {all}"), String::new(), "all".into(), equal == all && all > 0);
     }
 
+    /// A count of good cases that must be at least so many percent of all, or is only reported.
+    pub(crate) fn share(&mut self, measure: &str, good: usize, all: usize, least: Option<usize>) {
+        let percent = format!("{:.1}%", 100.0 * good as f64 / all as f64);
+        let target = least.map_or("none".into(), |least| format!("at least {least}%"));
+        self.add(
+            measure,
+            format!("{good} of {all}"),
+            percent,
+            target,
+            100 * good >= least.unwrap_or(0) * all,
+        );
+    }
+
     fn add(&mut self, measure: &str, figures: String, ratio: String, target: String, holds: bool) {
         self.missed += usize::from(!holds);
         self.rows.push([measure.into(), figures, ratio, target, if holds { "pass" } else { "MISS" }.into()]);

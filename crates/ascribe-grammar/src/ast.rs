@@ -16,6 +16,13 @@ pub(crate) struct Items {
     pub extensions: Vec<(Span, Vec<Name>)>,
     pub starts: Vec<Name>,
     pub tokens: Vec<Token>,
+    pub token_sets: Vec<(Name, Vec<Symbol>)>,
+    pub soft: Vec<Symbol>,
+    /// Each mode with those that it includes.
+    pub modes: Vec<(Name, Vec<Name>)>,
+    pub brackets: Vec<(Symbol, Symbol)>,
+    pub forks: Vec<Vec<Path>>,
+    pub displays: Vec<(Vec<Symbol>, Name)>,
     pub ignore_case: bool,
     pub precedence: Vec<(Associativity, Vec<Symbol>)>,
     pub prefer_shift: Vec<Symbol>,
@@ -54,7 +61,7 @@ impl Items {
             };
         }
         merge!(
-            headers imports extensions starts tokens precedence prefer_shift productions
+            headers imports extensions starts tokens token_sets soft modes brackets forks displays precedence prefer_shift productions
             production_extensions records enums aliases host_types functions inverses attributes
             attribute_extensions contracts modules inlined together editor docs lost_words;
             ignore_case allow_conflicts unique_solution incomplete
@@ -101,9 +108,24 @@ pub(crate) struct Token {
     pub closer: Option<Closer>,
     pub skip: bool,
     pub at_start: bool,
+    pub matching: bool,
+    pub joins_lines: bool,
+    /// The mode in whose block it stands.
+    pub mode: Option<Name>,
+    pub mode_change: Option<ModeChange>,
+    /// For a newline, the tokens after `or before` and after `except`.
+    pub or_before: Vec<Symbol>,
+    pub except: Vec<Symbol>,
+}
+
+pub(crate) enum ModeChange {
+    Push(Name),
+    Switch(Name),
+    Pop,
 }
 
 /// A literal without its quotes, or the name of a token, a nonterminal or a precedence level.
+#[derive(Clone)]
 pub(crate) struct Symbol {
     pub name: Name,
     pub literal: bool,
@@ -113,6 +135,7 @@ pub(crate) struct Production {
     pub path: Path,
     pub elements: Vec<Element>,
     pub precedence: Option<Symbol>,
+    pub priority: i32,
     pub block: Block,
     pub extent: Span,
 }

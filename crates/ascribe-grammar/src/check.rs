@@ -12,6 +12,7 @@ mod extensions;
 mod functions;
 mod generics;
 mod implied;
+mod lexing;
 mod modules;
 mod nonterminals;
 mod tokens;

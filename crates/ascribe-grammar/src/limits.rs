@@ -23,3 +23,6 @@ pub(crate) const REPLACED_SIZE: usize = 50_000;
 pub(crate) const REPLACED_DEPTH: usize = 500;
 /// Bytes of the automaton of a regular expression in `matches`.
 pub(crate) const REGEX_BYTES: usize = 10 << 20;
+
+/// The modes of the lexer, each of which has an automaton.
+pub(crate) const MODES: usize = 64;

@@ -7,6 +7,7 @@ mod patterns;
 mod productions;
 mod statements;
 mod strings;
+mod syntax;
 
 use std::ops::Range;
 

@@ -128,6 +128,8 @@ pub(crate) struct Typer<'a> {
     awaited: Option<(usize, Span)>,
     /// What the conditions around the expression have shown.
     facts: Vec<facts::Fact>,
+    /// The type that the child just read has in the production to which its node can be narrowed.
+    narrower_child: Option<(Span, Type)>,
     pub(crate) replaced: Option<Replaced<'a>>,
     /// How often the step of a `fold` has been checked again.
     widenings: usize,
@@ -154,6 +156,7 @@ impl<'a> Typer<'a> {
             locals,
             awaited: None,
             facts: Vec::new(),
+            narrower_child: None,
             replaced: None,
             widenings: 0,
         }

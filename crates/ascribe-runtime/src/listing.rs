@@ -39,13 +39,16 @@ struct Listing {
     diagnostics: Diagnostics,
     /// Where each diagnostic comes from.
     entries: Vec<Entry>,
+    /// The findings whose place a repair has made up.
+    silent: Vec<Source>,
     has_had_runaway: bool,
 }
 
 struct Entry {
     /// `None` for a syntax error.
     source: Option<Source>,
-    /// The nodes that its ranges move with. Without them, the diagnostic is worked out again.
+    /// The nodes that its ranges move with. Without them, the diagnostic is worked out again. A syntax error needs
+    /// none, because it is compared with the parser's.
     anchors: Option<SmallVec<[NodeRef; 2]>>,
     is_far_reaching: bool,
     is_runaway: bool,
@@ -159,7 +162,10 @@ impl Listings {
             }
         };
         for (entry, diagnostic) in listing.entries.iter_mut().zip(Arc::make_mut(&mut listing.diagnostics.0)) {
-            entry.anchors.take_if(|anchors| anchors.iter().any(is_touched));
+            let is_hit = entry.source.is_none()
+                && diagnostic.range.start <= range.end
+                && range.start <= diagnostic.range.end;
+            entry.anchors.take_if(|anchors| is_hit || anchors.iter().any(is_touched));
             shift(&mut diagnostic.range);
             diagnostic.related.iter_mut().for_each(|related| shift(&mut related.range));
         }
@@ -195,7 +201,7 @@ impl Evaluator<'_, '_> {
     }
 
     pub fn diagnostics(&mut self, document: DocumentId) -> Result<Diagnostics, Error> {
-        let syntax_errors = self.syntax_errors(document)?;
+        let parse = &self.runtime.documents.get(document)?.parse;
         let root = self.forest.root(document).expect("the document is open");
         let mut bundle = Value::None;
         if self.forest.shape(root).interest & CHECKS != 0 {
@@ -210,8 +216,22 @@ impl Evaluator<'_, '_> {
         let difference = difference(&listing.bundle, &bundle);
         let removed: FxHashSet<usize> = difference.removed.iter().map(|it| it.address()).collect();
         let is_removed = |source: &Source| !removed.is_empty() && removed.contains(&source.bundle);
-        let goes = |entry: &Entry| entry.anchors.is_none() || entry.source.as_ref().is_some_and(is_removed);
-        let going: Vec<usize> = (0..listing.entries.len()).filter(|&at| goes(&listing.entries[at])).collect();
+        let (mut errors, mut new_errors) = (parse.errors().iter().peekable(), Vec::new());
+        let mut goes = |entry: &Entry, diagnostic: &Diagnostic| match &entry.source {
+            _ if entry.anchors.is_none() => true,
+            Some(source) => is_removed(source),
+            None => {
+                new_errors.extend(std::iter::from_fn(|| {
+                    errors.next_if(|it| it.range.start < diagnostic.range.start)
+                }));
+                errors
+                    .next_if(|it| it.range == diagnostic.range && *it.message == *diagnostic.message())
+                    .is_none()
+            }
+        };
+        let going: Vec<usize> = (0..listing.entries.len())
+            .filter(|&at| goes(&listing.entries[at], &listing.diagnostics[at]))
+            .collect();
         let loose = going.iter().filter_map(|&at| listing.entries[at].source.clone());
         let new = difference.added.iter().flat_map(|bundle| {
             let source = |it: &crate::aggregate::Entry| Source {
@@ -222,11 +242,22 @@ impl Evaluator<'_, '_> {
             bundle.entries.iter().map(source)
         });
         let (mut offsets, mut cycles) = (Offsets::default(), KnownCycles::default());
-        let sources = loose.filter(|source| !is_removed(source)).chain(new);
+        let sources =
+            loose.chain(listing.silent.iter().cloned()).filter(|source| !is_removed(source)).chain(new);
         let mut added: Vec<_> =
             sources.filter_map(|it| self.entry(document, it, &mut offsets, &mut cycles)).collect();
-        let entry = || Entry { source: None, anchors: None, is_far_reaching: false, is_runaway: false };
-        added.extend(syntax_errors.into_iter().map(|diagnostic| (entry(), diagnostic)));
+        let syntax = &self.runtime.language.syntax;
+        let is_silent = |(_, it): &mut (Entry, Diagnostic)| {
+            it.code() != "evaluation" && syntax.is_made_up(parse, &it.range)
+        };
+        listing.silent = added.extract_if(.., is_silent).filter_map(|it| it.0.source).collect();
+        let entry = || Entry {
+            source: None,
+            anchors: Some(SmallVec::new()),
+            is_far_reaching: false,
+            is_runaway: false,
+        };
+        added.extend(new_errors.into_iter().chain(errors).map(|error| (entry(), Diagnostic::syntax(error))));
         // Such entries have no anchors, so all of them are among the added.
         if self.plan.spans_documents && added.iter().any(|it| it.0.is_far_reaching) {
             listings.far_reaching.insert(document);

@@ -7,6 +7,8 @@ use crate::spec::{ProductionId, TokenId};
 pub enum Kind {
     /// A significant token. Empty text means that it is missing, and recovery inserted it.
     Token(TokenId),
+    /// A newline, indent or dedent. It has no text, and sits directly after the token before it.
+    Layout(TokenId),
     /// A `skip` token. It sits before the next significant token, in the same node.
     Trivia(TokenId),
     /// A token of text that no token matches. It occurs only inside [`Kind::Skipped`].

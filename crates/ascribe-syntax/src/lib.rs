@@ -7,6 +7,7 @@ mod kind;
 mod lexer;
 mod limits;
 pub mod lines;
+mod made_up;
 mod parse;
 mod parser;
 pub mod spec;
@@ -14,6 +15,8 @@ mod tables;
 mod wording;
 
 use std::ops::Range;
+
+use rowan::NodeOrToken;
 
 pub use ropey;
 pub use rowan;
@@ -23,8 +26,9 @@ pub use crate::parse::{Parse, Reparsed, Reused, SyntaxError};
 pub use crate::parser::guided::{Content, Guide, Phrase, Progress};
 
 use crate::grammar::{Facts, Grammar};
-use crate::lexer::{DeadEnds, Lexer};
-use crate::spec::{SpecError, SyntaxSpec, TokenId};
+use crate::lexer::{DeadEnds, Lexer, Source};
+use crate::parser::{Guesses, Vocabulary};
+use crate::spec::{MAIN_MODE, SpecError, SyntaxSpec, TokenId};
 use crate::tables::Tables;
 
 /// A lexer and a parser for one concrete syntax.
@@ -32,7 +36,10 @@ pub struct Syntax {
     spec: SyntaxSpec,
     lexer: Lexer,
     grammar: Grammar,
+    facts: Facts,
     tables: Tables,
+    vocabulary: Vocabulary,
+    guesses: Guesses,
 }
 
 impl Syntax {
@@ -42,10 +49,13 @@ impl Syntax {
         let parser = Grammar::new(spec).and_then(|grammar| {
             let facts = Facts::new(spec, &grammar)?;
             let tables = Tables::new(spec, &grammar, &facts)?;
-            Ok((grammar, tables))
+            Ok((grammar, facts, tables))
         });
-        match (Lexer::new(&spec.tokens), parser) {
-            (Ok(lexer), Ok((grammar, tables))) => Ok(Syntax { spec: spec.clone(), lexer, grammar, tables }),
+        match (Lexer::new(spec), parser) {
+            (Ok(lexer), Ok((grammar, facts, tables))) => {
+                let (vocabulary, guesses) = (Vocabulary::new(spec), Guesses::new(spec, &grammar));
+                Ok(Syntax { spec: spec.clone(), lexer, grammar, facts, tables, vocabulary, guesses })
+            }
             (lexer, parser) => Err(lexer.err().into_iter().chain(parser.err()).flatten().collect()),
         }
     }
@@ -84,23 +94,55 @@ impl Syntax {
         parser::reparse(self, old, range, insert)
     }
 
-    /// The tokens that could stand in place of the one that contains `offset` or ends there; in trivia, the
-    /// tokens that could come next.
-    pub fn expected_at(&self, parse: &Parse, offset: usize) -> Vec<TokenId> {
-        parser::expected_at(self, parse.green(), offset)
+    /// The tokens with text that could start at `caret`, if the last token before it were the one that ends at `end`.
+    pub fn expected_at(&self, parse: &Parse, end: usize, caret: usize) -> Vec<TokenId> {
+        parser::expected_at(self, parse, end, caret)
     }
 
-    /// Lexes a text, trivia included. `None` is a stretch that no token matches.
+    /// The tokens of a text, trivia included and layout tokens left out. `None` is a stretch that no token matches.
     pub fn tokens(&self, text: &str) -> Vec<(Option<TokenId>, Range<usize>)> {
+        if self.vocabulary.is_contextual {
+            return self.parsed_tokens(&self.parse(text));
+        }
         let mut tokens = Vec::new();
         let mut dead_ends = DeadEnds::default();
         let mut start = 0;
         while start < text.len() {
-            let lexeme = self.lexer.scan(&text[start..], start, true, &mut dead_ends);
+            let source = Source { text: &text[start..], offset: start, is_complete: true, mode: MAIN_MODE };
+            let lexeme = self.lexer.scan(source, &mut dead_ends);
             tokens.push((lexeme.token, start..start + lexeme.len));
             start += lexeme.len;
         }
         tokens
+    }
+
+    /// The same, as a tree has them.
+    pub fn parsed_tokens(&self, parse: &Parse) -> Vec<(Option<TokenId>, Range<usize>)> {
+        let (mut tokens, mut open, mut start) = (Vec::new(), vec![parse.green().children()], 0);
+        while let Some(children) = open.last_mut() {
+            match children.next() {
+                Some(NodeOrToken::Node(node)) => open.push(node.children()),
+                Some(NodeOrToken::Token(token)) if token.text().is_empty() => {}
+                Some(NodeOrToken::Token(token)) => {
+                    let (id, end) = (usize::from(token.kind().0), start + token.text().len());
+                    tokens.push((Some(id).filter(|&id| id < self.spec.tokens.len()), start..end));
+                    start = end;
+                }
+                None => _ = open.pop(),
+            }
+        }
+        tokens
+    }
+
+    /// The tokens, of any mode, with which a text can start, and their lengths.
+    pub fn starts(&self, text: &str) -> Vec<(TokenId, usize)> {
+        self.lexer.starts(&self.spec.tokens, text)
+    }
+
+    /// Whether a range is that of something lost to an error, or of a node that recovery gave a part or its end.
+    /// A check should not report there.
+    pub fn is_made_up(&self, parse: &Parse, range: &Range<usize>) -> bool {
+        made_up::is_made_up(self, parse, range)
     }
 
     /// A random text that lexes back to `token`, if there is one. `random(n)` gives a number in `0..n`;

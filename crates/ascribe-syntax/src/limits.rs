@@ -32,12 +32,30 @@ pub(crate) const MAX_CHUNK_ENTRIES: usize = 16;
 /// The fewest entries in a chunk other than a list's root.
 pub(crate) const MIN_CHUNK_ENTRIES: usize = 4;
 
+/// The rival stacks that a fork may keep, and the forks that one of them may take at one token.
+pub(crate) const MAX_BRANCHES: usize = 256;
+pub(crate) const MAX_FORKS: usize = 1024;
+/// More rival stacks than this are parked when they all have one top.
+pub(crate) const MAX_UNPARKED_BRANCHES: usize = 3;
+/// The usual number of forked stretches that a reparse moves as one.
+pub(crate) const STRETCHES_IN_BLOCK: usize = 64;
+
 /// The reductions that a reparse looks ahead for an error before it balances a list.
 pub(crate) const FORESEEN_REDUCTIONS: usize = 8;
 /// The repaired stacks that one recovery considers.
 pub(crate) const MAX_REPAIRS: usize = 128;
+/// Further ones that it considers if they insert nothing but closers.
+pub(crate) const MAX_CLOSING_REPAIRS: usize = 384;
 /// The tokens that one repair may skip.
 pub(crate) const MAX_SKIPS: usize = 3;
+/// The tokens before an error, on its line, between which a token may be missing.
+pub(crate) const MAX_BACKUP_TOKENS: usize = 24;
+/// The lines before an error that are tried as the place of a missing closer.
+pub(crate) const MAX_CLOSER_LINES: usize = 16;
+/// The headers that are tried for an indented block that has none.
+pub(crate) const MAX_HEADERS: usize = 4;
+/// The white space at the start of a line that recovery measures.
+pub(crate) const MAX_INDENTATION_BYTES: usize = 256;
 /// The parser actions that one round of recovery may spend on trying repairs.
 pub(crate) const MAX_TRIAL_STEPS: usize = 10_000;
 /// The tokens that must parse after a repair for it to be plausible.
@@ -50,7 +68,7 @@ pub(crate) const SILENT_TOKENS: usize = 3;
 /// The characters of source text that a message quotes.
 pub(crate) const MAX_QUOTED_CHARS: usize = 24;
 /// The alternatives that a message names as expected.
-pub(crate) const MAX_EXPECTED: usize = 4;
+pub(crate) const MAX_EXPECTED: usize = 5;
 /// The tokens shown of an input that reaches a conflict.
 pub(crate) const MAX_EXAMPLE_TOKENS: usize = 40;
 /// The length in bytes after which a sample of a token heads for its end.

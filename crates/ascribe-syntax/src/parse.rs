@@ -6,6 +6,8 @@ use std::sync::Arc;
 use ropey::Rope;
 use rowan::GreenNode;
 
+use crate::parser::{Recovery, Stretches};
+
 /// A text with its tree and its syntax errors.
 ///
 /// Dropping it visits the whole tree; [`Parse::into_green`] avoids that.
@@ -14,9 +16,9 @@ pub struct Parse {
     pub(crate) green: GreenNode,
     pub(crate) text: Rope,
     pub(crate) errors: Vec<SyntaxError>,
-    /// For each recovery, reported or not, in order: from the end of the last good token to the end of the
-    /// token at which parsing resumed.
-    pub(crate) recoveries: Vec<Range<usize>>,
+    /// Every recovery, reported or not, in order.
+    pub(crate) recoveries: Vec<Recovery>,
+    pub(crate) stretches: Stretches,
     /// For each token that looked unusually far ahead, in order: from its start to the end of what it read.
     pub(crate) long_lookaheads: Vec<Range<usize>>,
 }

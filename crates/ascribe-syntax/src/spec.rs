@@ -6,6 +6,10 @@ pub type TokenId = usize;
 pub type NonterminalId = usize;
 /// An index into [`SyntaxSpec::productions`].
 pub type ProductionId = usize;
+/// An index into [`SyntaxSpec::modes`].
+pub type ModeId = usize;
+/// The mode in which a text starts.
+pub const MAIN_MODE: ModeId = 0;
 /// The number of a labelled child within its production.
 pub type Slot = usize;
 
@@ -21,6 +25,22 @@ pub struct SyntaxSpec {
     pub prefer_shift: Vec<TokenId>,
     /// Settles the remaining conflicts by shifting, then by the earlier production.
     pub allow_conflicts: bool,
+    /// Groups of productions between which the parser may fork. Of two readings with one priority, the one that
+    /// takes the earlier production wins.
+    pub forks: Vec<Vec<ProductionId>>,
+    /// The main mode comes first. Without other modes, it may be left out.
+    pub modes: Vec<ModeSpec>,
+    /// Openers and closers between which there are no layout tokens.
+    pub brackets: Vec<(TokenId, TokenId)>,
+    /// What messages call some nonterminals.
+    pub displays: Vec<(NonterminalId, String)>,
+}
+
+#[derive(Clone, Debug)]
+pub struct ModeSpec {
+    pub name: String,
+    /// The modes whose own tokens it has too. They lose ties against its own.
+    pub includes: Vec<ModeId>,
 }
 
 #[derive(Clone, Debug)]
@@ -35,12 +55,70 @@ pub struct TokenSpec {
     /// Matches at offset 0 only.
     pub at_start: bool,
     pub ignore_case: bool,
+    /// Is a token only where the parser can take it.
+    pub soft: bool,
+    /// Is a token only if its first group, or else its text, is what the opener of the mode captured.
+    pub matching: bool,
+    /// Trivia whose line breaks do not count for layout.
+    pub joins_lines: bool,
+    pub mode: ModeId,
+    pub mode_change: Option<ModeChange>,
+    /// What messages call it.
+    pub display: Option<String>,
+}
+
+impl TokenSpec {
+    pub fn new(name: impl Into<String>, pattern: Pattern) -> TokenSpec {
+        TokenSpec {
+            name: name.into(),
+            pattern,
+            closer: None,
+            skip: false,
+            at_start: false,
+            ignore_case: false,
+            soft: false,
+            matching: false,
+            joins_lines: false,
+            mode: MAIN_MODE,
+            mode_change: None,
+            display: None,
+        }
+    }
+
+    /// Whether it stands for a line break or a change of indentation, and has no text.
+    pub fn is_layout(&self) -> bool {
+        matches!(self.pattern, Pattern::Layout(_))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ModeChange {
+    Push(ModeId),
+    Switch(ModeId),
+    Pop,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Pattern {
     Literal(String),
     Regex(String),
+    Layout(Layout),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Layout {
+    Newline(Newline),
+    Indent,
+    Dedent,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Newline {
+    /// Tokens before which it may also stand without a line break.
+    pub or_before: Vec<TokenId>,
+    /// Counts only where the parser cannot take the next token, unless that is one of `except`.
+    pub is_fallback: bool,
+    pub except: Vec<TokenId>,
 }
 
 #[derive(Clone, Debug)]
@@ -51,7 +129,7 @@ pub struct Closer {
     pub nested: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct ProductionSpec {
     /// `Expr.Binary`, or `Def` for the only production of its nonterminal.
     pub name: String,
@@ -61,6 +139,8 @@ pub struct ProductionSpec {
     pub slots: usize,
     /// A level of [`SyntaxSpec::precedence`]; without it, that of the last token that has one.
     pub precedence: Option<usize>,
+    /// Of two readings of one text, that with the higher sum over its nodes wins.
+    pub priority: i32,
 }
 
 #[derive(Clone, Debug)]

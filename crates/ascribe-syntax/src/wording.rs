@@ -1,9 +1,10 @@
 //! How messages name tokens and quote text.
 
 use crate::limits::MAX_QUOTED_CHARS;
-use crate::spec::{Culprit, Pattern, SpecError, TokenSpec};
+use crate::spec::{Culprit, Layout, Pattern, SpecError, TokenSpec};
 
 pub(crate) const END_OF_FILE: &str = "end of file";
+pub(crate) const END_OF_LINE: &str = "end of line";
 
 /// Source text in backquotes, shortened and with control characters escaped.
 pub(crate) fn quote(text: &str) -> String {
@@ -21,12 +22,28 @@ pub(crate) fn quote(text: &str) -> String {
     quoted + "`"
 }
 
-/// A declared token goes by its name, and a literal by its quoted text.
+/// For the grammar's author: a declared token goes by its name, and a literal by its quoted text.
 pub(crate) fn token_name(token: &TokenSpec) -> String {
     match &token.pattern {
         Pattern::Literal(text) if *text == token.name => quote(text),
         _ => token.name.clone(),
     }
+}
+
+/// For the language's user.
+pub(crate) fn token_display(token: &TokenSpec) -> String {
+    match (&token.display, &token.pattern) {
+        (Some(display), _) => display.clone(),
+        (None, Pattern::Literal(text)) if token.closer.is_none() => quote(text),
+        (None, Pattern::Layout(Layout::Newline(_))) => END_OF_LINE.to_owned(),
+        (None, Pattern::Layout(Layout::Indent)) => "an indented line".to_owned(),
+        (None, Pattern::Layout(Layout::Dedent)) => "end of block".to_owned(),
+        (None, _) => token.name.clone(),
+    }
+}
+
+pub(crate) fn without_article(display: &str) -> &str {
+    display.strip_prefix("a ").or(display.strip_prefix("an ")).unwrap_or(display)
 }
 
 /// `a`, `a or b`, `a, b or c`.

@@ -105,6 +105,7 @@ fn token_texts(syntax: &Syntax, token: TokenId, literals: &[Str]) -> Vec<Str> {
     match &spec.pattern {
         _ if spec.skip => return Vec::new(),
         Pattern::Literal(text) if spec.closer.is_none() => return vec![Str::new(text)],
+        Pattern::Layout(_) => return vec![Str::new("")],
         _ => {}
     }
     let mut random = Rng::with_seed(0);
@@ -115,7 +116,7 @@ fn token_texts(syntax: &Syntax, token: TokenId, literals: &[Str]) -> Vec<Str> {
     samples.sort_by_key(|text| (text.len(), !text.chars().all(char::is_lowercase), text.clone()));
     samples.dedup();
     let simplest = syntax.sample_token(token, &mut |_| 0).into_iter().chain(samples.into_iter().take(3));
-    let mentioned = literals.iter().filter(|text| syntax.tokens(text) == [(Some(token), 0..text.len())]);
+    let mentioned = literals.iter().filter(|text| syntax.starts(text).contains(&(token, text.len())));
     let mut texts = Vec::new();
     for text in simplest.map(Str::from).chain(mentioned.cloned()).chain(others.into_iter().map(Str::from)) {
         if !texts.contains(&text) {

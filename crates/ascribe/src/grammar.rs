@@ -299,13 +299,7 @@ fn with_early_checks(model: &Model) -> Result<Model, GrammarError> {
 fn no_syntax() -> Option<Syntax> {
     use ascribe_syntax::spec::{ProductionSpec, SyntaxSpec};
     let name = String::from("Nothing");
-    let only = ProductionSpec {
-        name: name.clone(),
-        nonterminal: 0,
-        elements: Vec::new(),
-        slots: 0,
-        precedence: None,
-    };
+    let only = ProductionSpec { name: name.clone(), ..ProductionSpec::default() };
     Syntax::new(&SyntaxSpec { nonterminals: vec![name], productions: vec![only], ..SyntaxSpec::default() })
         .ok()
 }

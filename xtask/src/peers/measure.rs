@@ -30,6 +30,7 @@ pub(super) fn in_turns<const N: usize>(mut commands: [Command; N], runs: u32) ->
 
 pub(super) struct Observed {
     pub(super) micros: f64,
+    pub(super) processor_micros: f64,
     pub(super) peak_bytes: f64,
     pub(super) printed: String,
 }
@@ -37,7 +38,7 @@ pub(super) struct Observed {
 /// Runs a command once under GNU `time`. `statuses` are those with which it may end.
 pub(super) fn observe(command: &Command, statuses: &[i32]) -> Result<Observed> {
     let mut timed = Command::new("time");
-    timed.args(["--quiet", "--format=%M"]).arg(command.get_program()).args(command.get_args());
+    timed.args(["--quiet", "--format=%M %U %S"]).arg(command.get_program()).args(command.get_args());
     timed.envs(command.get_envs().filter_map(|(name, value)| Some((name, value?))));
     let start = Instant::now();
     let output = timed.output().context("cannot start `time`")?;
@@ -45,10 +46,13 @@ pub(super) fn observe(command: &Command, statuses: &[i32]) -> Result<Observed> {
     let log = String::from_utf8_lossy(&output.stderr);
     let is_expected = output.status.code().is_some_and(|code| statuses.contains(&code));
     ensure!(is_expected, "{command:?} failed with {}\n{log}", output.status);
-    let kibibytes: f64 =
-        log.lines().last().and_then(|line| line.parse().ok()).context("`time` gave no size")?;
+    let figures = log.lines().last().unwrap_or_default().split(' ').filter_map(|figure| figure.parse().ok());
+    let [kibibytes, user, system] = figures.collect::<Vec<f64>>()[..] else {
+        anyhow::bail!("`time` gave no figures")
+    };
     Ok(Observed {
         micros,
+        processor_micros: (user + system) * 1e6,
         peak_bytes: kibibytes * 1024.0,
         printed: String::from_utf8_lossy(&output.stdout).into(),
     })

@@ -10,6 +10,8 @@ use crate::edits::Edit;
 const TYPED_BYTES: usize = 80;
 /// The size that a pasted block aims at, in bytes.
 const BLOCK_BYTES: usize = 1000;
+const INDENT: &str = "    ";
+const BRACKETS: [(char, char); 3] = [('(', ')'), ('[', ']'), ('{', '}')];
 
 /// A way of editing.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -28,6 +30,10 @@ pub(crate) enum Kind {
     Block,
     /// Leave a string or comment open, and close it again
     Unclosed,
+    /// Indent a block of lines, and take that back
+    Indent,
+    /// Open a bracket before a word, and close it after the word
+    Bracket,
 }
 
 impl Kind {
@@ -63,6 +69,8 @@ pub(crate) fn generate(kind: Kind, text: &str, outline: &Outline, count: usize, 
         Kind::Top => writer.top(),
         Kind::Block => writer.block(),
         Kind::Unclosed => writer.unclosed(),
+        Kind::Indent => writer.indent(),
+        Kind::Bracket => writer.bracket(),
     };
     writer.edits.truncate(count);
     writer.edits
@@ -79,7 +87,7 @@ struct Writer<'a> {
     shifts: Vec<(usize, usize)>,
 }
 
-impl Writer<'_> {
+impl<'a> Writer<'a> {
     fn wants_more(&self) -> bool {
         self.edits.len() < self.count
     }
@@ -195,17 +203,52 @@ impl Writer<'_> {
         Some(())
     }
 
-    fn block(&mut self) -> Option<()> {
-        let lists = &self.outline.lists;
-        let tails: Vec<_> =
-            lists.iter().flat_map(|list| (0..list.len()).map(|first| &list[first..])).collect();
+    /// Every run of statements that goes on to the end of its list.
+    fn tails(&self) -> Vec<&'a [Range<usize>]> {
+        self.outline.lists.iter().flat_map(|list| (0..list.len()).map(|first| &list[first..])).collect()
+    }
+
+    /// Whole statements of about [`BLOCK_BYTES`].
+    fn some_block(&mut self, tails: &[&[Range<usize>]]) -> Option<Range<usize>> {
+        let size = |tail: &&[Range<usize>]| tail[tail.len() - 1].end - tail[0].start;
+        let draws = (0..8).filter_map(|_| self.random.choice(tails).copied());
+        let tail = draws.max_by_key(|tail| size(tail).min(BLOCK_BYTES))?;
+        let start = tail[0].start;
+        Some(start..tail.iter().find(|statement| statement.end - start >= BLOCK_BYTES).or(tail.last())?.end)
+    }
+
+    fn indent(&mut self) -> Option<()> {
+        let tails = self.tails();
         while self.wants_more() {
-            let size = |tail: &&[Range<usize>]| tail[tail.len() - 1].end - tail[0].start;
-            let draws = (0..8).filter_map(|_| self.random.choice(&tails).copied());
-            let tail = draws.max_by_key(|tail| size(tail).min(BLOCK_BYTES))?;
-            let start = tail[0].start;
-            let last = tail.iter().find(|statement| statement.end - start >= BLOCK_BYTES).or(tail.last())?;
-            let copy = self.copy(&(start..last.end));
+            let block = self.some_block(&tails)?;
+            let indented =
+                format!("{INDENT}{}", self.text[block.clone()].replace('\n', &format!("\n{INDENT}")));
+            let back = Edit::new(block.start..block.start + indented.len(), &self.text[block.clone()]);
+            self.edits.extend([Edit::new(block, indented), back]);
+        }
+        Some(())
+    }
+
+    /// The word is one that follows such a bracket, so the text is mostly whole again with both.
+    fn bracket(&mut self) -> Option<()> {
+        let pair_before =
+            |word: &Range<usize>| BRACKETS.iter().find(|pair| self.text[..word.start].ends_with(pair.0));
+        let words: Vec<_> =
+            self.outline.words.iter().filter_map(|word| Some((word, pair_before(word)?))).collect();
+        while self.wants_more() {
+            let &(word, &(opener, closer)) = self.random.choice(&words)?;
+            self.edit(word.start..word.start, opener);
+            self.edit(word.end + 1..word.end + 1, closer);
+            self.edit(word.start..word.end + 2, &self.text[word.clone()]);
+        }
+        Some(())
+    }
+
+    fn block(&mut self) -> Option<()> {
+        let tails = self.tails();
+        while self.wants_more() {
+            let block = self.some_block(&tails)?;
+            let (start, copy) = (block.start, self.copy(&block));
             let mut pair = [Edit::new(start..start + copy.len(), ""), Edit::new(start..start, copy)];
             if self.outline.repeats {
                 pair.reverse();

@@ -2,7 +2,8 @@
 
 use crate::support::Project;
 
-const KINDS: [&str; 7] = ["typing", "backspace", "jump", "rename", "top", "block", "unclosed"];
+const KINDS: [&str; 9] =
+    ["typing", "backspace", "jump", "rename", "top", "block", "unclosed", "indent", "bracket"];
 
 fn lua(line_end: &str) -> String {
     let function =
@@ -49,7 +50,7 @@ fn a_language_without_statements_is_edited_too() {
     let ran =
         Project::new().pipe("((a*b)+(a*2))", "bench $F/dag/shared.ag - --demand listing --edits 10").exits(0);
     let kinds: Vec<_> = ran.out.lines().skip(1).filter_map(|line| line.split(' ').next()).collect();
-    assert_eq!(kinds, KINDS[..6]);
+    assert_eq!(kinds, [&KINDS[..6], &KINDS[7..]].concat());
     ran.complains("no place for `unclosed`");
 }
 

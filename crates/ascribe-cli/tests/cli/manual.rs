@@ -88,6 +88,17 @@ fn whole_grammars_load() {
     assert!(loaded >= 2);
 }
 
+#[test]
+fn each_recipe_parses_its_text() {
+    let page = Page::read(&fixtures().join("../docs/syntax.md"));
+    let recipes: Vec<_> = page.blocks.windows(2).filter(|pair| pair[1].info == "text parses").collect();
+    for pair in &recipes {
+        let project = Project::new();
+        project.write("g.ag", &pair[0].text).write("text", &pair[1].text).run("check g.ag text").exits(0);
+    }
+    assert_eq!(2 * recipes.len(), page.blocks.len());
+}
+
 #[cfg(unix)]
 mod steps {
     use std::process::{Command, Stdio};

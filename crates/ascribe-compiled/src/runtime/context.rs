@@ -236,6 +236,10 @@ impl<'h, H: ?Sized> Context<'h, H> {
     /// The failed checks and the tree's syntax errors, by position.
     pub fn diagnostics(&self, tree: Option<&Tree>) -> Vec<Diagnostic> {
         let mut all = self.diagnostics.take();
+        all.retain(|it| {
+            it.code == "evaluation"
+                || !tree.is_some_and(|tree| tree.syntax.is_made_up(&tree.parse, &it.range))
+        });
         all.extend(tree.iter().flat_map(|tree| tree.parse.errors()).map(|error| Diagnostic {
             range: error.range.clone(),
             ..Diagnostic::new(Severity::Error, "syntax", &[], Str::new(&error.message))

@@ -62,7 +62,7 @@ struct Shape {
 /// A parsed text.
 #[derive(Debug)]
 pub struct Tree {
-    syntax: &'static Syntax,
+    pub(super) syntax: &'static Syntax,
     /// By kind.
     shapes: Vec<Shape>,
     pub(super) parse: Parse,
@@ -88,7 +88,9 @@ impl Tree {
     pub fn kind_name(&self, kind: SyntaxKind) -> Option<&str> {
         match self.syntax.kinds().get(usize::from(kind.0))? {
             Kind::Production { production, .. } => Some(&self.syntax.spec().productions[*production].name),
-            Kind::Token(token) | Kind::Trivia(token) => Some(&self.syntax.spec().tokens[*token].name),
+            Kind::Token(token) | Kind::Layout(token) | Kind::Trivia(token) => {
+                Some(&self.syntax.spec().tokens[*token].name)
+            }
             _ => None,
         }
     }

@@ -139,7 +139,7 @@ impl Checker<'_> {
                 .notes
                 .push(note);
         }
-        for symbol in symbols {
+        for symbol in &self.without_sets(symbols) {
             if let Some(id) = self.token(symbol) {
                 self.model.editor.tokens.retain(|(token, _)| *token != id);
                 self.model.editor.tokens.push((id, class.text.clone()));

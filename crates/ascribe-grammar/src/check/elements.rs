@@ -101,6 +101,7 @@ impl Lowering<'_, '_> {
                 spec::Element::Node { nonterminal, slot }
             }
             Item::Token(choices) => {
+                self.expect_text(around.label, &choices)?;
                 let slot =
                     around.label.map(|label| self.child(Some(label), element.span, None, multiplicity));
                 spec::Element::Token { choices, slot }
@@ -136,6 +137,9 @@ impl Lowering<'_, '_> {
                 (item?, self.tokens(separator)?)
             }
         };
+        if let Item::Token(choices) = &item {
+            self.expect_text(label, choices)?;
+        }
         let nonterminal = if let Item::Node(id) = item { Some(id) } else { None };
         let optional = around.label.is_some() && around.optional_under_label;
         let multiplicity = if optional { Multiplicity::OptionalList } else { Multiplicity::List };
@@ -143,15 +147,24 @@ impl Lowering<'_, '_> {
         Some(spec::List { before, item, after, separator, may_be_empty: element.repeat == Repeat::Any, slot })
     }
 
+    fn expect_text(&mut self, label: Option<&Name>, choices: &[TokenId]) -> Option<()> {
+        let tokens = &self.checker.model.syntax.tokens;
+        let Some((label, token)) = label.zip(choices.iter().map(|&id| &tokens[id]).find(|it| it.is_layout()))
+        else {
+            return Some(());
+        };
+        self.fail(label.span, format!("`{}` has no text, so it cannot be labelled", token.name))
+    }
+
     /// The one element of a labelled or repeated group that is more than punctuation.
     fn principal(&mut self, elements: &[Element], span: Span) -> Option<usize> {
-        let heaviest = elements.iter().map(weight).max();
-        let mut candidates = elements.iter().enumerate().filter(|(_, it)| Some(weight(it)) == heaviest);
+        let heaviest = elements.iter().map(|it| self.weight(it)).max();
+        let mut candidates = elements.iter().enumerate().filter(|(_, it)| Some(self.weight(it)) == heaviest);
         match (candidates.next(), candidates.next()) {
             (Some((index, _)), None) => Some(index),
             _ => self.fail(
                 span,
-                "a labelled or repeated group holds exactly one nonterminal, list or declared token, among literals",
+                "a labelled or repeated group holds exactly one nonterminal or list, or else one declared token, among other tokens",
             ),
         }
     }
@@ -159,7 +172,10 @@ impl Lowering<'_, '_> {
     fn item(&mut self, symbols: &[Symbol]) -> Option<Item> {
         let checker = &mut *self.checker;
         let name = match symbols {
-            [Symbol { name, literal: false }] if !checker.tokens.named.contains_key(name.text.as_str()) => {
+            [Symbol { name, literal: false }]
+                if !checker.tokens.named.contains_key(name.text.as_str())
+                    && !checker.tokens.sets.contains_key(name.text.as_str()) =>
+            {
                 name
             }
             _ => return self.tokens(symbols).map(Item::Token),
@@ -181,7 +197,8 @@ impl Lowering<'_, '_> {
     }
 
     fn tokens(&mut self, symbols: &[Symbol]) -> Option<Vec<TokenId>> {
-        let tokens: Vec<_> = symbols.iter().map(|it| self.checker.production_token(it)).collect();
+        let tokens: Vec<_> =
+            self.checker.without_sets(symbols).iter().map(|it| self.checker.production_token(it)).collect();
         tokens.into_iter().collect()
     }
 
@@ -208,15 +225,24 @@ impl Lowering<'_, '_> {
         self.checker.error("element", span, message);
         None
     }
-}
 
-/// 2 for what has a name or a label, 1 for a choice or a list of literals, 0 for other literals.
-fn weight(element: &Element) -> u8 {
-    let inner = match &element.kind {
-        _ if element.label.is_some() => 2,
-        ElementKind::Choice(symbols) if symbols.iter().any(|it| !it.literal) => 2,
-        ElementKind::Choice(symbols) => u8::from(symbols.len() > 1),
-        ElementKind::Group(inner, _) => inner.iter().map(weight).max().unwrap_or(0),
-    };
-    inner.max(u8::from(matches!(element.repeat, Repeat::Any | Repeat::AtLeastOnce)))
+    /// 3 for a nonterminal or what has a label, 2 for a declared token with text, 1 for a choice or a list of other
+    /// tokens, and 0 for one of those.
+    fn weight(&self, element: &Element) -> u8 {
+        let Checker { tokens, nonterminals, model, .. } = &*self.checker;
+        let weight = |symbol: &Symbol| match tokens.named.get(symbol.name.text.as_str()) {
+            _ if symbol.literal => 0,
+            Some(&id) if model.syntax.tokens[id].is_layout() => 0,
+            None if nonterminals.contains_key(symbol.name.text.as_str()) => 3,
+            _ => 2,
+        };
+        let inner = match &element.kind {
+            _ if element.label.is_some() => 3,
+            ElementKind::Choice(symbols) => {
+                symbols.iter().map(weight).fold(u8::from(symbols.len() > 1), u8::max)
+            }
+            ElementKind::Group(inner, _) => inner.iter().map(|it| self.weight(it)).max().unwrap_or(0),
+        };
+        inner.max(u8::from(matches!(element.repeat, Repeat::Any | Repeat::AtLeastOnce)))
+    }
 }

@@ -42,6 +42,7 @@ impl<'a> Checker<'a> {
             }
         }
         self.settle_conflicts();
+        self.finish_syntax();
     }
 
     pub(super) fn add_nonterminal(&mut self, name: &'a Name) -> NonterminalId {
@@ -64,8 +65,14 @@ impl<'a> Checker<'a> {
         let (elements, children, whole) = self.right_side(&written.elements);
         let precedence = written.precedence.as_ref().and_then(|it| self.level(it));
         self.syntax_has_gaps |= !whole;
-        let spec =
-            ProductionSpec { name: name.clone(), nonterminal, elements, slots: children.len(), precedence };
+        let spec = ProductionSpec {
+            name: name.clone(),
+            nonterminal,
+            elements,
+            slots: children.len(),
+            precedence,
+            priority: written.priority,
+        };
         self.model.syntax.productions.push(spec);
         let span = written.path.span();
         if let Some(variant) = &written.path.variant {

@@ -1,7 +1,7 @@
 //! Tokens and precedence, and the parser that is built once the concrete syntax is whole.
 
 use ascribe_syntax::Syntax;
-use ascribe_syntax::spec::{Culprit, Pattern, PrecedenceLevel, SpecError, TokenSpec};
+use ascribe_syntax::spec::{Culprit, Layout, MAIN_MODE, Pattern, PrecedenceLevel, SpecError, TokenSpec};
 use rustc_hash::FxHashMap;
 
 use super::Checker;
@@ -13,6 +13,8 @@ use crate::typing::suggestion;
 #[derive(Default)]
 pub(super) struct Tokens<'a> {
     pub named: FxHashMap<&'a str, TokenId>,
+    /// The members of each named set, with the sets among them written out.
+    pub sets: FxHashMap<&'a str, Vec<Symbol>>,
     /// By [`Checker::literal_key`], named literals included.
     literals: FxHashMap<String, TokenId>,
     /// By token: its name, or the first use of a literal.
@@ -23,31 +25,37 @@ pub(super) struct Tokens<'a> {
 
 impl Checker<'_> {
     pub(super) fn declare_tokens(&mut self) {
+        self.declare_modes();
         for token in &self.items.tokens {
             if !self.declare(&token.name) {
                 continue;
             }
             let id = self.model.syntax.tokens.len();
             let keyword = !token.skip && !token.at_start && token.closer.is_none();
-            if let (Pattern::Literal(text), true) = (&token.pattern, keyword) {
+            let (mode, mode_change) = self.modes_of(token);
+            if let (Pattern::Literal(text), true) = (&token.pattern, keyword && mode == MAIN_MODE) {
                 self.tokens.literals.entry(self.literal_key(text)).or_insert(id);
             }
             self.tokens.named.insert(&token.name.text, id);
             self.tokens.spans.push(token.name.span);
             self.model.syntax.tokens.push(TokenSpec {
-                name: token.name.text.clone(),
-                pattern: token.pattern.clone(),
+                matching: token.matching,
+                joins_lines: token.joins_lines,
+                mode,
+                mode_change,
                 closer: token.closer.clone(),
                 skip: token.skip,
                 at_start: token.at_start,
                 ignore_case: self.items.ignore_case
                     && keyword
                     && matches!(token.pattern, Pattern::Literal(_)),
+                ..TokenSpec::new(&token.name.text, token.pattern.clone())
             });
             self.mention_token(token.name.span, id);
         }
+        self.declare_token_sets();
         for (level, (_, symbols)) in self.items.precedence.iter().enumerate() {
-            for symbol in symbols {
+            for symbol in &self.without_sets(symbols) {
                 let key = self.level_key(symbol);
                 let (_, first) = *self.tokens.levels.entry(key).or_insert((level, symbol.name.span));
                 if first != symbol.name.span {
@@ -76,6 +84,9 @@ impl Checker<'_> {
         let pattern = match &token.pattern {
             Pattern::Literal(text) => format!("{text:?}"),
             Pattern::Regex(text) => format!("/{text}/"),
+            Pattern::Layout(Layout::Newline(_)) => "newline".to_owned(),
+            Pattern::Layout(Layout::Indent) => "indent".to_owned(),
+            Pattern::Layout(Layout::Dedent) => "dedent".to_owned(),
         };
         let description = format!("{} {} = {pattern}", if token.skip { "skip" } else { "token" }, token.name);
         self.mention(span, TokenClass::Token, self.tokens.spans[id], description);
@@ -105,12 +116,27 @@ impl Checker<'_> {
                     format!("`{}` is a nonterminal; only a token can stand here", name.text),
                 );
             }
+            None if self.tokens.sets.contains_key(name.text.as_str()) => {
+                self.error(
+                    "element",
+                    name.span,
+                    format!("`{}` is a set; only one token can stand here", name.text),
+                );
+            }
             None => {
                 let hint = suggestion(&name.text, self.tokens.named.keys().copied());
                 self.unknown("unknown-token", name, format!("unknown token `{}`", name.text), hint);
             }
         }
         found
+    }
+
+    /// The tokens that some symbols name, sets among them.
+    pub(super) fn token_list(&mut self, symbols: &[Symbol]) -> Vec<TokenId> {
+        let symbols = self.without_sets(symbols);
+        let tokens: Vec<_> = symbols.iter().filter_map(|symbol| self.token(symbol)).collect();
+        self.syntax_has_gaps |= tokens.len() < symbols.len();
+        tokens
     }
 
     /// A token in a production, where a literal declares itself.
@@ -120,12 +146,8 @@ impl Checker<'_> {
             self.tokens.literals.insert(self.literal_key(text), self.tokens.spans.len());
             self.tokens.spans.push(symbol.name.span);
             self.model.syntax.tokens.push(TokenSpec {
-                name: text.clone(),
-                pattern: Pattern::Literal(text.clone()),
-                closer: None,
-                skip: false,
-                at_start: false,
                 ignore_case: self.items.ignore_case,
+                ..TokenSpec::new(text, Pattern::Literal(text.clone()))
             });
         }
         self.token(symbol)
@@ -134,7 +156,9 @@ impl Checker<'_> {
     /// The level after `%prec`.
     pub(super) fn level(&mut self, symbol: &Symbol) -> Option<usize> {
         let name = &symbol.name;
-        let Some(&(level, listed)) = self.tokens.levels.get(&self.level_key(symbol)) else {
+        // A set goes by its first member.
+        let key = self.without_sets(std::slice::from_ref(symbol)).first().map(|first| self.level_key(first));
+        let Some(&(level, listed)) = key.and_then(|key| self.tokens.levels.get(&key)) else {
             let hint = suggestion(&name.text, self.tokens.levels.keys().map(|(_, text)| text.as_str()));
             self.unknown(
                 "unknown-precedence",
@@ -155,7 +179,7 @@ impl Checker<'_> {
     pub(super) fn settle_conflicts(&mut self) {
         for (associativity, symbols) in &self.items.precedence {
             let mut tokens = Vec::new();
-            for symbol in symbols {
+            for symbol in &self.without_sets(symbols) {
                 // Anything else only names the level.
                 if self.known_token(symbol).is_some() {
                     tokens.extend(self.token(symbol));
@@ -165,11 +189,7 @@ impl Checker<'_> {
             }
             self.model.syntax.precedence.push(PrecedenceLevel { associativity: *associativity, tokens });
         }
-        for symbol in &self.items.prefer_shift {
-            let token = self.token(symbol);
-            self.syntax_has_gaps |= token.is_none();
-            self.model.syntax.prefer_shift.extend(token);
-        }
+        self.model.syntax.prefer_shift = self.token_list(&self.items.prefer_shift);
         self.model.syntax.allow_conflicts = self.items.allow_conflicts;
     }
 

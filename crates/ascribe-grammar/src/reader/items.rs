@@ -1,12 +1,11 @@
 //! Reads declarations.
 
-use ascribe_syntax::spec::{Associativity, Closer, Pattern};
+use ascribe_syntax::spec::Associativity;
 
+use super::syntax::SYNTAX_KEYWORDS;
 use super::{Read, Reader};
 use crate::ast::expr::Name;
-use crate::ast::{
-    Attribute, Clause, EditorEntry, Enum, Extended, Function, Hosts, Inverse, Path, Token, Typed,
-};
+use crate::ast::{Attribute, Clause, EditorEntry, Enum, Extended, Function, Hosts, Inverse, Path, Typed};
 use crate::lexer::Kind;
 use crate::model::{AttributeKind, Span};
 use crate::{TokenClass, limits};
@@ -64,15 +63,18 @@ impl Reader<'_> {
         if self.at_name() && matches!(self.peek(1), "->" | ".") {
             return self.production().map(Some);
         }
+        if SYNTAX_KEYWORDS.contains(&word) {
+            return self.syntax_item();
+        }
         if !KEYWORDS.contains(&word) {
             if self.next.text.starts_with(|it: char| it.is_ascii_uppercase()) {
                 return self.production().map(Some);
             }
-            return Err(self.expected_word("a declaration", KEYWORDS));
+            return Err(self.expected_word("a declaration", &[KEYWORDS, SYNTAX_KEYWORDS].concat()));
         }
         self.eat(word);
         let declared = match word {
-            "token" | "skip" => self.token(word == "skip")?,
+            "token" | "skip" => self.token(word == "skip", None)?,
             "record" => {
                 let name = self.name("the record's name")?;
                 let span = name.span;
@@ -200,29 +202,6 @@ impl Reader<'_> {
             }
         }
         self.semicolon()
-    }
-
-    fn token(&mut self, skip: bool) -> Read<Span> {
-        let name = self.name_as("the token's name", TokenClass::Token)?;
-        self.expect("=")?;
-        let pattern = match self.next.kind {
-            Kind::Regex => Pattern::Regex(self.regex()?),
-            _ => Pattern::Literal(self.literal("a string or a regular expression")?.text),
-        };
-        let closer = match self.eat("until") {
-            true => {
-                Some(Closer { text: self.literal("the closer in quotes")?.text, nested: self.eat("nested") })
-            }
-            false => None,
-        };
-        let at_start = self.eat("at");
-        if at_start {
-            self.expect("start")?;
-        }
-        self.semicolon()?;
-        let span = name.span;
-        self.items.tokens.push(Token { name, pattern, closer, skip, at_start });
-        Ok(span)
     }
 
     fn level(&mut self) -> Read<(Associativity, Vec<crate::ast::Symbol>)> {

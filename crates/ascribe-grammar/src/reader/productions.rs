@@ -11,10 +11,16 @@ impl Reader<'_> {
         let path = self.path()?;
         self.expect("->")?;
         let elements = self.elements(false)?;
-        let precedence = match self.eat("%") {
-            true => self.expect("prec").and_then(|()| self.symbol()).map(Some)?,
-            false => None,
-        };
+        let (mut precedence, mut priority) = (None, None);
+        while self.eat("%") {
+            if precedence.is_none() && self.eat("prec") {
+                precedence = Some(self.symbol()?);
+            } else if priority.is_none() && self.eat("priority") {
+                priority = Some(self.priority()?);
+            } else {
+                return Err(self.expected_word("`prec` or `priority`, each once", &["prec", "priority"]));
+            }
+        }
         if self.at("|") {
             let reported = self.error("syntax", self.here(), "a production has no alternatives");
             let name = &path.head.text;
@@ -23,8 +29,24 @@ impl Reader<'_> {
         }
         let block = self.block_or_semicolon()?;
         let (span, extent) = (path.span(), self.since(path.head.span));
-        self.items.productions.push(Production { path, elements, precedence, block, extent });
+        self.items.productions.push(Production {
+            path,
+            elements,
+            precedence,
+            priority: priority.unwrap_or(0),
+            block,
+            extent,
+        });
         Ok(span)
+    }
+
+    fn priority(&mut self) -> Read<i32> {
+        let sign = if self.eat("-") { -1 } else { 1 };
+        let Ok(priority) = self.next.text.parse::<i16>() else {
+            return Err(self.expected("a number of at most 32767"));
+        };
+        self.bump();
+        Ok(sign * i32::from(priority))
     }
 
     fn block_or_semicolon(&mut self) -> Read<Block> {
@@ -83,7 +105,7 @@ impl Reader<'_> {
         Ok(symbols)
     }
 
-    fn symbol(&mut self) -> Read<Symbol> {
+    pub(super) fn symbol(&mut self) -> Read<Symbol> {
         let (literal, what) = (self.next.kind == Kind::Str, "a name or a literal");
         Ok(Symbol { name: if literal { self.literal(what)? } else { self.name(what)? }, literal })
     }

@@ -24,7 +24,13 @@ impl Typer<'_> {
             }
             _ => None,
         };
-        let mut ty = bound.and_then(|it| self.findings.narrower.get(&it)).unwrap_or(&found.ty).clone();
+        // After `?.`, the whole has another type than the child.
+        let child = self
+            .narrower_child
+            .take()
+            .filter(|it| it.0 == written.span && !matches!(found.ty, Type::Option(_)));
+        let known = bound.and_then(|it| self.findings.narrower.get(&it)).or(child.as_ref().map(|it| &it.1));
+        let mut ty = known.unwrap_or(&found.ty).clone();
         if !self.facts.is_empty()
             && matches!(ty, Type::Option(_) | Type::Node(_))
             && let Some(subject) = self.subject(written)

@@ -33,7 +33,7 @@ impl<'a> Typer<'a> {
             (None, _, Some(arguments)) if has_method(&value.ty, &name.text) => {
                 self.method(value, name, arguments, None, span)
             }
-            (None, Some(slots), None) => self.child(value, &slots, name, span),
+            (None, Some(slots), None) => self.child_or_narrower(value, &slots, name, span),
             (None, Some(_), Some(_)) => self.fail(
                 "arguments",
                 name.span,
@@ -152,6 +152,34 @@ impl<'a> Typer<'a> {
             .related
             .extend(attribute.map(|id| (model.attributes[id].span, "declared here, on other nodes".into())));
         poison(name.span)
+    }
+
+    /// Where the productions give a label different types, the node's narrowing decides as far as it must.
+    fn child_or_narrower(
+        &mut self,
+        node: Expr,
+        slots: &[(ProductionId, Slot)],
+        name: &Name,
+        span: Span,
+    ) -> Expr {
+        let model = self.model;
+        let type_at =
+            |&(id, slot): &(ProductionId, Slot)| model.child_type(&model.productions[id].children[slot]);
+        if let Some(&Type::Node(NodeType::Production(id))) = self.findings.narrower.get(&node.span)
+            && let Some(own) = slots.iter().find(|it| it.0 == id)
+        {
+            if slots
+                .iter()
+                .map(type_at)
+                .try_fold(Type::Never, |joined, ty| model.join(&joined, &ty))
+                .is_some()
+            {
+                self.narrower_child = Some((span, type_at(own)));
+            } else if let Some(narrowed) = self.narrowed(&node) {
+                return self.child(narrowed, &[*own], name, span);
+            }
+        }
+        self.child(node, slots, name, span)
     }
 
     /// Reads a label from whichever of the productions the node has.

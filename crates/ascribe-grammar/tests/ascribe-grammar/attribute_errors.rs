@@ -302,9 +302,9 @@ fn tokudas_example_6_as_printed() {
         B.P8 -> "a" x:B y:B { x.start = start + 1; y.start = x.finish; finish = y.finish; }"#,
         expect![[r#"
             missing-equation [start] nothing gives `start` to the start `S`, which has no parent (give it a default, or add a production above `S` that defines it)
-            conflict [A.P3] shift/reduce conflict: `a` can follow A.P3 or start S.P1 (for example, at the dot in: b b a • a) (give `a` and A.P3 a precedence, prefer shifting `a`, or rewrite the productions so that one token decides)
-            conflict [A.P3] shift/reduce conflict: `b` can follow A.P3 or start S.P2 (for example, at the dot in: b b a • b) (give `b` and A.P3 a precedence, prefer shifting `b`, or rewrite the productions so that one token decides)
-            conflict [B.P6] shift/reduce conflict: `a` can follow B.P6 or start S.P1 (for example, at the dot in: a a b • a) (give `a` and B.P6 a precedence, prefer shifting `a`, or rewrite the productions so that one token decides)
-            conflict [B.P6] shift/reduce conflict: `b` can follow B.P6 or start S.P2 (for example, at the dot in: a a b • b) (give `b` and B.P6 a precedence, prefer shifting `b`, or rewrite the productions so that one token decides)"#]],
+            conflict [A.P3] shift/reduce conflict: `a` can follow A.P3 or start S.P1 (for example, at the dot in: b b a • a) (give `a` and A.P3 a precedence, prefer shifting `a`, or rewrite the productions so that one token decides) (if only later text can decide, declare `fork A.P3, S.P1;`)
+            conflict [A.P3] shift/reduce conflict: `b` can follow A.P3 or start S.P2 (for example, at the dot in: b b a • b) (give `b` and A.P3 a precedence, prefer shifting `b`, or rewrite the productions so that one token decides) (if only later text can decide, declare `fork A.P3, S.P2;`)
+            conflict [B.P6] shift/reduce conflict: `a` can follow B.P6 or start S.P1 (for example, at the dot in: a a b • a) (give `a` and B.P6 a precedence, prefer shifting `a`, or rewrite the productions so that one token decides) (if only later text can decide, declare `fork B.P6, S.P1;`)
+            conflict [B.P6] shift/reduce conflict: `b` can follow B.P6 or start S.P2 (for example, at the dot in: a a b • b) (give `b` and B.P6 a precedence, prefer shifting `b`, or rewrite the productions so that one token decides) (if only later text can decide, declare `fork B.P6, S.P2;`)"#]],
     );
 }

@@ -2,7 +2,7 @@
 
 use expect_test::expect;
 
-use crate::support::problems;
+use crate::support::{load_files, problems, sound};
 
 #[test]
 fn names() {
@@ -32,7 +32,7 @@ fn elements() {
     problems(
         "S -> x:(N N);",
         expect![
-            "element [x] a labelled or repeated group holds exactly one nonterminal, list or declared token, among literals"
+            "element [x] a labelled or repeated group holds exactly one nonterminal or list, or else one declared token, among other tokens"
         ],
     );
     problems(
@@ -77,7 +77,7 @@ fn what_the_parser_generator_refuses() {
     problems(
         r#"E.Add -> E "+" E; E.Number -> N;"#,
         expect![
-            "conflict [E.Add] shift/reduce conflict: `+` can follow E.Add or continue E.Add (for example, at the dot in: N + N • +) (give `+` and E.Add a precedence, prefer shifting `+`, or rewrite the productions so that one token decides)"
+            "conflict [E.Add] shift/reduce conflict: `+` can follow E.Add or continue E.Add (for example, at the dot in: N + N • +) (give `+` and E.Add a precedence, prefer shifting `+`, or rewrite the productions so that one token decides) (if only later text can decide, declare `fork E.Add;`)"
         ],
     );
     problems(
@@ -98,4 +98,68 @@ fn what_the_parser_generator_refuses() {
         r#"skip A = "a"; S -> A;"#,
         expect!["parser [S] S uses the token A, which is skipped and so never reaches a production"],
     );
+}
+
+#[test]
+fn sets_modes_layout_and_forks() {
+    problems(
+        r#"S -> A; tokens A = B | "a"; tokens B = "b";"#,
+        expect!["element [B] the set `B` must be declared before `A`"],
+    );
+    problems(r#"S -> A; tokens A = N | Q;"#, expect!["unknown-token [Q] unknown token `Q`"]);
+    problems(
+        r#"S -> "(" A; tokens A = ")"; brackets "(" A;"#,
+        expect!["element [A] `A` is a set; only one token can stand here"],
+    );
+    problems(r#"S -> N; soft "x";"#, expect![[r#"unknown-token ["x"] no production has "x""#]]);
+    problems(
+        r#"S -> Q R; token Q = "'" push txet; mode text { token R = "'" pop; }"#,
+        expect!["unknown-mode [txet] unknown mode `txet` (did you mean `text`?)"],
+    );
+    problems(
+        r#"S -> Q N; token Q = "'" push main;"#,
+        expect![
+            "parser [S] in S, Q starts what no token after it ends (a mode, a bracket or an indented block must end in the production, or the list entry, in which it starts; where a token with `pop` also closes a plain opener, give that `push main`)"
+        ],
+    );
+    problems(
+        r#"S -> N; skip C = "/*" push main;"#,
+        expect!["token [C] the token C is skipped, so it cannot be `soft` or `matching`, or change the mode"],
+    );
+    problems(
+        r#"S -> N end:NL; token NL = newline;"#,
+        expect!["element [end] `NL` has no text, so it cannot be labelled"],
+    );
+    problems(
+        r#"S -> A N C; token A = indent; token B = indent; token C = dedent;"#,
+        expect!["duplicate [B] the `indent` token is defined twice"],
+    );
+    problems(r#"S -> N; fork S, T;"#, expect!["unknown-nonterminal [T] unknown nonterminal `T`"]);
+    problems(
+        r#"S -> N %priority high;"#,
+        expect!["syntax [high] expected a number of at most 32767, found `high`"],
+    );
+    problems(r#"S -> N; display T = "a t";"#, expect!["unknown-token [T] unknown token `T`"]);
+}
+
+#[test]
+fn the_words_of_the_syntax_declarations_are_not_reserved() {
+    let grammar =
+        "grammar g; token N = /n/; S ->\nmode soft\nfork N; mode -> \"m\"; soft -> \"s\"; fork -> \"f\";";
+    sound(load_files(&[("g.ag", grammar)]));
+}
+
+#[test]
+fn a_set_that_no_production_has_reserves_its_words() {
+    let grammar = r#"grammar g; token N = /[a-z]+/; tokens RESERVED = "goto"; S -> N;"#;
+    let syntax = sound(load_files(&[("g.ag", grammar)])).syntax.unwrap();
+    assert_eq!(["go", "goto"].map(|text| syntax.parse(text).errors().len()), [0, 1]);
+}
+
+#[test]
+fn a_node_that_is_narrowed_narrows_its_children() {
+    let grammar = r#"grammar g; S.A -> "a" v:E t:E; S.B -> "b" v:W t:"t"; E -> "e"; W -> "w";
+        fn wide(s: S): E? = if s is S.A { s.v };
+        fn apart(s: S): Str? = if s is S.B { s.t.text };"#;
+    sound(load_files(&[("g.ag", grammar)]));
 }

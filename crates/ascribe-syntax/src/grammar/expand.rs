@@ -5,6 +5,7 @@
 use rowan::SyntaxKind;
 use rustc_hash::FxHashMap;
 
+use super::effects::effects;
 use super::validate::validate;
 use super::{Builds, Grammar, ListShape, Rule, Symbol};
 use crate::kind::{Kind, SlotPlace};
@@ -63,6 +64,7 @@ impl Grammar {
             return Err(errors);
         }
         let mut grammar = expander.grammar;
+        grammar.effects = effects(spec, &grammar)?;
         grammar.rules_of = vec![Vec::new(); grammar.symbol_count()];
         for (id, rule) in grammar.rules.iter().enumerate() {
             grammar.rules_of[rule.left].push(id);
@@ -82,9 +84,14 @@ impl Grammar {
             first_list: goal + 1,
             kinds: Vec::new(),
             kind_symbols: Vec::new(),
+            effects: Vec::new(),
         };
         for (id, token) in spec.tokens.iter().enumerate() {
-            let kind = if token.skip { Kind::Trivia(id) } else { Kind::Token(id) };
+            let kind = match token {
+                _ if token.skip => Kind::Trivia(id),
+                _ if token.is_layout() => Kind::Layout(id),
+                _ => Kind::Token(id),
+            };
             grammar.add_kind(kind, (!token.skip).then_some(id));
         }
         grammar.add_kind(Kind::Unrecognised, None);
@@ -101,6 +108,7 @@ impl Grammar {
             precedence: None,
             family: 0,
             builds: Builds::Node { kind, has_lists: false },
+            priority: 0,
         });
         grammar
     }
@@ -125,8 +133,16 @@ impl Expander<'_> {
                 let kind = self.grammar.add_kind(kind, Some(left));
                 let has_lists = right.iter().any(|&symbol| self.grammar.list(symbol).is_some());
                 let precedence = production.precedence.or_else(|| self.last_precedence(&right));
-                let builds = Builds::Node { kind, has_lists };
-                self.grammar.rules.push(Rule { left, right, production: id, precedence, family, builds });
+                let (builds, priority) = (Builds::Node { kind, has_lists }, production.priority);
+                self.grammar.rules.push(Rule {
+                    left,
+                    right,
+                    production: id,
+                    precedence,
+                    family,
+                    builds,
+                    priority,
+                });
             }
         }
         Ok(())
@@ -177,6 +193,7 @@ impl Expander<'_> {
         entry.extend(list.after.iter().map(|tokens| choice(tokens)));
         let key = (entry, list.after.len(), choice(&list.separator));
         if let Some(&symbol) = self.lists.get(&key) {
+            self.grammar.lists[symbol - self.grammar.first_list].owners.push(self.production);
             return Ok(symbol);
         }
 
@@ -189,13 +206,28 @@ impl Expander<'_> {
         let families = [combinations(entry, &mut budget)?, combinations(&further, &mut budget)?];
 
         let kind = self.grammar.add_kind(Kind::Chunk, Some(left));
-        self.grammar.lists.push(ListShape { kind, first_rule: self.grammar.rules.len(), after: *after });
+        self.grammar.lists.push(ListShape {
+            kind,
+            first_rule: self.grammar.rules.len(),
+            after: *after,
+            width: entry.len(),
+            has_separator: !separator.is_empty(),
+            owners: vec![self.production],
+        });
         for rights in families {
             let family = self.grammar.rules.len();
             for right in rights {
                 let (production, precedence) = (self.production, self.last_precedence(&right));
                 let builds = Builds::ListEntry;
-                self.grammar.rules.push(Rule { left, right, production, precedence, family, builds });
+                self.grammar.rules.push(Rule {
+                    left,
+                    right,
+                    production,
+                    precedence,
+                    family,
+                    builds,
+                    priority: 0,
+                });
             }
         }
         self.lists.insert(key, left);

@@ -1,11 +1,13 @@
 //! The plain context-free grammar behind a spec, and the numbering of its symbols and kinds.
 
+mod effects;
 mod expand;
 mod facts;
 mod validate;
 
 use rowan::SyntaxKind;
 
+pub(crate) use self::effects::Effect;
 pub(crate) use self::facts::Facts;
 use crate::kind::Kind;
 use crate::spec::{ProductionId, SyntaxSpec};
@@ -31,6 +33,8 @@ pub(crate) struct Grammar {
     pub(crate) kinds: Vec<Kind>,
     /// The symbol for which each kind stands on the parser's stack.
     kind_symbols: Vec<Option<Symbol>>,
+    /// Indexed by terminal.
+    pub(crate) effects: Vec<Effect>,
 }
 
 pub(crate) struct Rule {
@@ -42,6 +46,14 @@ pub(crate) struct Rule {
     /// Shared by the rules that differ only in their choice of tokens.
     pub(crate) family: usize,
     pub(crate) builds: Builds,
+    pub(crate) priority: i32,
+}
+
+impl Rule {
+    /// Whether it adds an entry to a list that has some.
+    pub(crate) fn continues_list(&self) -> bool {
+        matches!(self.builds, Builds::ListEntry) && self.right[0] == self.left
+    }
 }
 
 /// What a reduction does to the tree.
@@ -61,6 +73,11 @@ pub(crate) struct ListShape {
     pub(crate) first_rule: RuleId,
     /// How many tokens follow each item.
     pub(crate) after: usize,
+    /// The symbols of an entry without its separator.
+    pub(crate) width: usize,
+    pub(crate) has_separator: bool,
+    /// The productions that have the list.
+    pub(crate) owners: Vec<ProductionId>,
 }
 
 impl Grammar {
@@ -115,7 +132,13 @@ impl Grammar {
         self.kind_symbols[usize::from(kind.0)]
     }
 
-    /// How a message names a symbol. A list goes by what starts it.
+    /// The productions that a rule belongs to.
+    pub(crate) fn productions_of(&self, rule: RuleId) -> &[ProductionId] {
+        let rule = &self.rules[rule];
+        self.list(rule.left).map_or(std::slice::from_ref(&rule.production), |list| &list.owners)
+    }
+
+    /// How a message to the grammar's author names a symbol. A list goes by what starts it.
     pub(crate) fn name(&self, spec: &SyntaxSpec, symbol: Symbol) -> String {
         let symbol = self.list(symbol).map_or(symbol, |list| self.rules[list.first_rule].right[0]);
         match (spec.tokens.get(symbol), self.nonterminal(symbol)) {

@@ -1,6 +1,8 @@
 //! Checks that every index in a spec refers to something, so that later stages need not.
 
-use crate::spec::{Culprit, Element, Item, ProductionSpec, SpecError, SyntaxSpec, TokenId};
+use crate::spec::{
+    Culprit, Element, Item, MAIN_MODE, ModeChange, ProductionSpec, SpecError, SyntaxSpec, TokenId, TokenSpec,
+};
 use crate::wording::token_name;
 
 pub(super) fn validate(spec: &SyntaxSpec) -> Vec<SpecError> {
@@ -12,6 +14,24 @@ pub(super) fn validate(spec: &SyntaxSpec) -> Vec<SpecError> {
     if declared.any(|&token| token >= spec.tokens.len()) {
         errors.push(SpecError::about([], "a precedence declaration refers to an unknown token".to_owned()));
     }
+    let is_mode = |mode| mode < spec.modes.len().max(1);
+    let changes = spec.tokens.iter().filter_map(|token| match token.mode_change? {
+        ModeChange::Push(mode) | ModeChange::Switch(mode) => Some(mode),
+        ModeChange::Pop => None,
+    });
+    let included = spec.modes.iter().flat_map(|mode| mode.includes.iter().copied());
+    if !spec.tokens.iter().map(|token| token.mode).chain(changes).chain(included).all(is_mode) {
+        errors.push(SpecError::about([], "a token or a mode refers to an unknown mode".to_owned()));
+    }
+    if spec.brackets.iter().any(|&(opener, closer)| opener.max(closer) >= spec.tokens.len()) {
+        errors.push(SpecError::about([], "a pair of brackets refers to an unknown token".to_owned()));
+    }
+    for (id, token) in spec.tokens.iter().enumerate() {
+        if let Some(problem) = misfit(token) {
+            let message = format!("the token {} {problem}", token_name(token));
+            errors.push(SpecError::about([Culprit::Token(id)], message));
+        }
+    }
     for (id, production) in spec.productions.iter().enumerate() {
         if let Err(problem) = check_production(spec, production) {
             errors
@@ -19,6 +39,23 @@ pub(super) fn validate(spec: &SyntaxSpec) -> Vec<SpecError> {
         }
     }
     errors
+}
+
+/// Why the properties of a token do not go together.
+fn misfit(token: &TokenSpec) -> Option<&'static str> {
+    let needs_parser = token.soft || token.matching || token.mode_change.is_some();
+    let needs_text = token.skip || token.at_start || token.matching || token.closer.is_some();
+    if token.skip && needs_parser {
+        Some("is skipped, so it cannot be `soft` or `matching`, or change the mode")
+    } else if token.is_layout() && (needs_text || token.mode_change.is_some() || token.mode != MAIN_MODE) {
+        Some("has no text, so it can only be a plain token of the main mode")
+    } else if token.joins_lines && !token.skip {
+        Some("is not skipped, so its line breaks never count; remove `joins lines`")
+    } else if token.at_start && token.mode != MAIN_MODE {
+        Some("is not in the main mode, in which a file starts; remove `at start`")
+    } else {
+        None
+    }
 }
 
 fn check_production(spec: &SyntaxSpec, production: &ProductionSpec) -> Result<(), String> {

@@ -2,17 +2,15 @@
 
 use std::borrow::Cow;
 
-use regex_automata::nfa::thompson::{self, pikevm::PikeVM};
-use regex_automata::{Anchored, Input};
-use regex_syntax::hir::{Hir, Look};
+use regex_syntax::hir::Hir;
 
-use crate::limits::MAX_LEXER_BYTES;
+use super::groups::Groups;
 use crate::spec::{Closer, Pattern, TokenSpec};
 
 pub(super) struct Delimited {
     parts: Vec<Part>,
     /// Finds the opener's groups, if the closer mentions any.
-    groups: Option<PikeVM>,
+    groups: Option<Groups>,
     nested: bool,
     ignore_case: bool,
 }
@@ -41,15 +39,7 @@ impl Delimited {
             Some(group) if group > opener.properties().explicit_captures_len() => {
                 return Err(format!("has `${group}` in its closer, but its opener has no group {group}"));
             }
-            Some(_) => {
-                // The groups must describe the longest match, which the lexer has already found.
-                let whole = Hir::concat(vec![opener.clone(), Hir::look(Look::End)]);
-                let machine = thompson::Compiler::new()
-                    .configure(thompson::Config::new().nfa_size_limit(Some(MAX_LEXER_BYTES)))
-                    .build_from_hir(&whole)
-                    .and_then(PikeVM::new_from_nfa);
-                Some(machine.map_err(|error| format!("has an opener that cannot be compiled: {error}"))?)
-            }
+            Some(_) => Some(Groups::new(opener)?),
         };
         Ok(Delimited { parts, groups, nested: closer.nested, ignore_case: token.ignore_case })
     }
@@ -59,16 +49,10 @@ impl Delimited {
         if let [Part::Text(text)] = &self.parts[..] {
             return Cow::Borrowed(text);
         }
-        let captures = self.groups.as_ref().map(|machine| {
-            let mut captures = machine.create_captures();
-            let input = Input::new(opener).anchored(Anchored::Yes);
-            machine.search(&mut machine.create_cache(), &input, &mut captures);
-            captures
-        });
-        let group = |group| opener.get(captures.as_ref()?.get_group(group)?.range());
+        let groups = self.groups.as_ref().map(|groups| groups.of(opener)).unwrap_or_default();
         let texts = self.parts.iter().map(|part| match part {
             Part::Text(text) => text.as_str(),
-            Part::Group(number) => group(*number).unwrap_or_default(),
+            Part::Group(number) => groups[*number],
         });
         Cow::Owned(texts.collect())
     }

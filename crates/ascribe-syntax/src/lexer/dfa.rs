@@ -3,7 +3,7 @@
 use regex_syntax::hir::Hir;
 
 use super::subsets::{self, Subsets};
-use crate::spec::{Pattern, TokenId, TokenSpec};
+use crate::spec::{ModeId, Pattern, TokenId, TokenSpec};
 
 /// The state from which no token can match.
 pub(super) const DEAD: usize = 0;
@@ -14,6 +14,8 @@ pub(super) struct Dfa {
     pub(super) class_count: usize,
     pub(super) transitions: Vec<u32>,
     pub(super) states: Vec<DfaState>,
+    /// For each state, all the tokens that match there, the winner first.
+    pub(super) matches: Vec<Vec<TokenId>>,
     predecessors: Vec<Vec<u32>>,
 }
 
@@ -49,20 +51,25 @@ impl Outlook {
 
 impl Dfa {
     /// `None` if the automaton would be too large.
-    pub(super) fn new(tokens: &[TokenSpec], patterns: &[(TokenId, Hir)]) -> Option<Dfa> {
-        let expressions: Vec<&Hir> = patterns.iter().map(|(_, expression)| expression).collect();
-        let Subsets { classes, class_count, transitions, matches } = subsets::build(&expressions)?;
-        let state = |matches: &Vec<usize>| {
-            let winner = matches.iter().map(|&index| patterns[index].0).min_by_key(|&id| {
-                (tokens[id].closer.is_none(), matches!(tokens[id].pattern, Pattern::Regex(_)), id)
+    pub(super) fn new(tokens: &[TokenSpec], mode: ModeId, patterns: &[(TokenId, &Hir)]) -> Option<Dfa> {
+        let expressions: Vec<&Hir> = patterns.iter().map(|&(_, expression)| expression).collect();
+        let Subsets { classes, class_count, transitions, mut matches } = subsets::build(&expressions)?;
+        for matches in &mut matches {
+            matches.iter_mut().for_each(|index| *index = patterns[*index].0);
+            matches.sort_by_key(|&id| {
+                let TokenSpec { closer, pattern, mode: own, matching, .. } = &tokens[id];
+                (closer.is_none(), *own != mode, !matching, matches!(pattern, Pattern::Regex(_)), id)
             });
+        }
+        let state = |matches: &Vec<TokenId>| {
+            let winner = matches.first().copied();
             let opens = winner.is_some_and(|id| tokens[id].closer.is_some());
             let accepts = winner.map(|id| id as u32);
             let outlook = accepts.map_or(Outlook::Nothing, Outlook::Only);
             DfaState { accepts, opens, may_open: opens, outlook }
         };
         let states = matches.iter().map(state).collect();
-        let mut dfa = Dfa { classes, class_count, transitions, states, predecessors: Vec::new() };
+        let mut dfa = Dfa { classes, class_count, transitions, states, matches, predecessors: Vec::new() };
         dfa.look_ahead();
         Some(dfa)
     }

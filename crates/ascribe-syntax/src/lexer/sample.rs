@@ -1,7 +1,7 @@
 //! Makes up texts for a token, by walking the lexer's automaton.
 
 use super::dfa::{Dfa, START};
-use super::{DeadEnds, Lexer};
+use super::{DeadEnds, Lexer, Source};
 use crate::limits::SAMPLE_BYTES;
 use crate::spec::{TokenId, TokenSpec};
 
@@ -13,7 +13,7 @@ type Random<'a> = &'a mut dyn FnMut(usize) -> usize;
 
 impl Lexer {
     pub(crate) fn sample(&self, token: TokenId, spec: &TokenSpec, random: Random<'_>) -> Option<String> {
-        let dfa = if spec.at_start { self.at_start.as_ref()? } else { &self.anywhere };
+        let dfa = if spec.at_start { self.at_start.as_ref()? } else { &self.modes[spec.mode].dfa };
         let distances = dfa.distances(token);
         let attempt = |random: Random<'_>, padding: &str| {
             let mut text = walk(dfa, &distances, random)?;
@@ -23,7 +23,13 @@ impl Lexer {
                 text.extend((0..random(SAMPLE_BYTES)).map(|_| char::from(READABLE[random(26) % 26])));
                 text.push_str(&closer);
             }
-            let lexeme = self.scan(&text, usize::from(!spec.at_start), true, &mut DeadEnds::default());
+            let source = Source {
+                text: &text,
+                offset: usize::from(!spec.at_start),
+                is_complete: true,
+                mode: spec.mode,
+            };
+            let lexeme = self.scan(source, &mut DeadEnds::default());
             (lexeme.token == Some(token) && lexeme.len == text.len()).then_some(text)
         };
         // The padding keeps a closer from being read as more of the opener.

@@ -2,11 +2,14 @@
 //!
 //! A lexer has many classes, and in each state most of them lead to the same place. Working out each distinct
 //! move once makes this several times faster than the general construction of `regex-automata`.
+//!
+//! A pattern takes its longest match, so the order of its threads does not matter. One with a lazy quantifier keeps
+//! them in order of preference, and drops those after one that matches. `a_lazy_quantifier_is_lazy` is the test.
 
 use fixedbitset::FixedBitSet;
 use regex_automata::nfa::thompson::{self, NFA, State, Transition, WhichCaptures};
-use regex_automata::util::primitives::StateID;
-use regex_syntax::hir::Hir;
+use regex_automata::util::primitives::{PatternID, StateID};
+use regex_syntax::hir::{Hir, HirKind};
 use rustc_hash::FxHashMap;
 
 use crate::limits::MAX_LEXER_BYTES;
@@ -30,17 +33,21 @@ pub(super) fn build(patterns: &[&Hir]) -> Option<Subsets> {
     let mut table = Subsets { classes, class_count, transitions: Vec::new(), matches: Vec::new() };
 
     // A state is known by the NFA states that its last byte reached.
-    let mut states = vec![Vec::new(), vec![nfa.start_anchored()]];
+    let start = |pattern: PatternID| Some((pattern, nfa.start_pattern(pattern)?));
+    let mut states = vec![Vec::new(), nfa.patterns().filter_map(start).collect()];
+    let is_lazy: Vec<bool> = patterns.iter().map(|pattern| has_lazy_quantifier(pattern)).collect();
     let mut numbers = FxHashMap::from_iter([(Vec::new(), 0)]);
     let mut moves = vec![Vec::new(); class_count];
     let mut size = 0;
     while let Some(state) = states.get_mut(table.matches.len()) {
-        table.matches.push(explore(&nfa, std::mem::take(state), |step| {
+        table.matches.push(explore(&nfa, &is_lazy, std::mem::take(state), |pattern, step| {
             let reached = classes[usize::from(step.start)]..=classes[usize::from(step.end)];
-            reached.for_each(|class| moves[usize::from(class)].push(step.next));
+            reached.for_each(|class| moves[usize::from(class)].push((pattern, step.next)));
         }));
         for targets in &mut moves {
-            targets.sort_unstable();
+            targets.sort_by_key(|&(pattern, next)| {
+                (pattern, if is_lazy[pattern] { StateID::ZERO } else { next })
+            });
             targets.dedup();
             let number = numbers.get(targets).copied().unwrap_or_else(|| {
                 size += size_of::<u32>() * (class_count + 2 * targets.len()) + 4 * size_of::<Vec<u32>>();
@@ -58,29 +65,44 @@ pub(super) fn build(patterns: &[&Hir]) -> Option<Subsets> {
     Some(table)
 }
 
-/// Visits every move on a byte that is possible from `pending`, and gives the patterns that match there.
-fn explore(nfa: &NFA, mut pending: Vec<StateID>, mut visit: impl FnMut(&Transition)) -> Vec<usize> {
+/// Visits every move on a byte that is possible from `pending`, in order of preference, and gives the patterns
+/// that match there.
+fn explore(
+    nfa: &NFA,
+    is_lazy: &[bool],
+    mut pending: Vec<(PatternID, StateID)>,
+    mut visit: impl FnMut(PatternID, &Transition),
+) -> Vec<usize> {
     let mut seen = FixedBitSet::with_capacity(nfa.states().len());
     let mut matches = Vec::new();
-    while let Some(id) = pending.pop() {
-        if seen.put(id.as_usize()) {
+    pending.reverse();
+    while let Some((pattern, id)) = pending.pop() {
+        let has_matched = matches.last() == Some(&pattern.as_usize());
+        if has_matched && is_lazy[pattern] || seen.put(id.as_usize()) {
             continue;
         }
         match nfa.state(id) {
-            State::ByteRange { trans } => visit(trans),
-            State::Sparse(sparse) => sparse.transitions.iter().for_each(&mut visit),
+            State::ByteRange { trans } => visit(pattern, trans),
+            State::Sparse(sparse) => sparse.transitions.iter().for_each(|step| visit(pattern, step)),
             State::Dense(dense) => (0..=u8::MAX)
                 .filter_map(|byte| {
                     Some(Transition { start: byte, end: byte, next: dense.matches_byte(byte)? })
                 })
-                .for_each(|step| visit(&step)),
-            State::Union { alternates } => pending.extend(alternates),
-            State::BinaryUnion { alt1, alt2 } => pending.extend([alt1, alt2]),
-            State::Capture { next, .. } => pending.push(*next),
+                .for_each(|step| visit(pattern, &step)),
+            State::Union { alternates } => {
+                pending.extend(alternates.iter().rev().map(|&next| (pattern, next)))
+            }
+            State::BinaryUnion { alt1, alt2 } => pending.extend([(pattern, *alt2), (pattern, *alt1)]),
+            State::Capture { next, .. } => pending.push((pattern, *next)),
             State::Match { pattern_id } => matches.push(pattern_id.as_usize()),
             // Patterns with assertions have been refused.
             State::Look { .. } | State::Fail => {}
         }
     }
     matches
+}
+
+fn has_lazy_quantifier(pattern: &Hir) -> bool {
+    let is_lazy = matches!(pattern.kind(), HirKind::Repetition(it) if !it.greedy && it.max != Some(it.min));
+    is_lazy || pattern.kind().subs().iter().any(has_lazy_quantifier)
 }

@@ -62,8 +62,8 @@ impl<'a> Balancer<'a> {
         self.dissolved.insert(std::ptr::from_ref(node));
     }
 
-    pub(super) fn was_dissolved(&self, node: &GreenNodeData) -> bool {
-        self.dissolved.contains(&std::ptr::from_ref(node))
+    pub(super) fn take_dissolved(&mut self) -> FxHashSet<*const GreenNodeData> {
+        std::mem::take(&mut self.dissolved)
     }
 
     /// The old lists whose shape suits the list that covers `range` of the new text.
@@ -121,7 +121,7 @@ impl<'a> Balancer<'a> {
     }
 
     /// Whether a child of a leaf is an item or punctuation, and not trivia.
-    fn counts(&self, kind: SyntaxKind) -> bool {
+    pub(super) fn counts(&self, kind: SyntaxKind) -> bool {
         kind == self.grammar.token_item_kind() || self.grammar.symbol_of(kind).is_some()
     }
 

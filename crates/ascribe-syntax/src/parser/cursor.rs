@@ -1,25 +1,37 @@
-//! Walks a finished tree and recomputes the parser's state at each child, so that nodes need store none.
+//! Walks a finished tree and recomputes the parser's stack at each child, so that nodes need store no states.
 
-use rowan::{Children, GreenNodeData, GreenTokenData, NodeOrToken};
+use rowan::{Children, GreenNodeData, NodeOrToken};
 
+use super::Child;
 use super::chunks::EntryProgress;
-use super::trial::{Outcome, Trial};
+use super::context::Contexts;
+use super::stack::Level;
+use super::text::Text;
+use super::words::Line;
 use crate::Syntax;
 use crate::grammar::{ListShape, Symbol};
-use crate::spec::TokenId;
-use crate::tables::{START_STATE, State};
+use crate::tables::State;
 
-type Child<'a> = NodeOrToken<&'a GreenNodeData, &'a GreenTokenData>;
+/// A place in a tree, with the stack that the parser had there. It only moves forward.
+pub(super) struct Walk<'a> {
+    text: Text<'a>,
+    /// From the root inwards.
+    path: Vec<Cursor<'a>>,
+    /// The stack on which the parser began the current child.
+    pub(super) levels: Vec<Level>,
+    /// The last child passed that has a token.
+    previous: Option<Child<'a>>,
+}
 
 /// A place among the children of one node.
 pub(super) struct Cursor<'a> {
     syntax: &'a Syntax,
+    pub(super) parent: &'a GreenNodeData,
     pub(super) child: Option<Child<'a>>,
     rest: Children<'a>,
     /// Where `child` starts.
     pub(super) offset: usize,
-    /// The state in which the parser began `child`, and the height of its stack of states then.
-    pub(super) state: State,
+    /// The height of the stack on which the parser began `child`.
     height: usize,
     /// Present inside a chunk.
     list: Option<ListPlace<'a>>,
@@ -35,12 +47,124 @@ struct ListPlace<'a> {
     progress: EntryProgress,
 }
 
-impl<'a> Cursor<'a> {
-    pub(super) fn new(syntax: &'a Syntax, root: &'a GreenNodeData) -> Cursor<'a> {
+impl<'a> Walk<'a> {
+    pub(super) fn new(syntax: &'a Syntax, root: &'a GreenNodeData, text: Text<'a>) -> Walk<'a> {
         let mut rest = root.children();
-        Cursor { syntax, child: rest.next(), rest, offset: 0, state: START_STATE, height: 1, list: None }
+        let cursor =
+            Cursor { syntax, parent: root, child: rest.next(), rest, offset: 0, height: 1, list: None };
+        Walk { text, path: vec![cursor], levels: vec![Level::START], previous: None }
     }
 
+    pub(super) fn cursor(&self) -> &Cursor<'a> {
+        &self.path[self.path.len() - 1]
+    }
+
+    pub(super) fn top(&self) -> Level {
+        self.levels[self.levels.len() - 1]
+    }
+
+    pub(super) fn text(&self) -> &Text<'a> {
+        &self.text
+    }
+
+    /// How far the layout tokens before the current child had been taken.
+    pub(super) fn line(&self) -> Line {
+        self.previous.and_then(|child| Line::after(self.cursor().syntax, child)).unwrap_or(Line::Ended)
+    }
+
+    /// Goes to the first child of `node`, the current child.
+    pub(super) fn enter(&mut self, node: &'a GreenNodeData) {
+        let outer = self.cursor();
+        let Syntax { grammar, tables, .. } = outer.syntax;
+        let list = grammar.symbol_of(node.kind()).and_then(|symbol| {
+            let shape = grammar.list(symbol)?;
+            Some(outer.list.unwrap_or_else(|| ListPlace {
+                shape,
+                state: tables.transition(self.top().state, symbol),
+                height: outer.height + 1,
+                has_entries: false,
+                progress: EntryProgress::default(),
+            }))
+        });
+        let mut rest = node.children();
+        self.path.push(Cursor { parent: node, child: rest.next(), rest, list, ..*outer });
+    }
+
+    /// Makes the current node's parent the current one, with the child to be passed. `false` at the root.
+    pub(super) fn leave(&mut self) -> bool {
+        if self.path.len() == 1 {
+            return false;
+        }
+        self.path.pop();
+        // Only a list's own level can have changed below this height, and passing the child sets that again.
+        self.levels.truncate(self.cursor().height);
+        true
+    }
+
+    /// The level that the current child pushes; `None` for trivia and skipped text.
+    pub(super) fn level_after(&mut self, contexts: &mut Contexts<'_>) -> Option<Level> {
+        let (cursor, top) = (self.cursor(), self.top());
+        let (last, end) = (cursor.last_token_or_child()?, cursor.end());
+        let symbol = cursor.syntax.grammar.symbol_of(last.kind())?;
+        let state = cursor.syntax.tables.transition(top.state, symbol);
+        let context =
+            contexts.after(top.context, symbol, end - usize::from(last.text_len())..end, &mut self.text);
+        Some(Level { state, context, element: 0, offset: end as u32 })
+    }
+
+    /// Passes the current child, and says whether that was the last part of an entry of a list.
+    pub(super) fn advance(&mut self, contexts: &mut Contexts<'_>) -> bool {
+        let level = self.level_after(contexts);
+        let last = self.path.len() - 1;
+        let cursor = &mut self.path[last];
+        let Some(child) = cursor.child else { return false };
+        cursor.offset = cursor.end();
+        cursor.child = cursor.rest.next();
+        let Some(mut level) = level else { return false };
+        if child.text_len() > 0.into() || Line::after(cursor.syntax, child).is_some() {
+            self.previous = Some(child);
+        }
+        let mut ends_entry = false;
+        if let Some(list) = &mut cursor.list {
+            let is_chunk = child.kind() == list.shape.kind;
+            ends_entry = !is_chunk && list.progress.ends_with(list.shape, child.as_node().is_some());
+            if is_chunk || ends_entry {
+                (list.has_entries, level.state) = (true, list.state);
+                self.levels.truncate(list.height - 1);
+            }
+        }
+        self.levels.push(level);
+        cursor.height = self.levels.len();
+        ends_entry
+    }
+
+    /// Goes to the token that has the byte before `end`, or to trivia. `open` sees each node before it is entered.
+    pub(super) fn seek(
+        &mut self,
+        end: usize,
+        contexts: &mut Contexts<'_>,
+        mut open: impl FnMut(&Cursor<'a>),
+    ) {
+        loop {
+            let cursor = self.cursor();
+            if cursor.child.is_none() {
+                if !self.leave() {
+                    return;
+                }
+                self.advance(contexts);
+            } else if cursor.end() < end {
+                self.advance(contexts);
+            } else if let Some(node) = cursor.node().filter(|_| cursor.offset < end) {
+                open(cursor);
+                self.enter(node);
+            } else {
+                return;
+            }
+        }
+    }
+}
+
+impl<'a> Cursor<'a> {
     /// Where `child` ends.
     pub(super) fn end(&self) -> usize {
         self.offset + self.child.map_or(0, |child| child.text_len().into())
@@ -51,57 +175,32 @@ impl<'a> Cursor<'a> {
         self.child?.into_node().filter(|node| self.syntax.grammar.symbol_of(node.kind()).is_some())
     }
 
-    /// Whether `node`, the child, is a chunk that has entries of its list before it.
-    pub(super) fn continues_list(&self, node: &GreenNodeData) -> bool {
-        self.list.is_some_and(|list| list.has_entries && list.shape.kind == node.kind())
+    /// Whether the child is a chunk that has entries of its list before it.
+    pub(super) fn continues_list(&self) -> bool {
+        self.list
+            .is_some_and(|list| list.has_entries && self.child.is_some_and(|it| it.kind() == list.shape.kind))
     }
 
-    pub(super) fn is_in_chunk(&self) -> bool {
-        self.list.is_some()
-    }
-
-    /// A cursor at the first child of `node`, the child.
-    pub(super) fn enter(&self, node: &'a GreenNodeData) -> Cursor<'a> {
-        let Syntax { grammar, tables, .. } = self.syntax;
-        let list = grammar.symbol_of(node.kind()).and_then(|symbol| {
-            let shape = grammar.list(symbol)?;
-            Some(self.list.unwrap_or_else(|| ListPlace {
-                shape,
-                state: tables.transition(self.state, symbol),
-                height: self.height + 1,
-                has_entries: false,
-                progress: EntryProgress::default(),
-            }))
-        });
-        let mut rest = node.children();
-        Cursor { child: rest.next(), rest, list, ..*self }
-    }
-
-    pub(super) fn advance(&mut self) {
-        let Some(child) = self.child else { return };
-        let symbol = self.symbol();
-        self.offset = self.end();
-        self.child = self.rest.next();
-        let Some(symbol) = symbol else { return };
-        if let Some(list) = &mut self.list
-            && (child.kind() == list.shape.kind
-                || list.progress.ends_with(list.shape, child.as_node().is_some()))
-        {
-            list.has_entries = true;
-            (self.state, self.height) = (list.state, list.height);
-        } else {
-            (self.state, self.height) = (self.syntax.tables.transition(self.state, symbol), self.height + 1);
-        }
-    }
-
-    /// What the child is to the parser; `None` for trivia and skipped text.
-    fn symbol(&self) -> Option<Symbol> {
+    /// Whether the child is the outermost chunk of a list.
+    pub(super) fn is_at_list(&self) -> bool {
         let grammar = &self.syntax.grammar;
+        let symbol = self.child.and_then(|child| grammar.symbol_of(child.kind()));
+        self.list.is_none() && symbol.is_some_and(|symbol| grammar.list(symbol).is_some())
+    }
+
+    /// The list whose chunk the parent is, and whether it has an entry before the current one.
+    pub(super) fn list(&self) -> Option<(Symbol, bool)> {
+        let list = self.list?;
+        Some((self.syntax.grammar.symbol_of(list.shape.kind)?, list.has_entries))
+    }
+
+    /// The child, or its token if it is an item of a list of tokens.
+    fn last_token_or_child(&self) -> Option<Child<'a>> {
         match self.child? {
-            NodeOrToken::Node(item) if item.kind() == grammar.token_item_kind() => {
-                grammar.symbol_of(item.children().next_back()?.kind())
+            NodeOrToken::Node(item) if item.kind() == self.syntax.grammar.token_item_kind() => {
+                item.children().next_back()
             }
-            child => grammar.symbol_of(child.kind()),
+            child => Some(child),
         }
     }
 }
@@ -109,47 +208,20 @@ impl<'a> Cursor<'a> {
 /// Where the leading trivia start of the token that owns the byte at `offset`. Skipped text is trivia here,
 /// and the end of the file is a token.
 pub(super) fn full_start(syntax: &Syntax, root: &GreenNodeData, offset: usize) -> usize {
-    let mut cursor = Cursor::new(syntax, root);
-    let mut start = 0;
-    while cursor.child.is_some() {
-        if cursor.end() <= offset {
-            if cursor.symbol().is_some() {
-                start = cursor.end();
+    let grammar = &syntax.grammar;
+    let (mut children, mut start, mut end) = (root.children(), 0, 0);
+    while let Some(child) = children.next() {
+        let is_symbol = grammar.symbol_of(child.kind()).is_some();
+        if end + usize::from(child.text_len()) <= offset {
+            end += usize::from(child.text_len());
+            if is_symbol || child.kind() == grammar.token_item_kind() {
+                start = end;
             }
-            cursor.advance();
-        } else if let Some(node) = cursor.node() {
-            cursor = cursor.enter(node);
+        } else if let Some(node) = child.into_node().filter(|_| is_symbol) {
+            children = node.children();
         } else {
             break;
         }
     }
     start
-}
-
-pub(crate) fn expected_at(syntax: &Syntax, root: &GreenNodeData, offset: usize) -> Vec<TokenId> {
-    let previous_end = offset.checked_sub(1).map_or(0, |before| full_start(syntax, root, before));
-    let states = states_after(syntax, root, previous_end);
-    let mut fuel = usize::MAX;
-    let is_expected =
-        |&token: &TokenId| Trial::new(syntax, &states).feed(token, &mut fuel) == Outcome::Shifted;
-    (0..syntax.grammar.token_count).filter(is_expected).collect()
-}
-
-/// The parser's stack just after it shifted the token that ends at `end`, before the next one had any effect.
-fn states_after(syntax: &Syntax, root: &GreenNodeData, end: usize) -> Vec<State> {
-    let mut states = vec![START_STATE];
-    let mut cursor = Cursor::new(syntax, root);
-    while end > 0 && cursor.child.is_some() {
-        if cursor.end() < end {
-            cursor.advance();
-            states.truncate(cursor.height - 1);
-            states.push(cursor.state);
-        } else if let Some(node) = cursor.node() {
-            cursor = cursor.enter(node);
-        } else {
-            states.extend(cursor.symbol().map(|token| syntax.tables.transition(cursor.state, token)));
-            break;
-        }
-    }
-    states
 }

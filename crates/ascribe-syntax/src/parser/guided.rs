@@ -7,11 +7,12 @@ use ropey::Rope;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Parser;
+use super::scout::Move;
 use crate::grammar::{Builds, GOAL_RULE, Rule, RuleId, Symbol};
 use crate::kind::{Kind, SlotPlace};
 use crate::limits::MAX_EMPTY_REDUCTIONS;
 use crate::spec::{ProductionId, Slot};
-use crate::tables::{Action, Item, START_STATE, State};
+use crate::tables::{Action, Item, START_STATE, State, Step};
 use crate::{Parse, Syntax};
 
 /// A node that the parser has finished, or one that it may be in the middle of.
@@ -59,33 +60,48 @@ pub type Guide<'g> = dyn FnMut(&Progress<'_>, Phrase) -> bool + 'g;
 
 pub(crate) fn parse(syntax: &Syntax, text: &str, refutes: &mut Guide<'_>) -> Parse {
     let rope = Rope::from_str(text);
-    let mut parser = Parser::new(syntax, &rope, text, None);
+    let mut parser = Parser::new(syntax, &rope, text);
     let (owners, closures) = Default::default();
     let mut progress = Progress { syntax, text, cells: Vec::new(), top: 0, owners, closures };
     progress.push(0, START_STATE, None, 0..0);
     let mut empty_reductions = 0;
     loop {
-        let word = parser.input.peek(0);
-        let range = word.start..word.end;
+        let (usual, word) = parser.next();
+        let is_conflict = syntax.tables.rivals(parser.stack.state(), word.terminal).is_some();
         // Only the tables' own choices are known never to pile up empty nodes without end.
-        let action = if empty_reductions < MAX_EMPTY_REDUCTIONS {
-            progress.choose(word.terminal, &range, refutes)
-        } else {
-            syntax.tables.action(parser.stack.state(), word.terminal)
+        let action = match usual {
+            Action::Shift(_) | Action::Reduce(_) | Action::Accept
+                if is_conflict && empty_reductions < MAX_EMPTY_REDUCTIONS =>
+            {
+                progress.choose(word.terminal, &(word.start..word.end), refutes)
+            }
+            _ => usual,
         };
-        match action {
-            Action::Reduce(rule) => {
-                let rule = usize::from(rule);
-                empty_reductions += usize::from(syntax.grammar.rules[rule].right.is_empty());
-                parser.stack.reduce(rule);
-                progress.reduce(rule, parser.stack.state());
+        let moves = match action {
+            Action::Reduce(rule) => vec![Move::Step(Step::Reduce(rule.into()))],
+            Action::Shift(_) => vec![Move::Shift(word)],
+            Action::Fork(_) => parser.race(),
+            Action::Error | Action::Accept => Vec::new(),
+        };
+        if moves.is_empty() {
+            return parser.run().0;
+        }
+        for next in moves {
+            if parser.perform(next) {
+                return parser.finish().0;
             }
-            Action::Shift(state) => {
-                empty_reductions = 0;
-                parser.stack.shift(state, &mut parser.input);
-                progress.top = progress.push(progress.top, state, None, range);
+            match next {
+                Move::Step(Step::Reduce(rule)) => {
+                    empty_reductions += usize::from(syntax.grammar.rules[rule].right.is_empty());
+                    progress.reduce(rule, parser.stack.state());
+                }
+                Move::Shift(word) => {
+                    empty_reductions = 0;
+                    progress.top =
+                        progress.push(progress.top, parser.stack.state(), None, word.start..word.end);
+                }
+                Move::Step(Step::Insert(_)) | Move::Skip(_) => {}
             }
-            Action::Error | Action::Accept => return parser.run().0,
         }
     }
 }

@@ -48,6 +48,7 @@ impl Handle {
 
 pub(super) struct Store {
     tokens: Vec<GreenToken>,
+    empty_tokens: Vec<Handle>,
     /// Children come before their parents.
     nodes: Vec<GreenNode>,
     /// Keys, of which none is 0, and their tokens. The length is a power of two.
@@ -62,6 +63,7 @@ impl Store {
         let node_slots = if bytes == 0 { 0 } else { (bytes / 4).min(MAX_NODE_SLOTS).next_power_of_two() };
         Store {
             tokens: Vec::with_capacity(64 + bytes / 32),
+            empty_tokens: Vec::new(),
             nodes: Vec::with_capacity(128 + bytes / 4),
             token_slots: vec![(0, Handle(0)); (bytes / 16).clamp(32, MAX_TOKEN_SLOTS).next_power_of_two()],
             node_slots: vec![(0, u32::MAX); node_slots],
@@ -80,6 +82,11 @@ impl Store {
     #[inline]
     pub(super) fn get(&self, handle: Handle) -> Element {
         self.borrow(handle).to_owned()
+    }
+
+    /// The length of its text.
+    pub(super) fn len(&self, handle: Handle) -> usize {
+        self.borrow(handle).text_len().into()
     }
 
     /// Takes a token or node without sharing it.
@@ -111,6 +118,16 @@ impl Store {
             }
         }
         self.find_token(kind, &text[..len])
+    }
+
+    /// A layout token.
+    pub(super) fn empty_token(&mut self, kind: SyntaxKind) -> Handle {
+        if let Some(&known) = self.empty_tokens.iter().find(|token| token.kind() == kind) {
+            return known;
+        }
+        let token = self.add(GreenToken::new(kind, "").into());
+        self.empty_tokens.push(token);
+        token
     }
 
     #[inline(never)]

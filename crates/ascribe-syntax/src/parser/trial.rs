@@ -1,72 +1,55 @@
-//! Runs the parser on an imagined stack, without copying or changing the real one.
+//! An imagined stack, which shares its bottom with the real one and builds nothing.
 
 use smallvec::SmallVec;
 
+use super::context::Context;
+use super::stack::Level;
 use crate::Syntax;
 use crate::grammar::{Builds, RuleId, Symbol};
 use crate::limits::FORESEEN_REDUCTIONS;
-use crate::tables::{Action, START_STATE, State, Step};
+use crate::tables::{Action, State};
 
 #[derive(Clone)]
 pub(super) struct Trial<'a> {
     syntax: &'a Syntax,
-    /// What is left of the real stack.
-    base: &'a [State],
-    top: SmallVec<[State; 12]>,
-    /// The height of the last inserted symbol, until its rule is reduced.
-    insertion: Option<usize>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Outcome {
-    Shifted,
-    Accepted,
-    Stuck,
+    /// What is left of the real stack, which is never nothing.
+    base: &'a [Level],
+    top: SmallVec<[Level; 6]>,
 }
 
 impl<'a> Trial<'a> {
-    pub(super) fn new(syntax: &'a Syntax, states: &'a [State]) -> Trial<'a> {
-        Trial { syntax, base: states, top: SmallVec::new(), insertion: None }
+    pub(super) fn new(syntax: &'a Syntax, levels: &'a [Level]) -> Trial<'a> {
+        Trial { syntax, base: levels, top: SmallVec::new() }
     }
 
+    #[inline]
+    pub(super) fn last(&self) -> Level {
+        *self.top.last().unwrap_or(&self.base[self.base.len() - 1])
+    }
+
+    #[inline]
     pub(super) fn state(&self) -> State {
-        self.top.last().or(self.base.last()).copied().unwrap_or(START_STATE)
+        self.last().state
+    }
+
+    pub(super) fn level(&self, index: usize) -> Level {
+        *self.base.get(index).unwrap_or_else(|| &self.top[index - self.base.len()])
     }
 
     pub(super) fn height(&self) -> usize {
         self.base.len() + self.top.len()
     }
 
-    /// Whether the rule into which a symbol was last inserted is still unfinished.
-    pub(super) fn is_open(&self) -> bool {
-        self.insertion.is_some()
+    /// How many levels are still those of the real stack.
+    pub(super) fn shared(&self) -> usize {
+        self.base.len()
     }
 
-    pub(super) fn apply(&mut self, step: Step) {
-        match step {
-            Step::Reduce(rule) => self.reduce(rule),
-            Step::Insert(symbol) => {
-                self.push(symbol);
-                self.insertion = Some(self.height());
-            }
-        }
-    }
-
-    /// Parses one terminal. Each action takes one unit of `fuel`, and without fuel the trial is stuck.
-    pub(super) fn feed(&mut self, terminal: Symbol, fuel: &mut usize) -> Outcome {
-        while *fuel > 0 {
-            *fuel -= 1;
-            match self.syntax.tables.action(self.state(), terminal) {
-                Action::Reduce(rule) => self.reduce(usize::from(rule)),
-                Action::Shift(state) => {
-                    self.top.push(state);
-                    return Outcome::Shifted;
-                }
-                Action::Accept => return Outcome::Accepted,
-                Action::Error => break,
-            }
-        }
-        Outcome::Stuck
+    /// Whether the parser would go on alike from two trials on one real stack.
+    pub(super) fn equals(&self, other: &Trial<'_>) -> bool {
+        let differing = self.shared().min(other.shared())..self.height();
+        self.height() == other.height()
+            && differing.rev().all(|index| self.level(index).equals(other.level(index)))
     }
 
     /// Whether `terminal` meets an error within a few reductions, none of which adds to a list.
@@ -83,16 +66,27 @@ impl<'a> Trial<'a> {
         false
     }
 
-    fn reduce(&mut self, rule: RuleId) {
+    /// An entry that continues a list leaves the list's level as it is, offset and all. So what lies under a list
+    /// has no say in how its later entries parse.
+    #[inline]
+    pub(super) fn reduce(&mut self, rule: RuleId) {
         let rule = &self.syntax.grammar.rules[rule];
-        let height = self.height() - rule.right.len();
+        let (last, continues_list) = (self.last(), rule.continues_list());
+        let height = self.height() - rule.right.len() + usize::from(continues_list);
         self.base = &self.base[..height.min(self.base.len())];
         self.top.truncate(height - self.base.len());
-        self.insertion.take_if(|insertion| *insertion > height);
-        self.push(rule.left);
+        if !continues_list {
+            self.push(rule.left, last.context, last.offset as usize);
+        }
     }
 
-    fn push(&mut self, symbol: Symbol) {
-        self.top.push(self.syntax.tables.transition(self.state(), symbol));
+    pub(super) fn extend(&mut self, levels: impl Iterator<Item = Level>) {
+        self.top.extend(levels);
+    }
+
+    #[inline]
+    pub(super) fn push(&mut self, symbol: Symbol, context: Context, offset: usize) {
+        let state = self.syntax.tables.transition(self.state(), symbol);
+        self.top.push(Level { state, context, offset: offset as u32, element: 0 });
     }
 }

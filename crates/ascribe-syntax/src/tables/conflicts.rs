@@ -8,16 +8,34 @@ use smallvec::SmallVec;
 
 use super::Item;
 use super::cores::Core;
+use super::forks::Forks;
 use super::lookaheads::LrState;
 use crate::grammar::{Builds, Facts, Grammar, RuleId, Symbol};
 use crate::limits::MAX_EXAMPLE_TOKENS;
-use crate::spec::{Culprit, SpecError, SyntaxSpec};
+use crate::spec::{Culprit, ProductionId, SpecError, SyntaxSpec};
 
 pub(super) struct Conflict {
     pub(super) state: usize,
     pub(super) terminal: Symbol,
     pub(super) shifts: bool,
     pub(super) reductions: SmallVec<[RuleId; 2]>,
+}
+
+impl Conflict {
+    /// For each reduction, and then the shift, the items that want it.
+    pub(super) fn parties(&self, grammar: &Grammar, cores: &[Core], states: &[LrState]) -> Vec<Vec<Item>> {
+        let complete = |&rule: &RuleId| vec![Item { rule, dot: grammar.rules[rule].right.len() }];
+        let mut parties: Vec<_> = self.reductions.iter().map(complete).collect();
+        let transitions = &cores[states[self.state].core].transitions;
+        if self.shifts
+            && let Some(shift) = transitions.iter().find(|transition| transition.symbol == self.terminal)
+        {
+            parties.push(
+                cores[shift.core].kernel.iter().map(|&item| Item { dot: item.dot - 1, ..item }).collect(),
+            );
+        }
+        parties
+    }
 }
 
 /// The last step of a shortest input that reaches a state.
@@ -42,25 +60,42 @@ pub(super) fn explain(
     conflicts.sort_by_key(|conflict| routes[conflict.state].map(|route| route.tokens));
     let mut reported = FxHashSet::default();
     let mut errors = Vec::new();
+    let declared = Forks::new(spec, grammar);
     for conflict in conflicts {
-        let complete = |&rule: &RuleId| Item { rule, dot: grammar.rules[rule].right.len() };
-        let first = complete(&conflict.reductions[0]);
-        let mut rivals: Vec<_> = conflict.reductions[1..].iter().map(complete).collect();
-        let transitions = &cores[states[conflict.state].core].transitions;
-        if conflict.shifts
-            && let Some(shift) = transitions.iter().find(|transition| transition.symbol == conflict.terminal)
-        {
-            rivals.push(Item { dot: cores[shift.core].kernel[0].dot - 1, ..cores[shift.core].kernel[0] });
-        }
-        for rival in rivals {
-            let [a, b] = [first, rival].map(|item| grammar.rules[item.rule].production);
-            if reported.insert((a.min(b), a.max(b))) {
-                let example = example(spec, grammar, facts, &routes, conflict);
-                errors.push(describe(spec, grammar, conflict.terminal, [first, rival], &example));
+        let parties = conflict.parties(grammar, cores, states);
+        for (index, first) in parties.iter().enumerate() {
+            for rival in parties[index + 1..].iter().filter(|rival| declared.compare(first, rival).is_none())
+            {
+                let items = [first[0], rival[0]];
+                let owners = items.map(|item| owner(grammar, cores, states, &routes, conflict.state, item));
+                if reported.insert((owners[0].min(owners[1]), owners[0].max(owners[1]))) {
+                    let example = example(spec, grammar, facts, &routes, conflict);
+                    errors.push(describe(spec, grammar, conflict.terminal, items, owners, &example));
+                }
             }
         }
     }
     errors
+}
+
+/// The production of an item. Equal lists share their rules, so for those it is the one on the way to the state.
+fn owner(
+    grammar: &Grammar,
+    cores: &[Core],
+    states: &[LrState],
+    routes: &[Option<Route>],
+    state: usize,
+    item: Item,
+) -> ProductionId {
+    let rule = &grammar.rules[item.rule];
+    let start = (0..item.dot).fold(state, |state, _| routes[state].map_or(state, |route| route.from));
+    let after_list = cores[states[start].core].transitions.iter().find(|it| it.symbol == rule.left);
+    let users = after_list
+        .filter(|_| grammar.list(rule.left).is_some())
+        .into_iter()
+        .flat_map(|it| &cores[it.core].kernel);
+    let mut users = users.map(|user| &grammar.rules[user.rule]);
+    users.find(|user| user.left != rule.left).unwrap_or(rule).production
 }
 
 fn describe(
@@ -68,11 +103,12 @@ fn describe(
     grammar: &Grammar,
     terminal: Symbol,
     items: [Item; 2],
+    owners: [ProductionId; 2],
     example: &str,
 ) -> SpecError {
     let rules = items.map(|item| &grammar.rules[item.rule]);
-    let [first, second] = rules.map(|rule| {
-        let name = &spec.productions[rule.production].name;
+    let [first, second] = [0, 1].map(|party| {
+        let (rule, name) = (rules[party], &spec.productions[owners[party]].name);
         match rule.builds {
             Builds::Node { .. } if rule.right.is_empty() => format!("an empty {name}"),
             Builds::Node { .. } => name.clone(),
@@ -87,7 +123,7 @@ fn describe(
             format!(
                 "give {token} and {} a precedence, prefer shifting {token}, or rewrite the productions so that \
                  one token decides",
-                spec.productions[rules[0].production].name
+                spec.productions[owners[0]].name
             ),
         )
     } else {
@@ -101,11 +137,14 @@ fn describe(
             "merge the two, or rewrite them so that the next token tells them apart".to_owned(),
         )
     };
-    let mut culprits = rules.map(|rule| Culprit::Production(rule.production)).to_vec();
+    let mut culprits = owners.map(Culprit::Production).to_vec();
     culprits.dedup();
+    let mut names = owners.map(|owner| spec.productions[owner].name.as_str()).to_vec();
+    names.dedup();
     SpecError::about(culprits, message)
         .with_note(format!("for example, at the dot in: {example}"))
         .with_note(advice)
+        .with_note(format!("if only later text can decide, declare `fork {};`", names.join(", ")))
 }
 
 fn routes(facts: &Facts, cores: &[Core], states: &[LrState]) -> Vec<Option<Route>> {

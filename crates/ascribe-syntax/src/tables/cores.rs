@@ -14,6 +14,12 @@ pub(crate) struct Item {
     pub(crate) dot: usize,
 }
 
+impl Item {
+    pub(crate) fn is_complete(self, grammar: &Grammar) -> bool {
+        self.dot == grammar.rules[self.rule].right.len()
+    }
+}
+
 pub(super) struct Core {
     pub(super) kernel: Vec<Item>,
     pub(super) transitions: Vec<Transition>,

@@ -2,20 +2,22 @@
 
 mod conflicts;
 mod cores;
+mod forks;
 mod lookaheads;
 mod repairs;
 
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use self::conflicts::Conflict;
 use self::cores::Core;
 pub(crate) use self::cores::Item;
+use self::forks::Forks;
 use self::lookaheads::LrState;
-pub(crate) use self::repairs::{Repair, Step};
+pub(crate) use self::repairs::{Repair, Step, has_closer, is_literal};
 use crate::grammar::{Facts, GOAL_RULE, Grammar, RuleId, Symbol};
 use crate::limits::{MAX_EMPTY_REDUCTIONS, MAX_STATES, MAX_TABLE_CELLS};
-use crate::spec::{Associativity, Culprit, SpecError, SyntaxSpec};
+use crate::spec::{Associativity, Culprit, ProductionId, SpecError, SyntaxSpec};
 
 pub(crate) type State = u16;
 
@@ -27,6 +29,14 @@ pub(crate) enum Action {
     Shift(State),
     Reduce(u16),
     Accept,
+    /// Every one of [`Tables::fork`] is to be tried.
+    Fork(u16),
+}
+
+impl Action {
+    pub(crate) fn reducing(rule: RuleId) -> Action {
+        if rule == GOAL_RULE { Action::Accept } else { Action::Reduce(rule as u16) }
+    }
 }
 
 pub(crate) struct Tables {
@@ -42,6 +52,7 @@ pub(crate) struct Tables {
     repairs: Vec<Vec<Repair>>,
     /// The reductions of each conflict that `allow conflicts` leaves open.
     rivals: FxHashMap<(State, Symbol), SmallVec<[RuleId; 2]>>,
+    forks: Vec<SmallVec<[Action; 2]>>,
 }
 
 impl Tables {
@@ -77,12 +88,14 @@ impl Tables {
         tables.check_termination(spec, grammar)?;
         tables.rivals =
             conflicts.into_iter().map(|it| ((it.state as State, it.terminal), it.reductions)).collect();
-        tables.repairs = cores.iter().map(|core| repairs::of_kernel(grammar, facts, &core.kernel)).collect();
+        tables.repairs =
+            cores.iter().map(|core| repairs::of_kernel(spec, grammar, facts, &core.kernel)).collect();
         tables.kernels = cores.into_iter().map(|core| core.kernel).collect();
         Ok(tables)
     }
 
     /// The tables, in which an open conflict goes to the shift or else the earliest rule, and those conflicts.
+    /// One that is declared is a fork, and not open.
     fn fill(
         spec: &SyntaxSpec,
         grammar: &Grammar,
@@ -92,7 +105,8 @@ impl Tables {
         let (terminal_count, symbol_count) = (grammar.terminal_count(), grammar.symbol_count());
         let mut actions = vec![Action::Error; states.len() * terminal_count];
         let mut transitions = vec![START_STATE; states.len() * symbol_count];
-        let mut conflicts = Vec::new();
+        let (mut conflicts, mut forks) = (Vec::new(), Vec::new());
+        let declared = Forks::new(spec, grammar);
         let mut candidates = vec![SmallVec::<[RuleId; 2]>::new(); terminal_count];
         for ((number, state), row) in states.iter().enumerate().zip(actions.chunks_mut(terminal_count)) {
             let core = &cores[state.core];
@@ -111,54 +125,66 @@ impl Tables {
             }
             for (terminal, action) in row.iter_mut().enumerate() {
                 let mut reductions = std::mem::take(&mut candidates[terminal]);
+                let shift = *action;
                 let shifts = *action != Action::Error && settle(spec, grammar, terminal, &mut reductions);
                 if !shifts {
-                    *action = match reductions.first() {
-                        None => Action::Error,
-                        Some(&GOAL_RULE) => Action::Accept,
-                        Some(&rule) => Action::Reduce(rule as u16),
-                    };
+                    *action = reductions.first().map_or(Action::Error, |&rule| Action::reducing(rule));
                 }
-                if reductions.len() + usize::from(shifts) > 1 {
-                    conflicts.push(Conflict { state: number, terminal, shifts, reductions });
+                if reductions.len() + usize::from(shifts) < 2 {
+                    continue;
+                }
+                let conflict = Conflict { state: number, terminal, shifts, reductions };
+                match declared.order(&conflict.parties(grammar, cores, states)) {
+                    Some(order) if forks.len() < usize::from(u16::MAX) => {
+                        let action_of = |party: usize| {
+                            conflict.reductions.get(party).map_or(shift, |&rule| Action::reducing(rule))
+                        };
+                        *action = Action::Fork(forks.len() as u16);
+                        forks.push(order.into_iter().map(action_of).collect());
+                    }
+                    _ => conflicts.push(conflict),
                 }
             }
         }
         let cores = states.iter().map(|state| state.core).collect();
         let (kernels, repairs, rivals) = Default::default();
-        let tables =
-            Tables { terminal_count, symbol_count, actions, transitions, cores, kernels, repairs, rivals };
+        let tables = Tables {
+            terminal_count,
+            symbol_count,
+            actions,
+            transitions,
+            cores,
+            kernels,
+            repairs,
+            rivals,
+            forks,
+        };
         (tables, conflicts)
     }
 
     /// With derivation cycles ruled out, the parser can loop only by piling empty nodes on some state.
     fn check_termination(&self, spec: &SyntaxSpec, grammar: &Grammar) -> Result<(), Vec<SpecError>> {
-        let mut stack = Vec::new();
-        for (cell, &action) in self.actions.iter().enumerate() {
-            let Action::Reduce(first) = action else { continue };
+        let mut pending: Vec<SmallVec<[State; 8]>> = Vec::new();
+        for cell in (0..self.actions.len())
+            .filter(|&cell| matches!(self.actions[cell], Action::Reduce(_) | Action::Fork(_)))
+        {
             let terminal = cell % self.terminal_count;
-            stack.clear();
-            stack.push((cell / self.terminal_count) as State);
+            pending.push(smallvec![(cell / self.terminal_count) as State]);
             let mut reductions = 0;
-            while let Action::Reduce(rule) = self.action(stack[stack.len() - 1], terminal)
-                && let rule = &grammar.rules[usize::from(rule)]
-                && rule.right.len() < stack.len()
-            {
-                stack.truncate(stack.len() - rule.right.len());
-                stack.push(self.transition(stack[stack.len() - 1], rule.left));
-                reductions += 1;
-                if reductions > MAX_EMPTY_REDUCTIONS {
-                    let production = grammar.rules[usize::from(first)].production;
-                    let message = format!(
-                        "before {}, the parser would make empty nodes such as {} without end, or more than the \
-                         limit of {MAX_EMPTY_REDUCTIONS}",
-                        grammar.name(spec, terminal),
-                        spec.productions[production].name
-                    );
-                    let error = SpecError::about([Culprit::Production(production)], message);
-                    return Err(vec![
-                        error.with_note("do not start a recursive production with an empty part"),
-                    ]);
+            while let Some(stack) = pending.pop() {
+                let action = self.action(stack[stack.len() - 1], terminal);
+                let actions = if let Action::Fork(fork) = action { self.fork(fork) } else { &[action] };
+                for action in actions {
+                    let Action::Reduce(rule) = *action else { continue };
+                    let rule = &grammar.rules[usize::from(rule)];
+                    let Some(top) = (stack.len() - 1).checked_sub(rule.right.len()) else { continue };
+                    let mut reduced = SmallVec::from_slice(&stack[..=top]);
+                    reduced.push(self.transition(stack[top], rule.left));
+                    pending.push(reduced);
+                    reductions += 1;
+                    if reductions > MAX_EMPTY_REDUCTIONS {
+                        return Err(vec![endless(spec, grammar, terminal, rule.production)]);
+                    }
                 }
             }
         }
@@ -183,6 +209,17 @@ impl Tables {
         self.rivals.get(&(state, terminal)).map(SmallVec::as_slice)
     }
 
+    /// The actions of a fork, the preferred one first.
+    pub(crate) fn fork(&self, fork: u16) -> &[Action] {
+        &self.forks[usize::from(fork)]
+    }
+
+    /// The symbol whose shift leads to a state.
+    pub(crate) fn symbol_before(&self, grammar: &Grammar, state: State) -> Option<Symbol> {
+        let item = self.kernel(state)[0];
+        Some(grammar.rules[item.rule].right[item.dot.checked_sub(1)?])
+    }
+
     pub(crate) fn kernel(&self, state: State) -> &[Item] {
         &self.kernels[self.cores[usize::from(state)]]
     }
@@ -190,6 +227,17 @@ impl Tables {
     pub(crate) fn repairs(&self, state: State) -> &[Repair] {
         &self.repairs[self.cores[usize::from(state)]]
     }
+}
+
+fn endless(spec: &SyntaxSpec, grammar: &Grammar, terminal: Symbol, production: ProductionId) -> SpecError {
+    let message = format!(
+        "before {}, the parser would make empty nodes such as {} without end, or more than the limit of \
+         {MAX_EMPTY_REDUCTIONS}",
+        grammar.name(spec, terminal),
+        spec.productions[production].name
+    );
+    SpecError::about([Culprit::Production(production)], message)
+        .with_note("do not start a recursive production with an empty part")
 }
 
 /// Drops the reductions that lose to shifting `terminal`, and says whether the shift survives.

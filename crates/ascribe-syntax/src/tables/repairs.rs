@@ -1,7 +1,8 @@
 //! The steps by which recovery can advance the unfinished rules of a state.
 
 use super::Item;
-use crate::grammar::{Builds, Facts, GOAL_RULE, Grammar, RuleId, Symbol};
+use crate::grammar::{Builds, Facts, GOAL_RULE, Grammar, Rule, RuleId, Symbol};
+use crate::spec::{Pattern, SyntaxSpec};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Step {
@@ -18,6 +19,8 @@ pub(crate) struct Repair {
     pub(crate) extends: bool,
     /// Whether an earlier repair differs from it only in the choice of token.
     pub(crate) is_redundant: bool,
+    /// If it inserts a literal without which a production cannot end, how many symbols of that are on the stack.
+    pub(crate) closes: Option<usize>,
 }
 
 impl Step {
@@ -28,9 +31,10 @@ impl Step {
     }
 }
 
-pub(super) fn of_kernel(grammar: &Grammar, facts: &Facts, kernel: &[Item]) -> Vec<Repair> {
+pub(super) fn of_kernel(spec: &SyntaxSpec, grammar: &Grammar, facts: &Facts, kernel: &[Item]) -> Vec<Repair> {
     let mut repairs: Vec<Repair> = Vec::new();
     let mut previous = None;
+    let can_end = kernel.iter().any(|item| item.is_complete(grammar));
     for item in kernel {
         let rule = &grammar.rules[item.rule];
         let step = match rule.right.get(item.dot) {
@@ -41,13 +45,27 @@ pub(super) fn of_kernel(grammar: &Grammar, facts: &Facts, kernel: &[Item]) -> Ve
         let extends =
             item.dot == 1 && matches!(rule.builds, Builds::Node { .. }) && facts.is_left_recursive(rule);
         let is_redundant = previous.replace((rule.family, item.dot)) == Some((rule.family, item.dot));
+        let is_closer =
+            !can_end && item.dot > 0 && item.dot + 1 == rule.right.len() && has_closer(spec, rule);
+        let closes = if is_closer { Some(item.dot) } else { None };
         match repairs.iter_mut().find(|repair| repair.step == step) {
             Some(repair) => {
                 repair.extends &= extends;
                 repair.is_redundant &= is_redundant;
+                repair.closes = repair.closes.or(closes);
             }
-            None => repairs.push(Repair { step, extends, is_redundant }),
+            None => repairs.push(Repair { step, extends, is_redundant, closes }),
         }
     }
     repairs
+}
+
+pub(crate) fn is_literal(spec: &SyntaxSpec, symbol: Symbol) -> bool {
+    spec.tokens.get(symbol).is_some_and(|it| it.closer.is_none() && matches!(it.pattern, Pattern::Literal(_)))
+}
+
+/// Whether a rule builds a node that ends with a literal, such as a bracket, `end` or `;`.
+pub(crate) fn has_closer(spec: &SyntaxSpec, rule: &Rule) -> bool {
+    matches!(rule.builds, Builds::Node { .. })
+        && rule.right.last().is_some_and(|&last| is_literal(spec, last))
 }

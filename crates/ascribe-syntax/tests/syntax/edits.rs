@@ -8,11 +8,13 @@ use ascribe_syntax::rowan::{GreenNodeData, NodeOrToken};
 use ascribe_syntax::{Kind, Parse, Reparsed, Syntax};
 use fastrand::Rng;
 
-use crate::languages::{Writer, calc, random_syntax, script};
+use crate::languages::{Writer, calc, forking, indented, random_contextual_syntax, random_syntax, script};
 use crate::trees::{kind, walk};
 
-const FRAGMENTS: [&str; 18] =
-    ["", "", " ", "\n", "a", "é", "1", "\"", "[", "[=[", "]=]", "/*", "*/", "--", "<", ">", "#", "§"];
+const FRAGMENTS: [&str; 27] = [
+    "\n  ", "\t", "(", ")", "{", "}", "\"A:", "\"A", "/", "", "", " ", "\n", "a", "é", "1", "\"", "[", "[=[",
+    "]=]", "/*", "*/", "--", "<", ">", "#", "§",
+];
 
 /// Every kind and token, with the chunks of each list merged into one.
 fn flatten(syntax: &Syntax, node: &GreenNodeData, text: &mut String) {
@@ -56,7 +58,7 @@ fn chunk_height(syntax: &Syntax, chunk: &GreenNodeData, least: usize) -> usize {
 
 /// What is claimed is in both trees, and all that is in both is claimed. A node that the old tree has in several
 /// places may be claimed piece by piece.
-fn assert_reuse_is_truthful(old: &Parse, new: &Parse, reparsed: &Reparsed) {
+fn assert_reuse_is_truthful(old: &Parse, new: &Parse, reparsed: &Reparsed, context: &str) {
     let mut old_offsets = HashMap::<_, HashSet<u32>>::new();
     walk(old.green(), |node, offset| {
         old_offsets.entry(std::ptr::from_ref(node)).or_default().insert(offset);
@@ -67,13 +69,16 @@ fn assert_reuse_is_truthful(old: &Parse, new: &Parse, reparsed: &Reparsed) {
         let olds = old_offsets.get(&std::ptr::from_ref(node)).filter(|_| node.text_len() > 0.into());
         let Some(olds) = olds else { return true };
         let claim = claims.next_if(|it| it.new_offset == offset && std::ptr::eq(&*it.green, node));
-        assert!(claim.map_or(olds.len() > 1, |it| olds.contains(&it.old_offset)));
+        assert!(
+            claim.map_or(olds.len() > 1, |it| olds.contains(&it.old_offset)),
+            "{node:?} at {offset} after {context}"
+        );
         claim.is_none()
     });
     assert!(claims.next().is_none());
 }
 
-fn edit(syntax: &Syntax, old: &Parse, range: Range<usize>, insert: &str) -> Parse {
+pub(crate) fn edit(syntax: &Syntax, old: &Parse, range: Range<usize>, insert: &str) -> Parse {
     let mut text = old.text().to_string();
     let context = format!("replacing {range:?} by {insert:?} in {text:?}");
     text.replace_range(range.clone(), insert);
@@ -81,7 +86,7 @@ fn edit(syntax: &Syntax, old: &Parse, range: Range<usize>, insert: &str) -> Pars
     assert!(new.green().to_string() == text && *new.text() == text, "text differs after {context}");
     assert!(flat(syntax, &new) == flat(syntax, &fresh), "tree differs after {context}");
     assert_eq!(new.errors(), fresh.errors(), "after {context}");
-    assert_reuse_is_truthful(old, &new, &reparsed);
+    assert_reuse_is_truthful(old, &new, &reparsed, &context);
     walk(new.green(), |node, _| *kind(syntax, node) != Kind::Chunk || chunk_height(syntax, node, 1) > 0);
     new
 }
@@ -95,7 +100,7 @@ fn random_edit(syntax: &Syntax, rng: &mut Rng, text: &str) -> (Range<usize>, Str
         0 => text[start.min(place(rng))..start].chars().take(500).collect(),
         1 | 2 => {
             let token = rng.usize(..spec.tokens.len());
-            format!(" {} ", syntax.sample_token(token, &mut |count| rng.usize(..count)).unwrap())
+            format!(" {} ", syntax.sample_token(token, &mut |count| rng.usize(..count)).unwrap_or_default())
         }
         _ => FRAGMENTS[rng.usize(..FRAGMENTS.len())].to_owned(),
     };
@@ -123,7 +128,7 @@ fn seeds(count: u64) -> impl Iterator<Item = Rng> {
 
 #[test]
 fn a_reparse_equals_a_fresh_parse() {
-    for syntax in [calc(), script()] {
+    for syntax in [calc(), script(), indented(), forking()] {
         seeds(25).for_each(|mut rng| run_stream(&syntax, &mut rng, 30));
     }
 }
@@ -138,6 +143,18 @@ fn a_reparse_equals_a_fresh_parse_in_random_grammars() {
         }
     }
     assert!(usable > 50);
+}
+
+#[test]
+fn a_reparse_equals_a_fresh_parse_in_random_grammars_with_modes_layout_and_forks() {
+    let mut usable = 0;
+    for mut rng in seeds(150) {
+        if let Some(syntax) = random_contextual_syntax(&mut rng) {
+            usable += 1;
+            run_stream(&syntax, &mut rng, 15);
+        }
+    }
+    assert!(usable > 30);
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! The languages under test, and random texts of any language.
 
 use ascribe_syntax::Syntax;
-use ascribe_syntax::spec::{Associativity, Element, Item, Pattern, TokenId};
+use ascribe_syntax::spec::{Associativity, Element, Item, Layout, Newline, Pattern, TokenId};
 use fastrand::Rng;
 
 use crate::notation::Notation;
@@ -68,6 +68,114 @@ pub(crate) fn script() -> Syntax {
         .build()
 }
 
+/// Has layout, strings with holes, a soft keyword and a soft pattern.
+pub(crate) fn indented() -> Syntax {
+    Notation::new()
+        .token("COMMENT", r"#[^\n]*|[\t\r]")
+        .skip()
+        .token("JOIN", r"\\\n")
+        .skip()
+        .tweak(|token| token.joins_lines = true)
+        .token("REGEX", "/[a-z ]+/")
+        .layout(Newline::default())
+        .strings()
+        .level(Associativity::Left, "'+'|'/'")
+        .level(Associativity::Left, "'('")
+        .rules(
+            "File -> { Stat }*
+             Stat.Expr -> Expr NL
+             Stat.Assign -> NAME '=' Expr NL
+             Stat.If -> 'if' Expr ':' Suite [ 'else' ':' Suite ]
+             Stat.Match -> 'match' Expr ':' Suite
+             Suite -> NL IN { Stat }+ OUT
+             Expr.Atom -> NAME|NUMBER|REGEX
+             Expr.Group -> '(' Expr ')'
+             Expr.Call -> Expr '(' { Expr / ',' }* ')'
+             Expr.Binary -> Expr '+'|'/' Expr
+             Expr.String -> QUOTE { Part }* UNQUOTE
+             Part.Text -> TEXT
+             Part.Hole -> HOLE Expr '}'",
+        )
+        .soft("'match'|REGEX")
+        .build()
+}
+
+/// Has types that look like expressions, casts that look like sums, and semicolons that may be left out.
+pub(crate) fn typed() -> Notation {
+    Notation::new()
+        .with_token(
+            "NL",
+            Pattern::Layout(Layout::Newline(Newline { is_fallback: true, ..Newline::default() })),
+        )
+        .level(Associativity::Left, "'<'|'>'")
+        .level(Associativity::Left, "'>>'")
+        .level(Associativity::Left, "'+'")
+        .level(Associativity::Right, "")
+        .rules(
+            "File -> { Stat }*
+             Stat.Block -> '{' { Stat }* '}'
+             Stat.Local -> Type NAME [ '=' Expr ] ';'|NL
+             Stat.Expr -> Expr ';'|NL
+             Type -> NAME [ '<' { Type / ',' }+ '>' ]
+             Expr.Name -> NAME
+             Expr.Number -> NUMBER
+             Expr.Group -> '(' Expr ')'
+             Expr.Cast -> '(' Type ')' Expr %3
+             Expr.Plus -> '+' Expr %3
+             Expr.Binary -> Expr '<'|'>'|'>>'|'+' Expr",
+        )
+        .soft("'>>'")
+}
+
+pub(crate) fn forking() -> Syntax {
+    typed().fork(&["Expr.Name", "Type"]).build()
+}
+
+/// A small grammar with layout, modes and soft tokens, which forks at every conflict, unless it is unusable.
+pub(crate) fn random_contextual_syntax(rng: &mut Rng) -> Option<Syntax> {
+    const PARTS: [&str; 20] = [
+        "'(' A ')'",
+        "'(' { B / ',' }* ')'",
+        "'<'",
+        "'<<'",
+        "'a'",
+        "';'|NL",
+        "NL",
+        "NAME",
+        "NAME",
+        "A",
+        "B",
+        "C",
+        "[ A ]",
+        "{ B }*",
+        "{ C NL }+",
+        "{ NAME }*",
+        "NL IN { C }+ OUT",
+        "IN B OUT",
+        "QUOTE { TEXT }* UNQUOTE",
+        "QUOTE [ HOLE C '}' ] UNQUOTE",
+    ];
+    let newline = Newline { is_fallback: rng.u8(..3) == 0, ..Newline::default() };
+    let rules = format!("S -> {{ A ';'|'!' }}*\n{}", random_rules(rng, &PARTS));
+    let mut notation = Notation::new().layout(newline).strings().rules(&rules).fork(&[""]);
+    for token in ["'a'", "'<<'", "NL", "IN", "OUT", "QUOTE"] {
+        notation = if rng.bool() { notation.soft(token) } else { notation };
+    }
+    notation.spec.productions.iter_mut().for_each(|production| production.priority = rng.i32(-1..=1));
+    Syntax::new(&notation.spec).ok()
+}
+
+fn random_rules(rng: &mut Rng, parts: &[&str]) -> String {
+    let mut rules = String::new();
+    for name in ["A", "B", "C"] {
+        for variant in 0..rng.usize(1..4) {
+            let parts: Vec<_> = (0..rng.usize(0..4)).map(|_| parts[rng.usize(..parts.len())]).collect();
+            rules += &format!("{name}.V{variant} -> {}\n", parts.join(" "));
+        }
+    }
+    rules
+}
+
 /// A small grammar with its conflicts allowed, unless it is unusable.
 pub(crate) fn random_syntax(rng: &mut Rng) -> Option<Syntax> {
     const PARTS: [&str; 17] = [
@@ -89,13 +197,7 @@ pub(crate) fn random_syntax(rng: &mut Rng) -> Option<Syntax> {
         "{ '(' C ')' / ';' }*",
         "{ NUMBER ';' }+",
     ];
-    let mut rules = String::new();
-    for name in ["A", "B", "C"] {
-        for variant in 0..rng.usize(1..4) {
-            let parts: Vec<_> = (0..rng.usize(0..4)).map(|_| PARTS[rng.usize(..PARTS.len())]).collect();
-            rules += &format!("{name}.V{variant} -> {}\n", parts.join(" "));
-        }
-    }
+    let rules = random_rules(rng, &PARTS);
     let mut notation = Notation::new().level(Associativity::None, "'!'").rules(&rules);
     notation.spec.allow_conflicts = true;
     Syntax::new(&notation.spec).ok()
@@ -106,11 +208,12 @@ pub(crate) struct Writer<'a> {
     syntax: &'a Syntax,
     rng: &'a mut Rng,
     text: String,
+    depth: usize,
 }
 
 impl Writer<'_> {
     pub(crate) fn text(syntax: &Syntax, rng: &mut Rng, nonterminal: usize) -> String {
-        let mut writer = Writer { syntax, rng, text: String::new() };
+        let mut writer = Writer { syntax, rng, text: String::new(), depth: 0 };
         writer.node(nonterminal, 0);
         writer.text
     }
@@ -151,9 +254,21 @@ impl Writer<'_> {
     }
 
     fn token(&mut self, choices: &[TokenId]) {
-        if let Some(&token) = self.rng.choice(choices) {
-            self.text += &self.syntax.sample_token(token, &mut |count| self.rng.usize(..count)).unwrap();
-            self.text.push(if self.rng.usize(..6) == 0 { '\n' } else { ' ' });
+        let Some(&token) = self.rng.choice(choices) else { return };
+        let tokens = &self.syntax.spec().tokens;
+        if let Pattern::Layout(layout) = &tokens[token].pattern {
+            self.depth =
+                self.depth + usize::from(*layout == Layout::Indent) - usize::from(*layout == Layout::Dedent);
+            self.text = format!("{}\n{}", self.text.trim_end(), "  ".repeat(self.depth));
+            return;
         }
+        let sample = match tokens[token].name.as_str() {
+            "QUOTE" | "UNQUOTE" => "\"".to_owned(),
+            "TEXT" => "a b".to_owned(),
+            _ => self.syntax.sample_token(token, &mut |count| self.rng.usize(..count)).unwrap(),
+        };
+        self.text += &sample;
+        let has_layout = tokens.iter().any(|token| token.is_layout());
+        self.text.push(if !has_layout && self.rng.usize(..6) == 0 { '\n' } else { ' ' });
     }
 }

@@ -52,3 +52,15 @@ fn bad_tokens_are_all_reported() {
         use fewer counted repetitions such as `{20}`, or smaller character classes"#]]
     .assert_eq(&notation.errors().join("\n"));
 }
+
+#[test]
+fn a_lazy_quantifier_is_lazy() {
+    let syntax = Notation::new()
+        .token("NOTE", r"/\*(?s:.)*?\*/")
+        .token("TAG", r"<.+?>!*")
+        .token("LONGEST", "=|==")
+        .rules("S -> { NAME|NOTE|TAG|LONGEST }*")
+        .build();
+    assert_eq!(names(&syntax, "a /* x **/ b /* é\n */ c"), "NAME NOTE NAME NOTE NAME");
+    assert_eq!(names(&syntax, "<>a>!! <b> == /* c"), "TAG TAG LONGEST ?");
+}

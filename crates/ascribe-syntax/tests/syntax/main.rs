@@ -1,7 +1,9 @@
 //! Tests of the lexer, the tables and the parser, through the public API.
 
 mod edits;
+mod forks;
 mod languages;
+mod layout;
 mod lexing;
 mod notation;
 mod recovery;

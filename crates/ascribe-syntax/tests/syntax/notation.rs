@@ -5,8 +5,8 @@
 
 use ascribe_syntax::Syntax;
 use ascribe_syntax::spec::{
-    Associativity, Closer, Element, Item, List, Pattern, PrecedenceLevel, ProductionSpec, SyntaxSpec,
-    TokenId, TokenSpec,
+    Associativity, Closer, Element, Item, Layout, List, ModeChange, ModeSpec, Newline, Pattern,
+    PrecedenceLevel, ProductionSpec, SyntaxSpec, TokenId, TokenSpec,
 };
 
 type Words<'a> = std::str::SplitWhitespace<'a>;
@@ -60,6 +60,54 @@ impl Notation {
         self
     }
 
+    pub(crate) fn soft(mut self, tokens: &str) -> Notation {
+        self.choice(tokens).into_iter().for_each(|token| self.spec.tokens[token].soft = true);
+        self
+    }
+
+    /// Declares `NL`, `IN` and `OUT`, and parentheses as brackets.
+    pub(crate) fn layout(mut self, newline: Newline) -> Notation {
+        self.add_token("NL", Pattern::Layout(Layout::Newline(newline)));
+        self.add_token("IN", Pattern::Layout(Layout::Indent));
+        self.add_token("OUT", Pattern::Layout(Layout::Dedent));
+        let pair = self.choice("'('|')'");
+        self.spec.brackets.push((pair[0], pair[1]));
+        self
+    }
+
+    /// Declares strings such as `"a{ 1 }b"` and `"X:a"X`, of `QUOTE`, `TEXT`, `HOLE`, `'}'` and `UNQUOTE`.
+    pub(crate) fn strings(mut self) -> Notation {
+        let mode = |name: &str| ModeSpec { name: name.to_owned(), includes: Vec::new() };
+        self.spec.modes = vec![mode("main"), mode("string")];
+        let moving =
+            |mode, change| move |token: &mut TokenSpec| (token.mode, token.mode_change) = (mode, change);
+        self.token("QUOTE", "\"(?:([A-Z]):)?")
+            .tweak(moving(0, Some(ModeChange::Push(1))))
+            .with_token("}", Pattern::Literal("}".to_owned()))
+            .tweak(moving(0, Some(ModeChange::Pop)))
+            .token("TEXT", "[^\"{\n]+|\"")
+            .tweak(moving(1, None))
+            .token("HOLE", r"\{")
+            .tweak(moving(1, Some(ModeChange::Push(0))))
+            .token("UNQUOTE", "\"([A-Z]?)")
+            .tweak(moving(1, Some(ModeChange::Pop)))
+            .tweak(|token| token.matching = true)
+    }
+
+    /// Names productions by the starts of their names, after [`Notation::rules`].
+    pub(crate) fn fork(mut self, names: &[&str]) -> Notation {
+        let all = &self.spec.productions;
+        let named =
+            names.iter().flat_map(|name| (0..all.len()).filter(move |&id| all[id].name.starts_with(name)));
+        self.spec.forks.push(named.collect());
+        self
+    }
+
+    pub(crate) fn priority(mut self, name: &str, priority: i32) -> Notation {
+        self.spec.productions.iter_mut().find(|it| it.name == name).unwrap().priority = priority;
+        self
+    }
+
     /// One production a line; the first is that of the start.
     pub(crate) fn rules(mut self, text: &str) -> Notation {
         for (name, right) in text.lines().filter_map(|line| line.trim().split_once(" ->")) {
@@ -68,7 +116,14 @@ impl Notation {
             let mut slots = 0;
             let elements = self.elements(&mut right.split_whitespace(), &mut slots);
             let (name, precedence) = (name.to_owned(), level.parse().ok());
-            self.spec.productions.push(ProductionSpec { name, nonterminal, elements, slots, precedence });
+            self.spec.productions.push(ProductionSpec {
+                name,
+                nonterminal,
+                elements,
+                slots,
+                precedence,
+                priority: 0,
+            });
         }
         self
     }
@@ -109,7 +164,7 @@ impl Notation {
                     return List { before, item, after, separator, may_be_empty: end == "}*", slot };
                 }
                 "/" => separator = self.choice(words.next().unwrap()),
-                word if !word.starts_with('\'') => item = Some(self.item(word)),
+                word if !word.starts_with('\'') && word != "NL" => item = Some(self.item(word)),
                 word if item.is_none() => before.push(self.choice(word)),
                 word => after.push(self.choice(word)),
             }
@@ -134,10 +189,7 @@ impl Notation {
     }
 
     fn add_token(&mut self, name: &str, pattern: Pattern) -> TokenId {
-        let name = name.to_owned();
-        let token =
-            TokenSpec { name, pattern, closer: None, skip: false, at_start: false, ignore_case: false };
-        self.spec.tokens.push(token);
+        self.spec.tokens.push(TokenSpec::new(name, pattern));
         self.spec.tokens.len() - 1
     }
 

@@ -2,7 +2,8 @@
 
 use ascribe_syntax::{Parse, Syntax};
 
-use crate::languages::{calc, script};
+use crate::edits::edit;
+use crate::languages::{calc, forking, indented, script};
 use crate::notation::Notation;
 use crate::trees::walk;
 
@@ -46,6 +47,45 @@ fn unclosed_constructs_reparse_little() {
 }
 
 #[test]
+fn typing_among_many_forks_reparses_little() {
+    let (syntax, line) = (forking(), "a<b> c = (d) e < f\n");
+    let mut parse = syntax.parse(&line.repeat(MANY / 10));
+    for item in [MANY / 10, MANY / 20, 0] {
+        parse = type_cheaply(&syntax, parse, item * line.len(), "g<h<i>> j = (k) + 1;\n");
+        assert_eq!(parse.errors(), []);
+    }
+    // Blocks of stretches are moved and split, and each edit is compared with a fresh parse.
+    let (mut parse, mut rng) = (syntax.parse(&line.repeat(200)), fastrand::Rng::with_seed(0));
+    for _ in 0..60 {
+        let at = rng.usize(..parse.text().len_bytes());
+        parse =
+            edit(&syntax, &parse, at..at + rng.usize(..2), ["{", "}", "", "a ", ">", ";"][rng.usize(..6)]);
+    }
+}
+
+#[test]
+fn typing_in_indented_blocks_reparses_little() {
+    let (syntax, block) = (indented(), "if a:\n  match = f(b,\n c)\n  match d:\n    e = \"{1}\"\n");
+    let parse = syntax.parse(&block.repeat(MANY / 10));
+    let parse = type_cheaply(&syntax, parse, MANY / 20 * block.len() + 6, "  if g(\"h{(i)}\"):\n    j = 1\n");
+    assert_eq!(parse.errors(), []);
+}
+
+#[test]
+fn a_keystroke_repeats_no_distant_recovery() {
+    for (syntax, line, keys) in [
+        (calc(), "def f(a) = a + 1\n", "def g() = 2;\n"),
+        (script(), "if a\n  f(1 2)\nend\n", "b = {1}\n"),
+        (indented(), "a = f(b\nc = 1 2\n", "d = 3\n"),
+    ] {
+        let parse = syntax.parse(&line.repeat(5000));
+        let errors = parse.errors().len();
+        let parse = type_cheaply(&syntax, parse, 2500 * line.len(), keys);
+        assert!(errors >= 5000 && parse.errors().len() == errors, "{errors}");
+    }
+}
+
+#[test]
 fn a_stray_closer_leaves_the_rest_of_the_file_alone() {
     let (syntax, line) = (script(), "local a = f(1)\n");
     let parse = type_cheaply(&syntax, syntax.parse(&line.repeat(MANY)), 999 * line.len(), "end ");
@@ -77,7 +117,7 @@ fn deep_trees_are_parsed_edited_and_dropped() {
                 assert_eq!(edited.errors().is_empty(), insert == " ");
             }
         }
-        assert!(!syntax.expected_at(&parse, text.len() / 2).is_empty());
+        assert!(!syntax.expected_at(&parse, text.len() / 2, text.len() / 2).is_empty());
     }
 }
 

@@ -16,11 +16,13 @@ fn a_conflict_shows_an_input_that_reaches_it() {
     expect![[r#"
         shift/reduce conflict: `else` can follow S.If or continue S.If
         for example, at the dot in: if if NAME • else
-        give `else` and S.If a precedence, prefer shifting `else`, or rewrite the productions so that one token decides"#]].assert_eq(&errors(DANGLING_ELSE));
+        give `else` and S.If a precedence, prefer shifting `else`, or rewrite the productions so that one token decides
+        if only later text can decide, declare `fork S.If;`"#]].assert_eq(&errors(DANGLING_ELSE));
     expect![[r#"
         reduce/reduce conflict: the text before `)` can be either A or B
         for example, at the dot in: ( NAME • )
-        merge the two, or rewrite them so that the next token tells them apart"#]]
+        merge the two, or rewrite them so that the next token tells them apart
+        if only later text can decide, declare `fork A, B;`"#]]
     .assert_eq(&errors("S.A -> '(' A ')'\nS.B -> '(' B ')'\nA -> NAME\nB -> NAME"));
 }
 

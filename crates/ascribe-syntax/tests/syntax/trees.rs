@@ -31,6 +31,7 @@ pub(crate) fn outline(syntax: &Syntax, node: &GreenNodeData) -> String {
         NodeOrToken::Node(child) => Some(outline(syntax, child)),
         NodeOrToken::Token(token) => match &syntax.kinds()[usize::from(token.kind().0)] {
             Kind::Trivia(_) => None,
+            Kind::Layout(id) => Some(syntax.spec().tokens[*id].name.clone()),
             Kind::Token(id) if token.text().is_empty() => {
                 Some(format!("?{}", syntax.spec().tokens[*id].name))
             }
@@ -102,7 +103,11 @@ fn slots_tell_an_omitted_list_from_an_empty_one() {
 fn expected_tokens_are_those_that_could_stand_there() {
     let syntax = script();
     let expected = |text: &str| {
-        let tokens = syntax.expected_at(&syntax.parse(text), text.len());
+        let tokens = syntax.expected_at(
+            &syntax.parse(text),
+            text.trim_end_matches(char::is_alphabetic).trim_end().len(),
+            text.len(),
+        );
         tokens.iter().map(|&token| syntax.spec().tokens[token].name.as_str()).collect::<Vec<_>>().join(" ")
     };
     assert_eq!(expected("local "), "NAME");

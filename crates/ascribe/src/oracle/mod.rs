@@ -31,7 +31,8 @@ fn check_folder(folder: &Path) {
     let mut files = Vec::new();
     files_under(folder, &mut files);
     let has_extension = |path: &Path, wanted: &str| path.extension().is_some_and(|it| it == wanted);
-    for path in files.iter().filter(|path| has_extension(path, "ag")) {
+    // What is further down is imported, and need not be a whole grammar.
+    for path in files.iter().filter(|path| has_extension(path, "ag") && path.parent() == Some(folder)) {
         let grammar = Grammar::load(path).unwrap();
         if grammar.model().syntax.productions.is_empty() {
             continue;

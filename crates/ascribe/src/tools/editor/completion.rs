@@ -45,7 +45,7 @@ impl Tree<'_, '_> {
             Some(_) => return None,
         };
         let parse = &self.evaluator.runtime.documents.get(document).ok()?.parse;
-        let expected = self.syntax.expected_at(parse, gap + 1);
+        let expected = self.syntax.expected_at(parse, gap, start);
 
         let is_name = |leaf: &Leaf<'_>| leaf.is_parsed() && leaf.token.is_some_and(|it| !self.is_literal(it));
         let anchor = match before.filter(|leaf| start < offset && is_name(leaf)) {
@@ -86,7 +86,7 @@ impl Tree<'_, '_> {
     }
 
     fn fits(&self, name: &str, expected: &[TokenId]) -> bool {
-        matches!(self.syntax.tokens(name).first(), Some((Some(token), _)) if expected.contains(token))
+        self.syntax.starts(name).iter().any(|(token, _)| expected.contains(token))
     }
 
     /// What speaks for the space between two tokens: a node that is empty or lacks a name there, else the
@@ -104,6 +104,8 @@ impl Tree<'_, '_> {
                 }
                 Piece::Leaf(leaf) if leaf.is_parsed() && leaf.range.end > gap => break,
                 Piece::Leaf(leaf) if leaf.is_parsed() => previous = Some(leaf),
+                // A layout token.
+                Piece::Leaf(Leaf { part: Some(_), token: None, .. }) => {}
                 Piece::Leaf(Leaf { owner, part: Some(_), token: Some(token), .. })
                     if !self.is_literal(token) =>
                 {

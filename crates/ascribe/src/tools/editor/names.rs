@@ -64,7 +64,9 @@ impl Editor<'_> {
         let Some(Mention { token, text, .. }) = mention.filter(|_| !places.is_empty()) else {
             return Err(Error::Invalid("there is no declared name here".into()));
         };
-        if self.0.grammar.0.syntax.tokens(new_name) != [(token, 0..new_name.len())] {
+        if !token
+            .is_some_and(|token| self.0.grammar.0.syntax.starts(new_name).contains(&(token, new_name.len())))
+        {
             return Err(Error::Invalid(format!("`{new_name}` cannot stand where `{text}` does")));
         }
         for place in &places {

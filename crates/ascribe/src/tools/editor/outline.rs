@@ -105,9 +105,10 @@ impl Tree<'_, '_> {
         // Indentation is short, so a long line need not be read.
         let line = text.line(last_line).filter(|line| end - line.start < 256);
         let rest = line.map(|line| text.slice(line.start..end)).unwrap_or_default();
-        match self.syntax.tokens(rest.trim_start())[..] {
-            [(Some(token), _)] if self.is_literal(token) => Some(start..text.line(last_line - 1)?.end),
-            _ => Some(start..end),
+        let rest = rest.trim_start();
+        if self.syntax.starts(rest).iter().any(|&(token, len)| len == rest.len() && self.is_literal(token)) {
+            return Some(start..text.line(last_line - 1)?.end);
         }
+        Some(start..end)
     }
 }

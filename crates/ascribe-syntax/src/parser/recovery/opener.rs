@@ -1,17 +1,24 @@
 //! Finds the token that opened a phrase whose closer is missing.
 
-use super::trial::Trial;
+use std::sync::Arc;
+
 use crate::Syntax;
 use crate::grammar::Symbol;
+use crate::parser::trial::Trial;
 use crate::spec::Pattern;
+use crate::wording::without_article;
 
 const BRACKETS: [(&str, &str); 3] = [("(", ")"), ("[", "]"), ("{", "}")];
 
+#[derive(Clone, Debug)]
 pub(super) struct Opener {
-    /// The index of the state that the token pushed on the real stack; without one, the phrase's first part.
+    /// The index of the token's level on the stack; without a token, that of the phrase's first part.
     pub(super) index: usize,
     /// How a message names the phrase.
-    pub(super) name: String,
+    pub(super) name: Arc<str>,
+    /// Where it ends, and whether it has text.
+    pub(super) end: usize,
+    pub(super) has_text: bool,
 }
 
 /// The opener of a rule on top of `stack` that waits for a closing bracket or a keyword.
@@ -23,6 +30,9 @@ pub(super) fn opener(syntax: &Syntax, stack: &Trial<'_>) -> Option<Opener> {
     };
     let is_keyword = |symbol| literal(symbol).is_some_and(|text| text.starts_with(char::is_alphabetic));
     let kernel = tables.kernel(stack.state());
+    if kernel.iter().any(|item| item.is_complete(grammar)) {
+        return None;
+    }
     kernel.iter().find_map(|item| {
         let rule = &grammar.rules[item.rule];
         let (seen, closer) = (&rule.right[..item.dot], *rule.right.get(item.dot)?);
@@ -37,6 +47,25 @@ pub(super) fn opener(syntax: &Syntax, stack: &Trial<'_>) -> Option<Opener> {
             let place = seen.iter().rposition(|&symbol| literal(symbol) == Some(open))?;
             (place, seen[place])
         };
-        Some(Opener { index: stack.height() - item.dot + place, name: grammar.name(spec, named) })
+        let index = stack.height() - item.dot + place;
+        let (start, end) = (stack.level(index - 1).offset as usize, stack.level(index).offset as usize);
+        Some(Opener { index, name: phrase_name(syntax, named).into(), end, has_text: start < end })
     })
+}
+
+/// A name that can follow "the": without a display name, `FunctionBody` is "function body".
+fn phrase_name(syntax: &Syntax, symbol: Symbol) -> String {
+    let Syntax { spec, grammar, .. } = syntax;
+    let Some(nonterminal) = grammar.nonterminal(symbol) else { return grammar.name(spec, symbol) };
+    if let Some((_, display)) = spec.displays.iter().rfind(|it| it.0 == nonterminal) {
+        return without_article(display).to_owned();
+    }
+    let mut words = String::new();
+    for letter in spec.nonterminals[nonterminal].chars() {
+        if letter.is_uppercase() && words.ends_with(char::is_lowercase) {
+            words.push(' ');
+        }
+        words.push(letter);
+    }
+    words.to_lowercase()
 }

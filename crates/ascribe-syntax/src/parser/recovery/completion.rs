@@ -5,23 +5,23 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::stack::Stack;
 use crate::Syntax;
 use crate::grammar::GOAL_RULE;
+use crate::parser::stack::Stack;
 use crate::tables::{Item, START_STATE, State, Step};
 
-/// Leaves only the start symbol on the stack.
+/// Leaves only the start symbol on the stack. Nothing is lexed after this, so contexts do not matter.
 pub(super) fn complete(syntax: &Syntax, stack: &mut Stack<'_>) {
     let grammar = &syntax.grammar;
     let mut routes = FxHashMap::default();
     loop {
-        let (below, top) = match *stack.states() {
-            [.., below, top] => (below, top),
+        let (below, top) = match stack.levels[..] {
+            [.., below, top] => (below.state, top.state),
             _ => (START_STATE, START_STATE),
         };
         for item in routes.entry((below, top)).or_insert_with(|| way_down(syntax, below, top)).iter() {
             for &symbol in &grammar.rules[item.rule].right[item.dot..] {
-                stack.apply(Step::over(grammar, symbol));
+                stack.apply(Step::over(grammar, symbol), stack.top().context);
             }
             if item.rule == GOAL_RULE {
                 return;
