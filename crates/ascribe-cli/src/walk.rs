@@ -1,6 +1,6 @@
 //! Finds the files that the paths of a command line stand for.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use anyhow::anyhow;
@@ -40,9 +40,21 @@ pub(crate) fn find(paths: &[PathBuf], extensions: &[impl AsRef<str>]) -> Found {
         }
     }
     found.files.sort_by(|a, b| a.as_os_str().cmp(b.as_os_str()));
-    let mut seen = HashSet::new();
-    found.files.retain(|file| seen.insert(file.canonicalize().unwrap_or_else(|_| file.clone())));
+    let (mut seen, mut folders) = (HashSet::new(), HashMap::new());
+    found.files.retain(|file| seen.insert(real_path(file, &mut folders).unwrap_or_else(|| file.clone())));
     found
+}
+
+/// Resolving a path takes a system call for each of its parts, so `folders` remembers the results.
+fn real_path(path: &Path, folders: &mut HashMap<PathBuf, Option<PathBuf>>) -> Option<PathBuf> {
+    let Some((folder, name)) = path.parent().zip(path.file_name()).filter(|_| !path.is_symlink()) else {
+        return if path.as_os_str().is_empty() { Path::new(".") } else { path }.canonicalize().ok();
+    };
+    if !folders.contains_key(folder) {
+        let real = real_path(folder, folders);
+        folders.insert(folder.to_owned(), real);
+    }
+    Some(folders[folder].as_ref()?.join(name))
 }
 
 fn wanted(path: &Path, extensions: &[impl AsRef<str>]) -> bool {

@@ -27,6 +27,9 @@ pub(crate) const MAX_NODE_SLOTS: usize = 1 << 15;
 /// The text of the longest node that is shared.
 pub(crate) const MAX_SHARED_BYTES: usize = 128;
 
+/// The text of the longest node that is dropped by recursion.
+pub(crate) const SHALLOW_BYTES: usize = 64;
+
 /// The most entries in a chunk of a list.
 pub(crate) const MAX_CHUNK_ENTRIES: usize = 16;
 /// The fewest entries in a chunk other than a list's root.

@@ -6,11 +6,12 @@ use std::sync::Arc;
 use ropey::Rope;
 use rowan::GreenNode;
 
+use crate::limits::SHALLOW_BYTES;
 use crate::parser::{Recovery, Stretches};
 
 /// A text with its tree and its syntax errors.
 ///
-/// Dropping it visits the whole tree; [`Parse::into_green`] avoids that.
+/// Dropping it visits all but the shortest nodes; [`Parse::into_green`] avoids that.
 #[derive(Clone, Debug)]
 pub struct Parse {
     pub(crate) green: GreenNode,
@@ -50,10 +51,13 @@ impl Parse {
 
 impl Drop for Parse {
     fn drop(&mut self) {
-        // Holding a node's children while it goes keeps rowan from recursing into them.
+        // Holding a node's children while it goes keeps rowan from recursing into them. A short one is shallow.
         let mut held = vec![self.take_green()];
         while let Some(node) = held.pop() {
-            held.extend(node.children().filter_map(|child| child.into_node().map(ToOwned::to_owned)));
+            let children = node.children().filter_map(|child| child.into_node());
+            held.extend(
+                children.filter(|child| usize::from(child.text_len()) > SHALLOW_BYTES).map(ToOwned::to_owned),
+            );
         }
     }
 }

@@ -38,7 +38,7 @@ impl Case {
 }
 
 pub(super) fn all(corpus: Option<&Path>) -> Result<Vec<Case>> {
-    Ok([evaluations(), grammars(), documents(corpus)?].into_iter().flatten().collect())
+    Ok([evaluations(), forks(), grammars(), documents(corpus)?].into_iter().flatten().collect())
 }
 
 fn repeated(count: usize, part: impl Fn(usize) -> String) -> String {
@@ -47,6 +47,16 @@ fn repeated(count: usize, part: impl Fn(usize) -> String) -> String {
 
 fn nested(open: &str, inner: &str, close: &str, levels: usize) -> String {
     [&open.repeat(levels), inner, &close.repeat(levels)].concat()
+}
+
+fn forks() -> Vec<Case> {
+    let doubling =
+        r#"grammar g; fork A, B; S.A -> A S ")"; S.B -> B S "]"; S.End -> "x"; A -> "("; B -> "(";"#;
+    let sums = r#"grammar g; fork E; E.Add -> left:E "+" right:E; E.One -> "x";"#;
+    vec![
+        Case::new("forks that double", doubling, nested("(", "x", ")", 5000), "limit of 256 ways"),
+        Case::new("an ambiguous sum", sums, "x+".repeat(2000) + "x", "limit of 256 ways"),
+    ]
 }
 
 fn evaluations() -> Vec<Case> {

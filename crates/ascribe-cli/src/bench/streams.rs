@@ -275,8 +275,11 @@ impl<'a> Writer<'a> {
                 let place = self.random.choice(&statements)?.start;
                 let (start, end) = (self.now(place), self.now(place) + opener.len());
                 self.edit(start..start, opener);
-                self.edit(end..end, "\n");
-                self.shifts.push((place, opener.len() + 1));
+                // The new line is indented as an editor does it.
+                let line = self.text[..place].rsplit('\n').next().unwrap_or_default();
+                let new_line = format!("\n{}", &line[..line.len() - line.trim_start().len()]);
+                self.shifts.push((place, opener.len() + new_line.len()));
+                self.edit(end..end, new_line);
             }
         }
         Some(())

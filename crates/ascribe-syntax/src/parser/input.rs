@@ -71,6 +71,13 @@ impl<'a> Input<'a> {
         self.cuts[index].token.into()
     }
 
+    /// Whether the trivia before the next word have a line break, even one that does not count.
+    #[inline(always)]
+    pub(super) fn has_line_break(&mut self) -> bool {
+        let (end, start) = (self.peek().start, self.offset());
+        start == 0 || self.text.from(start)[..end - start].iter().any(|&byte| byte == b'\n' || byte == b'\r')
+    }
+
     /// What lies before the next word.
     #[inline]
     pub(super) fn gap(&mut self) -> Gap {

@@ -38,7 +38,7 @@ use self::text::Text;
 use self::trial::Trial;
 pub(crate) use self::words::Vocabulary;
 use self::words::{Choices, Line, Place, Upcoming, Word, choices};
-use crate::grammar::{Builds, RuleId, Symbol};
+use crate::grammar::{Builds, Effect, RuleId, Symbol};
 use crate::limits::LOOKAHEAD_BYTES;
 use crate::tables::{Action, Step};
 use crate::{Parse, Reparsed, Syntax};
@@ -153,6 +153,9 @@ impl<'a> Parser<'a> {
             };
             if !CONTEXTUAL {
                 self.stack.shift(state, context::START_CONTEXT, &mut self.input);
+            } else if self.choices.is_none() && self.syntax.grammar.effects[terminal] == Effect::None {
+                self.stack.shift(state, self.stack.top().context, &mut self.input);
+                self.line = Line::Running;
             } else {
                 let word = self.choices.take().map_or_else(|| self.input.peek(), |choices| choices.blocking);
                 self.shift(word);
@@ -167,7 +170,7 @@ impl<'a> Parser<'a> {
         let has_layout =
             vocabulary.has_layout && !self.scout.contexts.frame(self.stack.top().context).is_suspended;
         if !(vocabulary.is_doubtful[terminal]
-            || has_layout && (vocabulary.ends_line[terminal] || self.input.gap().breaks_line))
+            || has_layout && (vocabulary.ends_line[terminal] || self.input.has_line_break()))
         {
             return Some(terminal);
         }
@@ -327,6 +330,6 @@ impl<'a> Parser<'a> {
             stretches: self.stretches,
             long_lookaheads,
         };
-        (parse, Reparsed { reused, bytes: self.input.bytes_lexed })
+        (parse, Reparsed { reused, bytes: self.input.bytes_lexed + self.scout.text.bytes_lexed })
     }
 }

@@ -31,6 +31,13 @@ impl<'s> Race<'s> {
 
     /// Lets the branches that are furthest behind take a word. Those that cannot drop out.
     pub(super) fn step(&mut self, scout: &mut Scout<'_>) {
+        if let [only] = &mut self.branches[..]
+            && !scout.is_accepted(only)
+            && let Some(goes_on) = scout.advance_alone(only)
+        {
+            self.branches.truncate(usize::from(goes_on));
+            return;
+        }
         let behind = self.branches.iter().map(|branch| branch.place.offset).min();
         std::mem::swap(&mut self.branches, &mut self.spare);
         for branch in self.spare.drain(..) {

@@ -42,7 +42,7 @@ pub(super) struct Branch<'s> {
     /// Where the last symbol on the stack ends. Skipped words lie between that and the place.
     pub(super) end: usize,
     pub(super) script: Script,
-    /// A mark of its user, which its descendants inherit.
+    /// A mark of its user, which its descendants inherit. With it, their moves are no longer written down.
     pub(super) kept: Option<u32>,
     pub(super) priority: i64,
 }
@@ -182,8 +182,10 @@ impl<'a> Scout<'a> {
                 branch.place = Place { offset: word.end, line };
             }
         }
-        self.moves.push((Part::Move(next), branch.script));
-        branch.script = Script(self.moves.len() as u32);
+        if branch.kept.is_none() {
+            self.moves.push((Part::Move(next), branch.script));
+            branch.script = Script(self.moves.len() as u32);
+        }
     }
 
     /// Gives every way to reduce until `terminal` can be shifted or accepted, the preferred one first.
@@ -223,6 +225,37 @@ impl<'a> Scout<'a> {
             }
             next = pending.pop();
         }
+    }
+
+    /// Does what [`Scout::advance`] does without copying the branch, and says whether it could go on. `None` if there is
+    /// a choice to make, in which case it may have come some way towards that.
+    pub(super) fn advance_alone(&mut self, branch: &mut Branch<'_>) -> Option<bool> {
+        let Syntax { tables, vocabulary, .. } = self.syntax;
+        let offset = branch.place.offset;
+        while branch.place.offset == offset {
+            let context = branch.stack.last().context;
+            let upcoming = self.upcoming(offset, context);
+            let may_end_line =
+                upcoming.gap.breaks_line || vocabulary.ends_line[upcoming.readings[0].terminal];
+            let word = match upcoming.readings[..] {
+                [word] if !(vocabulary.has_layout && may_end_line) => word,
+                _ => <[Word; 1]>::try_from(&self.choices(branch.place, context).words[..]).ok()?[0],
+            };
+            loop {
+                if self.fuel == 0 {
+                    return Some(false);
+                }
+                self.fuel -= 1;
+                match tables.action(branch.stack.state(), word.terminal) {
+                    Action::Reduce(rule) => self.apply(branch, Move::Step(Step::Reduce(rule.into()))),
+                    Action::Shift(_) | Action::Accept => break,
+                    Action::Error => return Some(false),
+                    Action::Fork(_) => return None,
+                }
+            }
+            self.apply(branch, Move::Shift(word));
+        }
+        Some(true)
     }
 
     /// Gives every way to take the next word with text or to accept, the preferred one first.

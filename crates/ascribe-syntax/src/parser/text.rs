@@ -23,13 +23,15 @@ pub(super) struct Text<'a> {
     dead_ends: DeadEnds,
     /// The end of the furthest byte that has decided a token. The end of the file counts as a byte.
     pub(super) furthest: usize,
+    /// The length of all that [`Text::upcoming`] has found.
+    pub(super) bytes_lexed: usize,
 }
 
 impl<'a> Text<'a> {
     /// `prefix` is as much of the start of `rope` as the caller has in one piece.
     pub(super) fn new(syntax: &'a Syntax, rope: &'a Rope, prefix: &'a str) -> Text<'a> {
         let (len, window, dead_ends) = (rope.len_bytes(), Cow::Borrowed(prefix), DeadEnds::default());
-        Text { syntax, rope, len, window, window_start: 0, dead_ends, furthest: 0 }
+        Text { syntax, rope, len, window, window_start: 0, dead_ends, furthest: 0, bytes_lexed: 0 }
     }
 
     /// The window from an offset on. It must start no later.
@@ -97,6 +99,7 @@ impl<'a> Text<'a> {
             let readings = self.lex(start, start, mode, |source, dead_ends| {
                 lexer.readings(&spec.tokens, source, captured, dead_ends)
             });
+            self.bytes_lexed += readings[0].1;
             match readings[0] {
                 (Some(token), len) if lexer.is_skipped(token) => {
                     gap.add(&spec.tokens[token], &self.from(start)[..len]);

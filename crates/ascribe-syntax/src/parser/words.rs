@@ -93,12 +93,13 @@ impl Gap {
             self.is_measuring &= self.indentation == Indentation::default();
             return;
         }
-        for &byte in text {
-            if byte == b'\n' || byte == b'\r' {
-                *self = Gap::new(0);
-            } else if self.is_measuring {
-                self.is_measuring = self.indentation.add(byte);
-            }
+        let line_start = text.iter().rposition(|&byte| byte == b'\n' || byte == b'\r').map(|at| at + 1);
+        if line_start.is_some() {
+            *self = Gap::new(0);
+        }
+        if self.is_measuring {
+            self.is_measuring =
+                text[line_start.unwrap_or(0)..].iter().all(|&byte| self.indentation.add(byte));
         }
     }
 }

@@ -115,6 +115,7 @@ fn indentation_says_whether_a_repair_closes_the_phrase() {
     let outlines = [
         outline(format!("function g()\n  if a\n    b = 1\n  end\n{rest}end")),
         outline(format!("function g()\n  if a\n{rest}end")),
+        outline(format!("if a then\n  if b\n  elseif c then\n{rest}  end\nend")),
         outline(format!("t = {{\n  g()\n{}}}", rest.replace('\n', ",\n"))).replace(", , ", ""),
     ];
     expect![[r#"
@@ -122,6 +123,8 @@ fn indentation_says_whether_a_repair_closes_the_phrase() {
           24..25 expected `then`, found `b`; the `if` on line 2 is still open
         (function g (( ) (if a ?then () ?end) end))
           22..23 expected `then`, found `f`; the `if` on line 2 is still open
+        (if a then (if b ?then () elseif (c then (f ( a ))) end) end)
+          19..25 expected `then`, found `elseif`; the `if` on line 2 is still open
         (t = ({ (g ( )) ?, }))
           14..15 expected `,`, `;` or `}`, found `f`; the `{` on line 1 is still open
     "#]]

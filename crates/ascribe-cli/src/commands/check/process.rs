@@ -4,10 +4,17 @@ use std::env;
 use std::io::{self, BufRead, BufReader, Write};
 use std::process::{Child, ChildStderr, ChildStdin, ChildStdout, Command, ExitStatus, Stdio};
 use std::thread::{self, JoinHandle};
+use std::time::Duration;
 
 use serde::Serialize;
 
 use super::protocol::{self, EXIT_OUT_OF_MEMORY, EXIT_OVER_CAP, Event, WORKER_VARIABLE};
+
+/// Waking up for each of many small files costs as much as checking it. So after the first few messages, the
+/// supervisor lets them gather for a moment.
+const PROMPT_EVENTS: usize = 64;
+const PAUSE: Duration = Duration::from_millis(2);
+const PIPE_BYTES: usize = 64 << 10;
 
 /// What Rust, `stacker` and the system write when memory, a stack or a thread cannot be had.
 const SIGNS_OF_NO_MEMORY: &[&str] = &[
@@ -26,6 +33,9 @@ pub(super) struct Process {
     log: JoinHandle<String>,
     /// Whether a message was too large for the supervisor's own memory.
     is_overwhelming: bool,
+    /// How many messages have come, and whether the last was too short to have filled the pipe.
+    received: usize,
+    was_short: bool,
 }
 
 /// How a worker ended.
@@ -69,7 +79,15 @@ impl Process {
             return Err(io::Error::other("it has no pipes"));
         };
         let log = thread::Builder::new().spawn(move || read_log(errors, is_traced))?;
-        Ok(Process { child, input, output: BufReader::new(output), log, is_overwhelming: false })
+        Ok(Process {
+            child,
+            input,
+            output: BufReader::with_capacity(PIPE_BYTES, output),
+            log,
+            is_overwhelming: false,
+            received: 0,
+            was_short: false,
+        })
     }
 
     /// A worker that has died takes no message. [`Process::receive`] then finds its end.
@@ -79,13 +97,19 @@ impl Process {
 
     /// `None` once the worker has no more to say.
     pub(super) fn receive(&mut self) -> Option<(Event, Vec<u8>)> {
+        self.received += 1;
+        if self.received > PROMPT_EVENTS && self.output.buffer().is_empty() && self.was_short {
+            thread::sleep(PAUSE);
+        }
         let received = protocol::receive(&mut self.output);
+        self.was_short =
+            received.as_ref().is_ok_and(|(_, payload)| payload.len() < self.output.capacity() / 8);
         self.is_overwhelming = received.as_ref().is_err_and(|it| it.kind() == io::ErrorKind::OutOfMemory);
         received.ok()
     }
 
     pub(super) fn finish(self) -> io::Result<End> {
-        let Process { mut child, input, output, log, is_overwhelming } = self;
+        let Process { mut child, input, output, log, is_overwhelming, .. } = self;
         drop(output);
         // Closing its input any earlier could change the status of a worker that is on its way out.
         let status = child.wait()?;

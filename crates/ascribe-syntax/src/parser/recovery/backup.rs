@@ -43,6 +43,11 @@ impl OpenPhrase {
     }
 }
 
+/// A guess that only puts the next error off would open phrase after phrase that nothing closes.
+fn is_better(guess: Verdict, bound: usize) -> bool {
+    guess.score < bound && !guess.is_stuck
+}
+
 impl Parser<'_> {
     /// The best single token to put into or take out of the error's line that scores less than `bound`, and the
     /// earliest place that was tried.
@@ -59,7 +64,7 @@ impl Parser<'_> {
             if back > 0
                 && SKIP_COST + 1 + extra < bound
                 && let Some(verdict) = self.try_without_word(place, error.offset, SKIP_COST + 1 + extra)
-                && verdict.score < bound
+                && is_better(verdict, bound)
             {
                 (best, bound) = (Some(verdict), verdict.score);
             }
@@ -68,7 +73,7 @@ impl Parser<'_> {
                 let cost = extra + if joins { JOIN_COST } else { GUESS_COST + usize::from(back > 0) };
                 if cost < bound
                     && let Some(verdict) = self.try_token(token, place, error.offset, cost)
-                    && verdict.score < bound
+                    && is_better(verdict, bound)
                 {
                     (best, bound) = (Some(verdict), verdict.score);
                 }

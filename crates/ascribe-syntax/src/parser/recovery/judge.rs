@@ -99,7 +99,10 @@ fn swallows(scout: &Scout<'_>, stack: &Trial<'_>, site: Site, indentation: u32) 
         let rule = &grammar.rules[item.rule];
         item.dot < rule.right.len() && has_closer(spec, rule)
     };
-    let continues = |item: &Item| item.dot > 1 && has_closer(spec, &grammar.rules[item.rule]);
+    let continues = |item: &Item| {
+        let rule = &grammar.rules[item.rule];
+        item.dot > 1 && has_closer(spec, rule) || grammar.list(rule.left).is_some_and(|list| list.width > 1)
+    };
     if tables.kernel(stack.state()).iter().any(continues) {
         return false;
     }

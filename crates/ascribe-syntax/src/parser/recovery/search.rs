@@ -16,6 +16,9 @@ use crate::tables::{Action, START_STATE, State, Step};
 /// For each closer after the first, where the indentation says that the phrases end.
 const FURTHER_CLOSER_COST: usize = 1;
 
+/// For skipping on into the next line, whose first word is seldom at fault too.
+const NEXT_LINE_COST: usize = 3 * SKIP_COST;
+
 /// The ways to advance the unfinished rules on the stack.
 pub(super) struct Search<'s> {
     site: Site,
@@ -34,6 +37,8 @@ struct Candidate<'s> {
     cost: usize,
     /// Whether it has inserted nothing but closers.
     only_closes: bool,
+    /// Whether it has invented an operator, which counts twice if it only puts the next error off.
+    extends: bool,
 }
 
 /// The outcome of a search.
@@ -51,7 +56,7 @@ impl<'s> Search<'s> {
         Search {
             site,
             gap,
-            found: vec![Candidate { branch: start, cost: 0, only_closes: true }],
+            found: vec![Candidate { branch: start, cost: 0, only_closes: true, extends: false }],
             frontier,
             settled: Vec::new(),
             visited,
@@ -75,7 +80,9 @@ impl<'s> Search<'s> {
         let mut hopeless = FixedBitSet::with_capacity(syntax.grammar.terminal_count());
         let mut skipped = Vec::new();
         loop {
-            let upcoming = scout.upcoming(place.offset, context);
+            // The scout need not remember all the words that are skipped.
+            let frame = scout.contexts.frame(context);
+            let upcoming = scout.text.upcoming(place.offset, frame.mode, scout.contexts.captured(frame));
             let word = upcoming.readings[upcoming.readings.len() - 1];
             if word.terminal == syntax.grammar.end_of_file() {
                 return Found { skipped, verdict: None };
@@ -102,12 +109,12 @@ impl<'s> Search<'s> {
             else {
                 break;
             };
-            let Candidate { mut branch, cost, .. } = self.found[index].clone();
+            let Candidate { mut branch, mut cost, extends, .. } = self.found[index].clone();
             if place.offset > self.site.error {
                 branch.place = place;
             }
             for skips in 0..=MAX_SKIPS {
-                let (cost, top) = (cost + skips * SKIP_COST, branch.stack.last());
+                let top = branch.stack.last();
                 if cost >= bound(&best) {
                     break;
                 }
@@ -117,13 +124,16 @@ impl<'s> Search<'s> {
                     .iter()
                     .any(|word| syntax.tables.action(top.state, word.terminal) != Action::Error)
                     && let Some(verdict) = judge(scout, vec![branch.clone()], self.site, cost, skips)
-                    && verdict.score < bound(&best)
+                    && let score = verdict.score + if verdict.is_stuck && extends { EXTEND_COST } else { 0 }
+                    && score < bound(&best)
                 {
-                    best = Some(verdict);
+                    best = Some(Verdict { score, ..verdict });
                 }
                 if choices.blocking.terminal == syntax.grammar.end_of_file() {
                     break;
                 }
+                let starts_line = scout.upcoming(branch.place.offset, top.context).gap.breaks_line;
+                cost += if skips > 0 && starts_line { NEXT_LINE_COST } else { SKIP_COST };
                 scout.apply(&mut branch, Move::Skip(choices.blocking));
             }
         }
@@ -157,7 +167,7 @@ impl<'s> Search<'s> {
     fn nth(&mut self, scout: &mut Scout<'_>, rank: usize) -> Option<usize> {
         while self.settled.len() <= rank && rank < MAX_REPAIRS + MAX_CLOSING_REPAIRS {
             let Reverse((_, index)) = self.frontier.pop()?;
-            let Candidate { branch, cost, only_closes } = &self.found[index];
+            let Candidate { branch, cost, only_closes, .. } = &self.found[index];
             // Free steps alone can be as many as the stack is high.
             let is_allowed = rank < MAX_REPAIRS || *only_closes && *cost > 0;
             if is_allowed && self.visited.insert((branch.stack.height(), branch.stack.state())) {
@@ -185,6 +195,7 @@ impl<'s> Search<'s> {
                 _ if repair.extends => EXTEND_COST,
                 _ => INSERT_COST,
             };
+            next.extends |= repair.extends;
             next.only_closes &= repair.closes.is_some() || matches!(repair.step, Step::Reduce(_));
             scout.apply(&mut next.branch, Move::Step(repair.step));
             self.frontier.push(Reverse((next.cost, self.found.len())));
