@@ -8,6 +8,9 @@ use super::dfa::{DEAD, START};
 use super::{DeadEnds, Lexeme, Lexer, Run, Source};
 use crate::spec::{TokenId, TokenSpec};
 
+/// Tokens with their lengths. `None` is a stretch that no token matches.
+type Readings = SmallVec<[(Option<TokenId>, usize); 2]>;
+
 impl Lexer {
     /// The tokens with which a text can start, longest first, and their lengths; and how many bytes decided that.
     /// All but the last are soft. `captured` is what a `matching` token must match.
@@ -17,7 +20,7 @@ impl Lexer {
         source: Source<'_>,
         captured: &str,
         dead_ends: &mut DeadEnds,
-    ) -> (SmallVec<[(Option<TokenId>, usize); 2]>, usize) {
+    ) -> (Readings, usize) {
         let (mut readings, mut read) = (SmallVec::new(), 0);
         let mut excluded = SmallVec::<[TokenId; 4]>::new();
         let mut run = self.run(source, dead_ends);

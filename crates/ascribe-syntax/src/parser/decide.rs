@@ -6,11 +6,38 @@
 //! them all. `nested_forks_do_not_multiply` is the test.
 
 use super::race::Race;
-use super::scout::{Branch, Scout, Script};
+use super::scout::{Branch, Move, Scout, Script};
+use super::stretches::Stretch;
+use super::{Parser, Recovery};
 use crate::limits::{MAX_BRANCHES, MAX_UNPARKED_BRANCHES};
 
+impl Parser<'_> {
+    /// Gives the moves that get past a fork; none if no way takes even one word.
+    pub(super) fn race(&mut self) -> Vec<Move> {
+        let place = self.place();
+        self.scout.reset();
+        let start = self.scout.start(&self.stack.levels, place);
+        let (script, end) = decide(&mut self.scout, start);
+        let moves = self.scout.moves(script);
+        let Some(first) = moves.first() else { return moves };
+        let builds_first = !matches!(first, Move::Shift(word) if word.has_text());
+        let (read, lowest) = (self.scout.text.furthest, self.scout.lowest as u32);
+        self.stretches.push(Stretch {
+            start: place.offset as u32,
+            end: end as u32,
+            read: read as u32,
+            lowest,
+            builds_first,
+        });
+        if self.scout.has_overflowed {
+            self.recoveries.push(Recovery::overflow(place.offset..end, read, &moves));
+        }
+        moves
+    }
+}
+
 /// Gives the moves of the branch that is left, and where they end. If all fail, it is the one that got furthest.
-pub(super) fn decide(scout: &mut Scout<'_>, start: Branch<'_>) -> (Script, usize) {
+fn decide(scout: &mut Scout<'_>, start: Branch<'_>) -> (Script, usize) {
     let (mut script, mut end) = (start.script, start.place.offset);
     let mut race = Race::new(vec![start]);
     // Innermost last. The scripts and priorities of each race count from where the one before was parked.

@@ -32,7 +32,6 @@ pub(crate) use self::recovery::{Guesses, Recovery};
 use self::reuse::{Edit, OldTree};
 use self::scout::{Move, Scout};
 use self::stack::Stack;
-use self::stretches::Stretch;
 pub(crate) use self::stretches::Stretches;
 use self::text::Text;
 use self::trial::Trial;
@@ -225,24 +224,6 @@ impl<'a> Parser<'a> {
             Some((action, word)) if actions.all(|(other, _)| other == action) => (action, word),
             Some((_, word)) => (Action::Fork(0), word),
         }
-    }
-
-    /// Gives the moves that get past a fork; none if no way takes even one word.
-    fn race(&mut self) -> Vec<Move> {
-        let place = self.place();
-        self.scout.reset();
-        let start = self.scout.start(&self.stack.levels, place);
-        let (script, end) = decide::decide(&mut self.scout, start);
-        let moves = self.scout.moves(script);
-        let Some(first) = moves.first() else { return moves };
-        let builds_first = !matches!(first, Move::Shift(word) if word.has_text());
-        let (read, lowest) = (self.scout.text.furthest, self.scout.lowest as u32);
-        let (start, end32, read32) = (place.offset as u32, end as u32, read as u32);
-        self.stretches.push(Stretch { start, end: end32, read: read32, lowest, builds_first });
-        if self.scout.has_overflowed {
-            self.recoveries.push(Recovery::overflow(place.offset..end, read, &moves));
-        }
-        moves
     }
 
     /// Says whether the moves end by accepting.

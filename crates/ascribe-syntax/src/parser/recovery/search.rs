@@ -88,10 +88,9 @@ impl<'s> Search<'s> {
                 return Found { skipped, verdict: None };
             }
             let may_have_layout = syntax.vocabulary.has_layout && upcoming.gap.breaks_line;
-            if may_have_layout || !hopeless.put(word.terminal) {
-                if let verdict @ Some(_) = self.best(scout, place) {
-                    return Found { skipped, verdict };
-                }
+            let is_worth_trying = may_have_layout || !hopeless.put(word.terminal);
+            if is_worth_trying && let verdict @ Some(_) = self.best(scout, place) {
+                return Found { skipped, verdict };
             }
             skipped.push(word);
             place = Place { offset: word.end, line: Line::Running };
