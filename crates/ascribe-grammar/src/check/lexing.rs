@@ -81,7 +81,10 @@ impl Checker<'_> {
                 self.error(
                     "element",
                     later.span,
-                    format!("the set `{}` must be declared before `{}`", later.text, name.text),
+                    format!(
+                        "a set can only hold sets that are declared before it, and `{}` is not",
+                        later.text
+                    ),
                 );
                 self.syntax_has_gaps = true;
             }
@@ -151,6 +154,9 @@ impl Checker<'_> {
             self.model.syntax.forks.push(productions);
         }
         for (symbols, display) in &items.displays {
+            if display.text.trim().is_empty() {
+                self.error("element", display.span, "a display name cannot be empty");
+            }
             for symbol in symbols {
                 if !symbol.literal && self.nonterminals.contains_key(symbol.name.text.as_str()) {
                     let nonterminal = self.nonterminal(&symbol.name);

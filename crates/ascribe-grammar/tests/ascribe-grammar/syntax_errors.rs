@@ -104,7 +104,7 @@ fn what_the_parser_generator_refuses() {
 fn sets_modes_layout_and_forks() {
     problems(
         r#"S -> A; tokens A = B | "a"; tokens B = "b";"#,
-        expect!["element [B] the set `B` must be declared before `A`"],
+        expect!["element [B] a set can only hold sets that are declared before it, and `B` is not"],
     );
     problems(r#"S -> A; tokens A = N | Q;"#, expect!["unknown-token [Q] unknown token `Q`"]);
     problems(
@@ -134,6 +134,12 @@ fn sets_modes_layout_and_forks() {
         r#"S -> A N C; token A = indent; token B = indent; token C = dedent;"#,
         expect!["duplicate [B] the `indent` token is defined twice"],
     );
+    problems(r#"S -> Q "k" R; token Q = "<" push m; mode m { token R = ">" pop; }"#, expect![""]);
+    problems(r#"S -> R; mode m { token R = ">"; }"#, expect![""]);
+    problems(r#"S -> "(" N NL ")"; token NL = newline; brackets "(" ")";"#, expect![""]);
+    problems(r#"S -> "|" N "|"; brackets "|" "|";"#, expect![""]);
+    problems(r#"S -> N NL; token NL = newline or before NL;"#, expect![""]);
+    problems(r#"S -> N; display N = "";"#, expect![""]);
     problems(r#"S -> N; fork S, T;"#, expect!["unknown-nonterminal [T] unknown nonterminal `T`"]);
     problems(
         r#"S -> N %priority high;"#,

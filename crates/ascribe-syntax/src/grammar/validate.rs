@@ -1,7 +1,8 @@
 //! Checks that every index in a spec refers to something, so that later stages need not.
 
 use crate::spec::{
-    Culprit, Element, Item, MAIN_MODE, ModeChange, ProductionSpec, SpecError, SyntaxSpec, TokenId, TokenSpec,
+    Culprit, Element, Item, Layout, MAIN_MODE, ModeChange, Pattern, ProductionSpec, SpecError, SyntaxSpec,
+    TokenId, TokenSpec,
 };
 use crate::wording::token_name;
 
@@ -27,7 +28,7 @@ pub(super) fn validate(spec: &SyntaxSpec) -> Vec<SpecError> {
         errors.push(SpecError::about([], "a pair of brackets refers to an unknown token".to_owned()));
     }
     for (id, token) in spec.tokens.iter().enumerate() {
-        if let Some(problem) = misfit(token) {
+        if let Some(problem) = misfit(spec, id, token) {
             let message = format!("the token {} {problem}", token_name(token));
             errors.push(SpecError::about([Culprit::Token(id)], message));
         }
@@ -42,10 +43,29 @@ pub(super) fn validate(spec: &SyntaxSpec) -> Vec<SpecError> {
 }
 
 /// Why the properties of a token do not go together.
-fn misfit(token: &TokenSpec) -> Option<&'static str> {
+fn misfit(spec: &SyntaxSpec, id: TokenId, token: &TokenSpec) -> Option<&'static str> {
     let needs_parser = token.soft || token.matching || token.mode_change.is_some();
     let needs_text = token.skip || token.at_start || token.matching || token.closer.is_some();
-    if token.skip && needs_parser {
+    let named = match &token.pattern {
+        Pattern::Layout(Layout::Newline(newline)) => [&newline.or_before[..], &newline.except].concat(),
+        _ => Vec::new(),
+    };
+    let reaches_its_mode = |other: &TokenSpec| match other.mode_change {
+        Some(ModeChange::Push(mode) | ModeChange::Switch(mode)) => {
+            mode == token.mode || spec.modes.get(mode).is_some_and(|mode| mode.includes.contains(&token.mode))
+        }
+        _ => false,
+    };
+    if token.mode != MAIN_MODE && !spec.tokens.iter().any(reaches_its_mode) {
+        Some("is in a mode that no token pushes or switches to")
+    } else if spec.brackets.iter().any(|pair| pair.0 == id) && spec.brackets.iter().any(|pair| pair.1 == id) {
+        Some("both opens and closes brackets; the two must be different tokens")
+    } else if named
+        .iter()
+        .any(|&other| spec.tokens.get(other).is_none_or(|other| other.skip || other.is_layout()))
+    {
+        Some("can only stand before tokens that have text and are not skipped")
+    } else if token.skip && needs_parser {
         Some("is skipped, so it cannot be `soft` or `matching`, or change the mode")
     } else if token.is_layout() && (needs_text || token.mode_change.is_some() || token.mode != MAIN_MODE) {
         Some("has no text, so it can only be a plain token of the main mode")

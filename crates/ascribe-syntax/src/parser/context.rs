@@ -94,6 +94,12 @@ impl<'a> Contexts<'a> {
         self.frames[context as usize].0
     }
 
+    /// The context without its top frame.
+    #[inline]
+    pub(super) fn below(&self, context: Context) -> Context {
+        self.frames[context as usize].1
+    }
+
     pub(super) fn captured(&self, frame: Frame) -> &str {
         &self.captures[frame.captured as usize]
     }
@@ -109,7 +115,7 @@ impl<'a> Contexts<'a> {
     ) -> Context {
         match self.syntax.grammar.effects.get(symbol) {
             None | Some(Effect::None) => context,
-            Some(Effect::Pop) => self.frames[context as usize].1,
+            Some(Effect::Pop) => self.below(context),
             Some(&effect) => self.change(context, symbol, effect, range, text),
         }
     }
@@ -130,7 +136,7 @@ impl<'a> Contexts<'a> {
             }
             Effect::Switch(mode) => {
                 (frame.mode, frame.is_suspended) = (mode, mode != MAIN_MODE);
-                below = self.frames[context as usize].1;
+                below = self.below(context);
             }
             Effect::Indent => {
                 let gap = text.upcoming(range.end, frame.mode, self.captured(frame)).gap;

@@ -52,7 +52,7 @@ fn decide(scout: &mut Scout<'_>, start: Branch<'_>) -> (Script, usize) {
             && let Some(outer) = parked.pop()
         {
             race = combine(scout, outer.branches(), &running, height);
-            script = race.best().map_or(script, |best| best.script);
+            (script, end) = race.best().map_or((script, end), |best| (best.script, best.place.offset));
             if scout.has_overflowed {
                 break;
             }

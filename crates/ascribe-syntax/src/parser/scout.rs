@@ -170,7 +170,9 @@ impl<'a> Scout<'a> {
                     branch.place.line = Line::Ended;
                 }
             }
-            Move::Shift(word) if word.terminal == grammar.end_of_file() => branch.place.offset = word.end + 1,
+            Move::Shift(word) if word.terminal == grammar.end_of_file() => {
+                branch.place = Place { offset: word.end + 1, line: Line::Running };
+            }
             Move::Shift(word) => {
                 let context = self.context_after(context, word.terminal, word.start, word.end);
                 branch.stack.push(word.terminal, context, word.end);

@@ -151,16 +151,16 @@ impl Parser<'_> {
             old.next_comparison = new_offset + compared;
             return None;
         }
-        // Recovery also goes by how the lines of the open phrases are indented.
+        // Recovery also goes by how the lines of the open phrases are indented, and by whether they are its own.
         let (old_text, new_text) = (old.walk.text(), &self.scout.text);
-        let is_indented_alike = |(then, now): (&Level, &Level)| {
-            old_text.indentation_before(then.offset as usize)
-                == new_text.indentation_before(now.offset as usize)
+        let (old_line, new_line) = (old_text.line_before(offset), new_text.line_before(new_offset));
+        let is_laid_out_alike = |(then, now): (&Level, &Level)| {
+            let (then, now) = (then.offset as usize, now.offset as usize);
+            (old_text.line_before(then) == old_line) == (new_text.line_before(now) == new_line)
+                && (then == now && now < edit.start
+                    || old_text.indentation_before(then) == new_text.indentation_before(now))
         };
-        let is_before_edit = |(then, now): &(&Level, &Level)| {
-            (then.offset.max(now.offset) as usize) < edit.start && then.offset == now.offset
-        };
-        if next.is_some() && !pairs().filter(|pair| !is_before_edit(pair)).all(is_indented_alike) {
+        if next.is_some() && !pairs().all(is_laid_out_alike) {
             old.next_comparison = new_offset + levels.len();
             return None;
         }

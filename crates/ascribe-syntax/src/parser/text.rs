@@ -123,10 +123,14 @@ impl<'a> Text<'a> {
         }
     }
 
+    /// The line on which a token ends.
+    pub(super) fn line_before(&self, end: usize) -> usize {
+        self.rope.byte_to_line(end.saturating_sub(1))
+    }
+
     /// The width of the white space that starts the line on which a token ends. The start of the file has none.
     pub(super) fn indentation_before(&self, end: usize) -> u32 {
-        let line = self.rope.byte_to_line(end.saturating_sub(1));
-        let start = self.rope.line_to_byte(line);
+        let start = self.rope.line_to_byte(self.line_before(end));
         Indentation::of(self.rope.bytes_at(start).take(MAX_INDENTATION_BYTES.min(end - start))).wide
     }
 }

@@ -120,10 +120,11 @@ fn run_stream(syntax: &Syntax, rng: &mut Rng, edits: usize) {
     }
 }
 
-/// `ASCRIBE_SEEDS` multiplies the number of streams.
+/// `ASCRIBE_SEEDS` multiplies the number of streams, and `ASCRIBE_FIRST_SEED` chooses the first.
 fn seeds(count: u64) -> impl Iterator<Item = Rng> {
     let factor = std::env::var("ASCRIBE_SEEDS").map_or(1, |factor| factor.parse().unwrap());
-    (0..count * factor).map(Rng::with_seed)
+    let first = std::env::var("ASCRIBE_FIRST_SEED").map_or(0, |first| first.parse().unwrap());
+    (first..first + count * factor).inspect(|seed| println!("seed {seed}")).map(Rng::with_seed)
 }
 
 #[test]

@@ -203,7 +203,7 @@ pub(crate) fn random_syntax(rng: &mut Rng) -> Option<Syntax> {
     Syntax::new(&notation.spec).ok()
 }
 
-/// Writes random derivations, and leaves out whatever lies too deep.
+/// Writes random derivations, and leaves out whatever lies too deep or too far.
 pub(crate) struct Writer<'a> {
     syntax: &'a Syntax,
     rng: &'a mut Rng,
@@ -224,6 +224,7 @@ impl Writer<'_> {
         let draws = (0..=depth * depth / 4).filter_map(|_| self.rng.choice(&choices));
         if let Some(production) = draws.min_by_key(|production| production.elements.len())
             && depth < 12
+            && self.text.len() < 4000
         {
             self.elements(&production.elements, depth + 1);
         }

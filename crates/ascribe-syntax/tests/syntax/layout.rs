@@ -106,3 +106,13 @@ fn many_unclosed_brackets_are_one_error() {
 fn a_line_that_is_only_joined_has_the_indentation_of_the_next() {
     assert_eq!(indented().parse("if a:\n\\\n  b\n  \\\n c\n").errors(), []);
 }
+
+#[test]
+fn branches_that_end_the_file_with_different_layout_merge() {
+    let rules = "File -> { Item }*\nItem.Line -> NAME NL|';'\nItem.Block -> 'do' IN { Item }+ OUT";
+    let notation = Notation::new()
+        .layout(Newline { is_fallback: true, ..Newline::default() })
+        .rules(rules)
+        .soft("IN|'do'");
+    assert_eq!(report(&notation.build(), &["do\n a;"]), "(do IN (a ;) OUT)\n");
+}

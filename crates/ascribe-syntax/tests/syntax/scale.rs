@@ -1,5 +1,6 @@
 //! Long lists, deep trees and hopeless texts.
 
+use ascribe_syntax::spec::Pattern;
 use ascribe_syntax::{Parse, Syntax};
 
 use crate::edits::edit;
@@ -143,4 +144,14 @@ fn a_token_that_reads_far_and_fails_is_not_read_again_and_again() {
     assert_eq!(syntax.tokens(&text).len(), text.len());
     let (parse, reparsed) = syntax.reparse(&syntax.parse(&text), text.len()..text.len(), "b");
     assert_eq!((parse.errors(), reparsed.bytes), (&[][..], text.len() + 1));
+}
+
+#[test]
+fn a_repair_does_not_read_the_rest_of_the_file_as_a_string() {
+    let rules = "File -> { Stat }*\nStat.Text -> NAME '=' QUOTE { TEXT }* UNQUOTE ';'\nStat.Name -> NAME '=' NAME ';'";
+    let mut notation = Notation::new().strings().rules(rules);
+    let text = notation.spec.tokens.iter_mut().find(|token| token.name == "TEXT").unwrap();
+    text.pattern = Pattern::Regex("[^\"]+".to_owned());
+    let (syntax, lines) = (notation.build(), "x = ;\ny = a;\n".repeat(2000));
+    type_cheaply(&syntax, syntax.parse(&lines), lines.len() - 2, "b");
 }

@@ -95,8 +95,8 @@ impl Parser<'_> {
     pub(super) fn close_early(&mut self, phrase: OpenPhrase, error: usize) -> Option<Verdict> {
         let rope = self.scout.text.rope;
         let depth = self.scout.text.indentation_before(phrase.opener);
-        let first = rope.byte_to_line(phrase.body.saturating_sub(1)) + 1;
-        if first > rope.byte_to_line(error.saturating_sub(1)) {
+        let first = self.scout.text.line_before(phrase.body) + 1;
+        if first > self.scout.text.line_before(error) {
             return None;
         }
         let (mut start, mut tries) = (rope.line_to_byte(first), 0);

@@ -12,7 +12,7 @@ use crate::wording::{END_OF_FILE, token_display};
 
 pub(crate) struct Guesses {
     /// The literals that may be missing anywhere. Of a choice, such as operators, only the first is listed, and none
-    /// that is a phrase by itself.
+    /// that is a phrase by itself or enters a mode.
     pub(super) insertable: Vec<Symbol>,
     /// The symbols that can come before an indent, from the start of their phrase, the shortest first.
     pub(super) headers: Vec<Vec<Symbol>>,
@@ -26,7 +26,7 @@ impl Guesses {
             || grammar.rules.iter().enumerate().filter(|&(id, rule)| rule.family == id).map(|it| it.1);
         let mut insertable: Vec<_> =
             rules().filter(|rule| rule.right.len() > 1).flat_map(|rule| &rule.right).copied().collect();
-        insertable.retain(|&symbol| is_literal(spec, symbol));
+        insertable.retain(|&symbol| is_literal(spec, symbol) && !grammar.effects[symbol].enters_mode());
         insertable.sort_unstable();
         insertable.dedup();
 

@@ -106,16 +106,14 @@ fn swallows(scout: &Scout<'_>, stack: &Trial<'_>, site: Site, indentation: u32) 
     if tables.kernel(stack.state()).iter().any(continues) {
         return false;
     }
-    let rope = scout.text.rope;
     for index in (1..stack.height() - 1).rev().take(NEAR_LEVELS) {
         let level = stack.level(index);
         let is_token = |symbol: Symbol| grammar.is_terminal(symbol);
         if tables.symbol_before(grammar, level.state).is_some_and(is_token)
             && let Some(item) = tables.kernel(level.state).iter().find(|item| is_open(item))
         {
-            let line = |end: usize| rope.byte_to_line(end.saturating_sub(1));
             let opener = opener_end(scout, stack, index + 1 - item.dot..index + 1);
-            return line(level.offset as usize) == line(site.error)
+            return scout.text.line_before(level.offset as usize) == scout.text.line_before(site.error)
                 && indentation <= scout.text.indentation_before(opener);
         }
     }

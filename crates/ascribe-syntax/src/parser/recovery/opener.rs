@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use crate::Syntax;
-use crate::grammar::Symbol;
+use crate::grammar::{Effect, Symbol};
 use crate::parser::trial::Trial;
 use crate::spec::Pattern;
-use crate::wording::without_article;
+use crate::wording::{token_display, without_article};
 
 const BRACKETS: [(&str, &str); 3] = [("(", ")"), ("[", "]"), ("{", "}")];
 
@@ -21,7 +21,7 @@ pub(super) struct Opener {
     pub(super) has_text: bool,
 }
 
-/// The opener of a rule on top of `stack` that waits for a closing bracket or a keyword.
+/// The opener of a rule on top of `stack` that waits for a closing bracket, the end of a mode or a keyword.
 pub(super) fn opener(syntax: &Syntax, stack: &Trial<'_>) -> Option<Opener> {
     let Syntax { spec, grammar, tables, .. } = syntax;
     let literal = |symbol: Symbol| match &spec.tokens.get(symbol)?.pattern {
@@ -36,7 +36,12 @@ pub(super) fn opener(syntax: &Syntax, stack: &Trial<'_>) -> Option<Opener> {
     kernel.iter().find_map(|item| {
         let rule = &grammar.rules[item.rule];
         let (seen, closer) = (&rule.right[..item.dot], *rule.right.get(item.dot)?);
-        let (place, named) = if is_keyword(closer) && grammar.nonterminal(rule.left).is_some() {
+        let effect = |symbol: Symbol| grammar.effects.get(symbol).copied();
+        let (place, named) = if effect(closer) == Some(Effect::Pop) && !spec.tokens[closer].is_layout() {
+            let place =
+                seen.iter().rposition(|&symbol| matches!(effect(symbol), Some(Effect::Push { .. })))?;
+            (place, seen[place])
+        } else if is_keyword(closer) && grammar.nonterminal(rule.left).is_some() {
             // After no token at all, a keyword that more may follow, such as `and` or `return`, closes nothing.
             let mut rests = kernel.iter().map(|other| &grammar.rules[other.rule].right[other.dot..]);
             let is_last = !rests.any(|rest| rest.len() > 1 && rest[0] == closer);
@@ -56,7 +61,12 @@ pub(super) fn opener(syntax: &Syntax, stack: &Trial<'_>) -> Option<Opener> {
 /// A name that can follow "the": without a display name, `FunctionBody` is "function body".
 fn phrase_name(syntax: &Syntax, symbol: Symbol) -> String {
     let Syntax { spec, grammar, .. } = syntax;
-    let Some(nonterminal) = grammar.nonterminal(symbol) else { return grammar.name(spec, symbol) };
+    let Some(nonterminal) = grammar.nonterminal(symbol) else {
+        return spec.tokens.get(symbol).map_or_else(
+            || grammar.name(spec, symbol),
+            |token| without_article(&token_display(token)).to_owned(),
+        );
+    };
     if let Some((_, display)) = spec.displays.iter().rfind(|it| it.0 == nonterminal) {
         return without_article(display).to_owned();
     }

@@ -7,7 +7,9 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 
 use super::judge::{EXTEND_COST, INDENTATION_COST, INSERT_COST, SKIP_COST, Site, Verdict, judge, opener_end};
+use crate::grammar::Effect;
 use crate::limits::{MAX_CLOSING_REPAIRS, MAX_HEADERS, MAX_REPAIRS, MAX_SKIPS, MAX_TRIAL_STEPS};
+use crate::parser::context::Context;
 use crate::parser::scout::{Branch, Move, Scout};
 use crate::parser::trial::Trial;
 use crate::parser::words::{Gap, Line, Place, Word};
@@ -39,6 +41,9 @@ struct Candidate<'s> {
     only_closes: bool,
     /// Whether it has invented an operator, which counts twice if it only puts the next error off.
     extends: bool,
+    /// The context in which it has made up the start of a mode, until it has made up the end too. Reading the text in
+    /// that mode would fit anything, and might read to the end of the file.
+    outside_mode: Option<Context>,
 }
 
 /// The outcome of a search.
@@ -56,7 +61,13 @@ impl<'s> Search<'s> {
         Search {
             site,
             gap,
-            found: vec![Candidate { branch: start, cost: 0, only_closes: true, extends: false }],
+            found: vec![Candidate {
+                branch: start,
+                cost: 0,
+                only_closes: true,
+                extends: false,
+                outside_mode: None,
+            }],
             frontier,
             settled: Vec::new(),
             visited,
@@ -108,6 +119,9 @@ impl<'s> Search<'s> {
             else {
                 break;
             };
+            if self.found[index].outside_mode.is_some() {
+                continue;
+            }
             let Candidate { mut branch, mut cost, extends, .. } = self.found[index].clone();
             if place.offset > self.site.error {
                 branch.place = place;
@@ -196,7 +210,16 @@ impl<'s> Search<'s> {
             };
             next.extends |= repair.extends;
             next.only_closes &= repair.closes.is_some() || matches!(repair.step, Step::Reduce(_));
+            let (before, effects) = (next.branch.stack.last().context, &scout.syntax.grammar.effects);
             scout.apply(&mut next.branch, Move::Step(repair.step));
+            if let Step::Insert(symbol) = repair.step
+                && let Some(&effect) = effects.get(symbol).filter(|effect| effect.enters_mode())
+            {
+                let outside =
+                    if let Effect::Switch(_) = effect { scout.contexts.below(before) } else { before };
+                next.outside_mode.get_or_insert(outside);
+            }
+            next.outside_mode.take_if(|outside| *outside == next.branch.stack.last().context);
             self.frontier.push(Reverse((next.cost, self.found.len())));
             self.found.push(next);
         }
