@@ -134,12 +134,33 @@ fn sets_modes_layout_and_forks() {
         r#"S -> A N C; token A = indent; token B = indent; token C = dedent;"#,
         expect!["duplicate [B] the `indent` token is defined twice"],
     );
-    problems(r#"S -> Q "k" R; token Q = "<" push m; mode m { token R = ">" pop; }"#, expect![""]);
-    problems(r#"S -> R; mode m { token R = ">"; }"#, expect![""]);
-    problems(r#"S -> "(" N NL ")"; token NL = newline; brackets "(" ")";"#, expect![""]);
-    problems(r#"S -> "|" N "|"; brackets "|" "|";"#, expect![""]);
-    problems(r#"S -> N NL; token NL = newline or before NL;"#, expect![""]);
-    problems(r#"S -> N; display N = "";"#, expect![""]);
+    problems(
+        r#"S -> Q "k" R; token Q = "<" push m; mode m { token R = ">" pop; }"#,
+        expect![
+            "parser [S] in S, `k` stands in the mode `m`, which does not have it (a literal belongs to the mode `main`; declare a token in the mode's block and use its name)"
+        ],
+    );
+    problems(
+        r#"S -> R; mode m { token R = ">"; }"#,
+        expect!["token [R] the token R is in a mode that no token pushes or switches to"],
+    );
+    problems(
+        r#"S -> "(" N NL ")"; token NL = newline; brackets "(" ")";"#,
+        expect![
+            "parser [S] in S, NL can never stand where it does (there is no layout between brackets, or in a mode other than `main`)"
+        ],
+    );
+    problems(
+        r#"S -> "|" N "|"; brackets "|" "|";"#,
+        expect![[
+            r#"token ["|"] the token `|` both opens and closes brackets; the two must be different tokens"#
+        ]],
+    );
+    problems(
+        r#"S -> N NL; token NL = newline or before NL;"#,
+        expect!["token [NL] the token NL can only stand before tokens that have text and are not skipped"],
+    );
+    problems(r#"S -> N; display N = "";"#, expect![[r#"element [""] a display name cannot be empty"#]]);
     problems(r#"S -> N; fork S, T;"#, expect!["unknown-nonterminal [T] unknown nonterminal `T`"]);
     problems(
         r#"S -> N %priority high;"#,

@@ -48,7 +48,8 @@ impl Stack<'_> {
             && let Some(symbol) = self.syntax.tables.symbol_before(grammar, top.state)
         {
             let is_token = grammar.is_terminal(symbol);
-            if top.offset as usize > offset && (is_token || below.offset as usize >= offset) {
+            // A node that starts at the offset may start with layout tokens, which stay.
+            if top.offset as usize > offset && (is_token || below.offset as usize > offset) {
                 self.cut(self.levels.len() - 1, below.element as usize, undo);
             } else if is_token {
                 let line =
@@ -100,7 +101,7 @@ impl Stack<'_> {
         end
     }
 
-    /// Takes a step towards the last entry of the list on top that starts before `offset`, or detaches that entry.
+    /// Takes a step towards the last entry of the list on top that starts no later than `offset`, or detaches that entry.
     fn shorten_list(&mut self, list: &ListShape, offset: usize, scout: &mut Scout<'_>, undo: &mut Undo) {
         let (height, top) = (self.levels.len(), self.top());
         let first = self.levels[height - 2].element as usize;
@@ -111,7 +112,7 @@ impl Stack<'_> {
         let mut start = top.offset as usize - taken.iter().map(|&it| self.store.len(it)).sum::<usize>();
         self.cut(height - 1, kept, undo);
         if last.kind() == list.kind
-            && (start < offset || top.offset as usize <= offset)
+            && start <= offset
             && let Some(chunk) = self.store.get(last).into_node()
         {
             self.elements.extend(chunk.children().map(|child| self.store.add(child.to_owned())));

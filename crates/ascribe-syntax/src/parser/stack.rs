@@ -79,6 +79,7 @@ impl<'a> Stack<'a> {
     /// Pushes the next word of the input.
     #[inline(always)]
     pub(super) fn shift(&mut self, state: State, context: Context, input: &mut Input<'_>) {
+        debug_assert!(state != START_STATE, "the word cannot follow the stack");
         let end = input.take(|kind, text, len| self.elements.push(self.store.token(kind, text, len)));
         self.levels.push(Level { state, context, element: self.elements.len() as u32, offset: end as u32 });
     }
@@ -173,6 +174,7 @@ impl<'a> Stack<'a> {
     pub(super) fn replace(&mut self, count: usize, symbol: Symbol, context: Context, end: usize) -> State {
         self.levels.truncate(self.levels.len() - count);
         let state = self.syntax.tables.transition(self.state(), symbol);
+        debug_assert!(state != START_STATE, "the symbol cannot follow the stack");
         self.levels.push(Level { state, context, element: self.elements.len() as u32, offset: end as u32 });
         state
     }

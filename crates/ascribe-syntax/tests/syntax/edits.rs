@@ -149,7 +149,8 @@ fn a_reparse_equals_a_fresh_parse_in_random_grammars() {
 #[test]
 fn a_reparse_equals_a_fresh_parse_in_random_grammars_with_modes_layout_and_forks() {
     let mut usable = 0;
-    for mut rng in seeds(150) {
+    // In the last, a repair goes back into a finished node that starts with layout tokens.
+    for mut rng in seeds(150).chain([Rng::with_seed(2312)]) {
         if let Some(syntax) = random_contextual_syntax(&mut rng) {
             usable += 1;
             run_stream(&syntax, &mut rng, 15);
