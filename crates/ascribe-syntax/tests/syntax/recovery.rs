@@ -193,3 +193,10 @@ fn a_repaired_node_is_made_up() {
     assert_eq!(["b +", "j(1"].map(is_made_up), [true; 2]);
     assert_eq!(["b", "1", "h(b + )", "g(a, h(b + ), c)"].map(is_made_up), [false; 4]);
 }
+
+#[test]
+fn slips_on_neighbouring_lines_are_each_repaired() {
+    let (syntax, text) = (script(), "if a\n if b\n  c = f(1)\n elseif d\n  c = 2\n end\nend");
+    let repaired = "(if a ?then (if b ?then (c = (f ( 1 ))) elseif (d ?then (c = 2)) end) end)";
+    assert_eq!(outline(&syntax, syntax.parse(text).green()), repaired);
+}

@@ -65,7 +65,10 @@ pub(super) fn judge(
             ends.push((branch.script, branch.place.offset));
         }
         let Some(best) = race.best() else {
-            let shortfall = PLAUSIBLE_TOKENS.saturating_sub(parsed) * SHORTFALL_COST;
+            // A short line that parses to its end is plausible too.
+            let ends_line = parsed > 1 && scout.upcoming(before.0, before.1).gap.breaks_line;
+            let shortfall =
+                if ends_line { 0 } else { PLAUSIBLE_TOKENS.saturating_sub(parsed) * SHORTFALL_COST };
             // Of two repairs that both get stuck, the one that gets further is a little better.
             let penalty = STUCK_COST + shortfall + (TRIAL_TOKENS - skips - parsed) / PLAUSIBLE_TOKENS;
             return verdict.map(|verdict| Verdict { score: score + penalty, is_stuck: true, ..verdict });
