@@ -117,7 +117,7 @@ impl Syntax {
     }
 
     /// The same, as a tree has them.
-    pub fn parsed_tokens(&self, parse: &Parse) -> Vec<(Option<TokenId>, Range<usize>)> {
+    fn parsed_tokens(&self, parse: &Parse) -> Vec<(Option<TokenId>, Range<usize>)> {
         let (mut tokens, mut open, mut start) = (Vec::new(), vec![parse.green().children()], 0);
         while let Some(children) = open.last_mut() {
             match children.next() {

@@ -11,9 +11,7 @@ use rowan::{GreenNodeData, GreenTokenData, NodeOrToken};
 use crate::{Kind, Parse, Syntax};
 
 pub(crate) fn is_made_up(syntax: &Syntax, parse: &Parse, range: &Range<usize>) -> bool {
-    let recoveries = &parse.recoveries;
-    let next = recoveries.get(recoveries.partition_point(|it| it.span.end <= range.start));
-    if next.is_none_or(|it| it.repaired > range.end) {
+    if parse.next_recovery(range.start).is_none_or(|it| it.repaired > range.end) {
         return false;
     }
     if range.is_empty() {

@@ -38,6 +38,16 @@ impl Parse {
         &self.errors
     }
 
+    /// The recoveries that are over at an offset, and the others.
+    pub(crate) fn split_recoveries(&self, offset: usize) -> (&[Recovery], &[Recovery]) {
+        self.recoveries.split_at(self.recoveries.partition_point(|it| it.span.end <= offset))
+    }
+
+    /// The first recovery that is not over at an offset.
+    pub(crate) fn next_recovery(&self, offset: usize) -> Option<&Recovery> {
+        self.split_recoveries(offset).1.first()
+    }
+
     /// Takes the tree without visiting it. The caller takes over its disposal: rowan drops recursively.
     pub fn into_green(mut self) -> GreenNode {
         self.take_green()

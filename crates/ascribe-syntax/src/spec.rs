@@ -85,6 +85,11 @@ impl TokenSpec {
         }
     }
 
+    /// Whether it has one fixed text.
+    pub fn is_literal(&self) -> bool {
+        self.closer.is_none() && matches!(self.pattern, Pattern::Literal(_))
+    }
+
     /// Whether it stands for a line break or a change of indentation, and has no text.
     pub fn is_layout(&self) -> bool {
         matches!(self.pattern, Pattern::Layout(_))

@@ -154,6 +154,14 @@ impl<'a> Typer<'a> {
         poison(name.span)
     }
 
+    /// The type that covers all these children, if there is one.
+    fn common_child_type(&self, slots: &[(ProductionId, Slot)]) -> Option<Type> {
+        let model = self.model;
+        let mut types =
+            slots.iter().map(|&(id, slot)| model.child_type(&model.productions[id].children[slot]));
+        types.try_fold(Type::Never, |joined, ty| model.join(&joined, &ty))
+    }
+
     /// Where the productions give a label different types, the node's narrowing decides as far as it must.
     fn child_or_narrower(
         &mut self,
@@ -162,19 +170,11 @@ impl<'a> Typer<'a> {
         name: &Name,
         span: Span,
     ) -> Expr {
-        let model = self.model;
-        let type_at =
-            |&(id, slot): &(ProductionId, Slot)| model.child_type(&model.productions[id].children[slot]);
         if let Some(&Type::Node(NodeType::Production(id))) = self.findings.narrower.get(&node.span)
             && let Some(own) = slots.iter().find(|it| it.0 == id)
         {
-            if slots
-                .iter()
-                .map(type_at)
-                .try_fold(Type::Never, |joined, ty| model.join(&joined, &ty))
-                .is_some()
-            {
-                self.narrower_child = Some((span, type_at(own)));
+            if self.common_child_type(slots).is_some() {
+                self.narrower_child = self.common_child_type(&[*own]).map(|ty| (span, ty));
             } else if let Some(narrowed) = self.narrowed(&node) {
                 return self.child(narrowed, &[*own], name, span);
             }
@@ -203,8 +203,7 @@ impl<'a> Typer<'a> {
         let child = if let [only] = slots {
             read(node, *only)
         } else {
-            let mut types = slots.iter().map(|at| model.child_type(declared(*at)));
-            if types.try_fold(Type::Never, |joined, ty| model.join(&joined, &ty)).is_none() {
+            if self.common_child_type(slots).is_none() {
                 let message = format!(
                     "`{}` has different types in the productions of {}",
                     name.text,

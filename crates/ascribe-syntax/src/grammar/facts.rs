@@ -28,10 +28,7 @@ impl Facts {
             return Err(errors);
         }
 
-        let starts = edges(grammar, |rule| {
-            let solid = rule.right.iter().position(|&symbol| !facts.is_nullable(symbol));
-            rule.right[..solid.map_or(rule.right.len(), |index| index + 1)].to_vec()
-        });
+        let starts = edges(grammar, |rule| facts.leading(rule).to_vec());
         for symbol in 0..grammar.symbol_count() {
             let mut corners = successors(&starts, symbol);
             corners.insert(symbol);
@@ -65,6 +62,12 @@ impl Facts {
 
     pub(crate) fn is_nullable(&self, symbol: Symbol) -> bool {
         self.shortest[symbol] == Some(0)
+    }
+
+    /// The symbols of a rule up to the first that cannot be empty.
+    pub(crate) fn leading<'r>(&self, rule: &'r Rule) -> &'r [Symbol] {
+        let solid = rule.right.iter().position(|&symbol| !self.is_nullable(symbol));
+        &rule.right[..solid.map_or(rule.right.len(), |index| index + 1)]
     }
 
     /// Whether the rule continues a finished phrase into a longer one of its sort, as an operator does.

@@ -138,6 +138,12 @@ impl Grammar {
         self.list(rule.left).map_or(std::slice::from_ref(&rule.production), |list| &list.owners)
     }
 
+    /// The display name of a symbol that is a nonterminal and has one.
+    pub(crate) fn display<'s>(&self, spec: &'s SyntaxSpec, symbol: Symbol) -> Option<&'s str> {
+        let nonterminal = self.nonterminal(symbol)?;
+        spec.displays.iter().rfind(|it| it.0 == nonterminal).map(|it| it.1.as_str())
+    }
+
     /// How a message to the grammar's author names a symbol. A list goes by what starts it.
     pub(crate) fn name(&self, spec: &SyntaxSpec, symbol: Symbol) -> String {
         let symbol = self.list(symbol).map_or(symbol, |list| self.rules[list.first_rule].right[0]);

@@ -98,11 +98,14 @@ impl<'a> Parser<'a> {
 
     fn run(mut self) -> (Parse, Reparsed) {
         loop {
-            let offered = match &mut self.old {
-                Some(old) => old.offer(self.stack.end(), &mut self.scout.contexts, &mut self.stack.balancer),
+            match self.old {
+                Some(_) => {}
                 None if self.syntax.vocabulary.is_contextual => self.run_plainly::<true>(),
                 None => self.run_plainly::<false>(),
-            };
+            }
+            let offered = self.old.as_mut().and_then(|old| {
+                old.offer(self.stack.end(), &mut self.scout.contexts, &mut self.stack.balancer)
+            });
             if offered.is_some_and(|node| self.take(node)) {
                 continue;
             }
@@ -135,19 +138,20 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Parses as long as there is one word and one action, where there is nothing to reuse. So nothing is offered.
+    /// Parses as long as there is one word and one action, where there is nothing to reuse.
     #[inline(never)]
-    fn run_plainly<const CONTEXTUAL: bool>(&mut self) -> Option<&'a GreenNodeData> {
+    fn run_plainly<const CONTEXTUAL: bool>(&mut self) {
         let tables = &self.syntax.tables;
         let mut state = self.stack.state();
         self.choices = None;
         loop {
-            let terminal = if CONTEXTUAL { self.only_terminal()? } else { self.input.terminal() };
+            let terminal = if CONTEXTUAL { self.only_terminal() } else { Some(self.input.terminal()) };
+            let Some(terminal) = terminal else { return };
             state = loop {
                 match tables.action(state, terminal) {
                     Action::Reduce(rule) => state = self.stack.reduce(rule.into()),
                     Action::Shift(state) => break state,
-                    Action::Error | Action::Accept | Action::Fork(_) => return None,
+                    Action::Error | Action::Accept | Action::Fork(_) => return,
                 }
             };
             if !CONTEXTUAL {

@@ -111,8 +111,7 @@ impl<'a> OldTree<'a> {
     /// A node that ends where damage starts was finished on a damaged token.
     fn is_intact(&self, node: Range<usize>) -> bool {
         let avoids = |damage: Range<usize>| node.end < damage.start || node.start >= damage.end;
-        let Parse { recoveries, stretches, .. } = self.parse;
-        let next_recovery = recoveries.get(recoveries.partition_point(|it| it.span.end <= node.start));
+        let (stretches, next_recovery) = (&self.parse.stretches, self.parse.next_recovery(node.start));
         if !avoids(self.damage.clone()) || next_recovery.is_some_and(|it| !avoids(it.repaired..it.span.end)) {
             return false;
         }

@@ -7,9 +7,10 @@
 
 use super::Parser;
 use super::context::Contexts;
-use super::reuse::OldTree;
+use super::reuse::{Edit, OldTree};
 use super::stack::{Level, Stack};
 use super::stretches::Shift;
+use super::text::Text;
 use super::words::Line;
 use crate::grammar::{Builds, Rule};
 
@@ -21,7 +22,7 @@ impl<'a> OldTree<'a> {
         let race = stretches.first_reading_past(self.edit.start);
         let mut offset = [recovery, race].into_iter().flatten().fold(self.damage.start, usize::min);
         loop {
-            let recovery = recoveries.get(recoveries.partition_point(|it| it.span.end <= offset));
+            let recovery = self.parse.next_recovery(offset);
             let race = stretches.over(offset..offset).map(|it| it.start as usize);
             match recovery.map(|it| it.span.start).into_iter().chain(race).min() {
                 Some(start) if start < offset => offset = start,
@@ -56,13 +57,32 @@ impl<'a> OldTree<'a> {
 
 /// Reduces by the complete rule of the top state that `fits`.
 fn reduce_by(stack: &mut Stack<'_>, fits: impl Fn(&Rule) -> bool) {
-    let (rules, kernel) = (&stack.syntax.grammar.rules, stack.syntax.tables.kernel(stack.state()));
-    let item = kernel.iter().find(|item| item.dot == rules[item.rule].right.len() && fits(&rules[item.rule]));
+    let (grammar, kernel) = (&stack.syntax.grammar, stack.syntax.tables.kernel(stack.state()));
+    let item = kernel.iter().find(|item| item.is_complete(grammar) && fits(&grammar.rules[item.rule]));
     stack.reduce(item.expect("the stack is that on which the old node was built").rule);
 }
 
 fn finish_entry(stack: &mut Stack<'_>, list: Option<(usize, bool)>) {
     reduce_by(stack, |rule| Some((rule.left, rule.continues_list())) == list);
+}
+
+/// Recovery also goes by how the lines of the open phrases are indented, and by whether they are its own. `pairs` are
+/// the levels of the old stack and the new one, from the top down.
+fn are_laid_out_alike<'l>(
+    old: &Text<'_>,
+    new: &Text<'_>,
+    edit: Edit,
+    mut pairs: impl Iterator<Item = (&'l Level, &'l Level)>,
+) -> bool {
+    let mut top_lines = None;
+    pairs.all(|(then, now)| {
+        let (then, now) = (then.offset as usize, now.offset as usize);
+        let lines = (old.line_before(then), new.line_before(now));
+        let top = *top_lines.get_or_insert(lines);
+        (lines.0 == top.0) == (lines.1 == top.1)
+            && (then == now && now < edit.start
+                || old.indentation_before(then) == new.indentation_before(now))
+    })
 }
 
 impl Parser<'_> {
@@ -87,9 +107,7 @@ impl Parser<'_> {
             old.walk.cursor().child.zip(old.walk.level_after(contexts)).expect("a word ends here");
         old.claim(old.walk.cursor().offset);
         self.stack.push_old(token, false, level.context, offset);
-        let recoveries = &old.parse.recoveries;
-        self.recoveries
-            .extend_from_slice(&recoveries[..recoveries.partition_point(|it| it.span.end <= offset)]);
+        self.recoveries.extend_from_slice(old.parse.split_recoveries(offset).0);
         self.carry_over(0..offset, Shift::default());
         self.go_to(offset, Some(Line::Running));
     }
@@ -100,7 +118,7 @@ impl Parser<'_> {
         let Some(old) = &mut self.old else { return false };
         let (parse, shift) = (old.parse, self.stack.end() as isize - offset as isize);
         let moves_lines = parse.text.len_lines() != self.scout.text.rope.len_lines();
-        for recovery in &parse.recoveries[parse.recoveries.partition_point(|it| it.span.end <= offset)..] {
+        for recovery in parse.split_recoveries(offset).1 {
             let rope = self.scout.text.rope;
             self.recoveries.push(recovery.moved(shift, &old_levels, &self.stack.levels, moves_lines, rope));
         }
@@ -131,8 +149,7 @@ impl Parser<'_> {
         let (new_offset, barrier) = (self.stack.end(), self.barrier());
         let old = self.old.as_mut().filter(|old| new_offset >= old.next_comparison)?;
         let offset = old.edit.old_offset(new_offset).filter(|&offset| offset > 0)?;
-        let recoveries = &old.parse.recoveries;
-        let next = recoveries.get(recoveries.partition_point(|it| it.span.end <= offset));
+        let next = old.parse.next_recovery(offset);
         // A recovery may have gone back as far as the last one, and would go further without it.
         let is_clear =
             next.is_none_or(|it| it.span.start > offset || it.span.start == offset && barrier == new_offset);
@@ -151,16 +168,7 @@ impl Parser<'_> {
             old.next_comparison = new_offset + compared;
             return None;
         }
-        // Recovery also goes by how the lines of the open phrases are indented, and by whether they are its own.
-        let (old_text, new_text) = (old.walk.text(), &self.scout.text);
-        let (old_line, new_line) = (old_text.line_before(offset), new_text.line_before(new_offset));
-        let is_laid_out_alike = |(then, now): (&Level, &Level)| {
-            let (then, now) = (then.offset as usize, now.offset as usize);
-            (old_text.line_before(then) == old_line) == (new_text.line_before(now) == new_line)
-                && (then == now && now < edit.start
-                    || old_text.indentation_before(then) == new_text.indentation_before(now))
-        };
-        if next.is_some() && !pairs().all(is_laid_out_alike) {
+        if next.is_some() && !are_laid_out_alike(old.walk.text(), &self.scout.text, edit, pairs()) {
             old.next_comparison = new_offset + levels.len();
             return None;
         }

@@ -2,7 +2,7 @@
 
 use super::Item;
 use crate::grammar::{Builds, Facts, GOAL_RULE, Grammar, Rule, RuleId, Symbol};
-use crate::spec::{Pattern, SyntaxSpec};
+use crate::spec::{SyntaxSpec, TokenSpec};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Step {
@@ -61,7 +61,7 @@ pub(super) fn of_kernel(spec: &SyntaxSpec, grammar: &Grammar, facts: &Facts, ker
 }
 
 pub(crate) fn is_literal(spec: &SyntaxSpec, symbol: Symbol) -> bool {
-    spec.tokens.get(symbol).is_some_and(|it| it.closer.is_none() && matches!(it.pattern, Pattern::Literal(_)))
+    spec.tokens.get(symbol).is_some_and(TokenSpec::is_literal)
 }
 
 /// Whether a rule builds a node that ends with a literal, such as a bracket, `end` or `;`.

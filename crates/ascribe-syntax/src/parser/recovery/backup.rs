@@ -9,7 +9,8 @@ use crate::grammar::Symbol;
 use crate::limits::{MAX_BACKUP_TOKENS, MAX_CLOSER_LINES, MAX_INDENTATION_BYTES, MAX_TRIAL_STEPS};
 use crate::parser::Parser;
 use crate::parser::context::Indentation;
-use crate::parser::scout::{Move, Scout};
+use crate::parser::scout::{Branch, Move, Scout};
+use crate::parser::stack::Stack;
 use crate::parser::trial::Trial;
 use crate::parser::words::Place;
 use crate::tables::{Action, Step};
@@ -129,11 +130,7 @@ impl Parser<'_> {
     /// Whether a token at `place`, which is where the stack ends, would start an item of a list without punctuation.
     fn starts_item(&mut self, token: Symbol, place: Place) -> bool {
         let Syntax { grammar, tables, .. } = self.syntax;
-        if tables.action(self.stack.state(), token) == Action::Error {
-            return false;
-        }
-        let (start, mut ready) = (self.scout.start(&self.stack.levels, place), Vec::new());
-        self.scout.reduce_for(start, token, &mut ready);
+        let ready = ready_for(&mut self.scout, &self.stack, token, place);
         let list = ready
             .first()
             .and_then(|branch| grammar.list(tables.symbol_before(grammar, branch.stack.state())?));
@@ -149,12 +146,23 @@ impl Parser<'_> {
 
     /// Judges the insertion of a token at `place`, which is where the stack ends.
     fn try_token(&mut self, token: Symbol, place: Place, error: usize, cost: usize) -> Option<Verdict> {
-        if self.syntax.tables.action(self.stack.state(), token) == Action::Error {
-            return None;
-        }
-        let (start, mut ready) = (self.scout.start(&self.stack.levels, place), Vec::new());
-        self.scout.reduce_for(start, token, &mut ready);
+        let mut ready = ready_for(&mut self.scout, &self.stack, token, place);
         ready.iter_mut().for_each(|branch| self.scout.apply(branch, Move::Step(Step::Insert(token))));
         judge(&mut self.scout, ready, Site { start: place.offset, error }, cost, 0)
     }
+}
+
+/// The ways to reduce the stack, which ends at `place`, until it can take a token.
+fn ready_for<'a: 's, 's>(
+    scout: &mut Scout<'a>,
+    stack: &'s Stack<'_>,
+    token: Symbol,
+    place: Place,
+) -> Vec<Branch<'s>> {
+    let mut ready = Vec::new();
+    if scout.syntax.tables.action(stack.state(), token) != Action::Error {
+        let start = scout.start(&stack.levels, place);
+        scout.reduce_for(start, token, &mut ready);
+    }
+    ready
 }

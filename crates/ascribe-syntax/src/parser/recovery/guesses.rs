@@ -57,17 +57,13 @@ pub(super) fn names(syntax: &Syntax, symbol: Symbol) -> &[String] {
             if seen.put(symbol) {
                 continue;
             }
-            if let Some((_, display)) =
-                spec.displays.iter().rfind(|it| Some(it.0) == grammar.nonterminal(symbol))
-            {
-                names.push(display.clone());
+            if let Some(display) = grammar.display(spec, symbol) {
+                names.push(display.to_owned());
             } else if grammar.is_terminal(symbol) {
                 names.push(spec.tokens.get(symbol).map_or(END_OF_FILE.to_owned(), token_display));
             } else {
                 for &rule in grammar.rules_of[symbol].iter().rev() {
-                    let right = &grammar.rules[rule].right;
-                    let solid = right.iter().position(|&symbol| !facts.is_nullable(symbol));
-                    pending.extend(right[..solid.map_or(right.len(), |at| at + 1)].iter().rev());
+                    pending.extend(facts.leading(&grammar.rules[rule]).iter().rev());
                 }
             }
         }

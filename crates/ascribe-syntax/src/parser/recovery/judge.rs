@@ -3,12 +3,11 @@
 use std::ops::Range;
 
 use crate::Syntax;
-use crate::grammar::Symbol;
 use crate::limits::{PLAUSIBLE_TOKENS, SILENT_TOKENS, TRIAL_TOKENS};
 use crate::parser::race::Race;
 use crate::parser::scout::{Branch, Scout, Script};
 use crate::parser::trial::Trial;
-use crate::tables::{Item, has_closer};
+use crate::tables::{Item, State, has_closer};
 
 /// Inserting is cheap, because it loses none of the text.
 pub(super) const INSERT_COST: usize = 4;
@@ -17,7 +16,7 @@ pub(super) const EXTEND_COST: usize = 6;
 /// For going against the indentation; dearer than one more insertion.
 pub(super) const INDENTATION_COST: usize = 6;
 /// For a further error within sight.
-pub(super) const STUCK_COST: usize = 10;
+const STUCK_COST: usize = 10;
 /// For each token by which a repair falls short of being plausible.
 const SHORTFALL_COST: usize = 12;
 pub(super) const SKIP_COST: usize = 13;
@@ -98,10 +97,7 @@ pub(super) fn judge(
 /// error and is indented no less.
 fn swallows(scout: &Scout<'_>, stack: &Trial<'_>, site: Site, indentation: u32) -> bool {
     let Syntax { spec, grammar, tables, .. } = scout.syntax;
-    let is_open = |item: &Item| {
-        let rule = &grammar.rules[item.rule];
-        item.dot < rule.right.len() && has_closer(spec, rule)
-    };
+    let is_open = |item: &Item| !item.is_complete(grammar) && has_closer(spec, &grammar.rules[item.rule]);
     let continues = |item: &Item| {
         let rule = &grammar.rules[item.rule];
         item.dot > 1 && has_closer(spec, rule) || grammar.list(rule.left).is_some_and(|list| list.width > 1)
@@ -111,8 +107,7 @@ fn swallows(scout: &Scout<'_>, stack: &Trial<'_>, site: Site, indentation: u32) 
     }
     for index in (1..stack.height() - 1).rev().take(NEAR_LEVELS) {
         let level = stack.level(index);
-        let is_token = |symbol: Symbol| grammar.is_terminal(symbol);
-        if tables.symbol_before(grammar, level.state).is_some_and(is_token)
+        if is_token(scout.syntax, level.state)
             && let Some(item) = tables.kernel(level.state).iter().find(|item| is_open(item))
         {
             let opener = opener_end(scout, stack, index + 1 - item.dot..index + 1);
@@ -125,9 +120,11 @@ fn swallows(scout: &Scout<'_>, stack: &Trial<'_>, site: Site, indentation: u32) 
 
 /// The end of the first token among some levels, or else of the first level.
 pub(super) fn opener_end(scout: &Scout<'_>, stack: &Trial<'_>, levels: Range<usize>) -> usize {
-    let Syntax { grammar, tables, .. } = scout.syntax;
-    let is_token = |&index: &usize| {
-        tables.symbol_before(grammar, stack.level(index).state).is_some_and(|it| grammar.is_terminal(it))
-    };
-    stack.level(levels.clone().find(is_token).unwrap_or(levels.start)).offset as usize
+    let first_token = levels.clone().find(|&index| is_token(scout.syntax, stack.level(index).state));
+    stack.level(first_token.unwrap_or(levels.start)).offset as usize
+}
+
+/// Whether it is a token that leads to a state.
+fn is_token(Syntax { grammar, tables, .. }: &Syntax, state: State) -> bool {
+    tables.symbol_before(grammar, state).is_some_and(|symbol| grammar.is_terminal(symbol))
 }

@@ -67,7 +67,7 @@ fn phrase_name(syntax: &Syntax, symbol: Symbol) -> String {
             |token| without_article(&token_display(token)).to_owned(),
         );
     };
-    if let Some((_, display)) = spec.displays.iter().rfind(|it| it.0 == nonterminal) {
+    if let Some(display) = grammar.display(spec, symbol) {
         return without_article(display).to_owned();
     }
     let mut words = String::new();

@@ -7,7 +7,6 @@ use ascribe_eval::{Equations, Host, Program};
 use ascribe_grammar::model::{AttributeId, Model, NodeType, Slot, TokenId};
 use ascribe_runtime::Evaluator;
 use ascribe_runtime::Language;
-use ascribe_syntax::spec::Pattern;
 use ascribe_syntax::{Kind, Syntax};
 use ascribe_value::{NodeRef, Space, Value};
 use rowan::NodeOrToken;
@@ -219,8 +218,7 @@ impl<'a, 'c> Tree<'a, 'c> {
 
     /// Whether a token has one fixed text.
     pub(super) fn is_literal(&self, token: TokenId) -> bool {
-        let token = &self.syntax.spec().tokens[token];
-        token.closer.is_none() && matches!(token.pattern, Pattern::Literal(_))
+        self.syntax.spec().tokens[token].is_literal()
     }
 
     /// The class that the editor block gives to all tokens of a kind.
