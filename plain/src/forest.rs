@@ -2,7 +2,7 @@
 
 use crate::leaves::{Leaf, leaves};
 use ascribe_eval::display::{Place, Places};
-use ascribe_grammar::model::{Model, Multiplicity, NonterminalId, ProductionId, Slot};
+use ascribe_grammar::model::{Model, Multiplicity, NonterminalId, ProductionId, Slot, Workspace};
 use ascribe_syntax::rowan::{GreenNodeData, GreenTokenData, NodeOrToken};
 use ascribe_syntax::{Kind, Parse, SlotPlace, Syntax};
 use ascribe_value::{NodeRef, Space, Str, Value, recurse};
@@ -135,6 +135,23 @@ impl<'a> Forest<'a> {
             leaves: leaves(parse.green(), kinds),
             line_starts,
         });
+    }
+
+    /// The node whose children are the roots of all documents but the libraries.
+    pub(crate) fn add_workspace(&mut self, declared: &Workspace, libraries: &[String]) -> NodeRef {
+        let listed = self.documents.iter().filter(|it| libraries.iter().all(|path| *path != *it.path));
+        let root = NodeRef::new(Space::Source, self.source.len());
+        self.source.push(Node {
+            nonterminal: declared.nonterminal,
+            production: Some(declared.production),
+            content: Content::Parsed(Box::new([Value::list(listed.map(|it| Value::Node(it.root)))])),
+            link: None,
+            root,
+            extent: Extent { document: usize::MAX, range: 0..0 },
+            depth: 0,
+            tokens: Vec::new(),
+        });
+        root
     }
 
     /// The document that a node belongs to; a module that runs alone has none.

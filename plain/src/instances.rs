@@ -135,8 +135,9 @@ impl<E: Equations + Copy> Plain<'_, E> {
     #[inline(never)]
     fn received(&mut self, node: NodeRef, attribute: AttributeId) -> Outcome {
         let mut received = None;
+        let root = { self.program }.senders_root(self, node, attribute)?;
         if ascribe_eval::if_known(self.production(node))?.is_some()
-            && let Value::Map(sent) = self.demand(Key::Sent(self.forest.node(node).root, attribute))?
+            && let Value::Map(sent) = self.demand(Key::Sent(root, attribute))?
         {
             received = sent.get(&Value::Node(node)).cloned();
         }
@@ -298,8 +299,15 @@ impl<E: Equations + Copy> Host for Plain<'_, E> {
         self.document_at(path).map(|document| document.root)
     }
 
-    fn documents(&mut self) -> Vec<NodeRef> {
-        self.forest.documents.iter().map(|document| document.root).collect()
+    fn workspace(&mut self) -> Result<NodeRef, Fault> {
+        let declared = self.program.model.workspace.as_ref().ok_or(Fault::Unknown)?;
+        Ok(*self
+            .workspace
+            .get_or_insert_with(|| self.forest.add_workspace(declared, &self.project.libraries)))
+    }
+
+    fn input(&mut self, attribute: AttributeId) -> Option<Value> {
+        self.project.inputs.get(&attribute).cloned()
     }
 
     fn path(&mut self, node: NodeRef) -> Str {

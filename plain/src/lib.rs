@@ -35,6 +35,16 @@ pub struct Plain<'a, E = Walker<'a>> {
     solutions: FxHashMap<(NodeRef, usize), Solution>,
     solved: FxHashMap<Cell, Solved>,
     nested: usize,
+    project: Project,
+    workspace: Option<NodeRef>,
+}
+
+/// What a workspace has beside its documents.
+#[derive(Clone, Default)]
+pub struct Project {
+    pub inputs: FxHashMap<AttributeId, Value>,
+    /// The paths of the documents that are not listed.
+    pub libraries: Vec<String>,
 }
 
 /// Bytes of a document.
@@ -91,12 +101,21 @@ impl<'a> Plain<'a> {
             solutions: FxHashMap::default(),
             solved: FxHashMap::default(),
             nested: 0,
+            project: Project::default(),
+            workspace: None,
         }
+    }
+
+    /// Nothing may have been evaluated yet.
+    pub fn in_project(self, project: Project) -> Self {
+        Plain { project, ..self }
     }
 
     /// The same documents, with another way to evaluate equations. Nothing may have been evaluated yet.
     pub fn with<E>(self, equations: E) -> Plain<'a, E> {
-        let Plain { program, forest, numbers, instances, solutions, solved, nested, .. } = self;
+        let Plain {
+            program, forest, numbers, instances, solutions, solved, nested, project, workspace, ..
+        } = self;
         Plain {
             program,
             syntax: self.syntax,
@@ -107,6 +126,8 @@ impl<'a> Plain<'a> {
             solutions,
             solved,
             nested,
+            project,
+            workspace,
         }
     }
 }

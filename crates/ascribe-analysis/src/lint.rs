@@ -1,9 +1,8 @@
-//! What loading a grammar checks: certain cycles, and three warnings.
+//! What loading a grammar checks: certain cycles, and four warnings.
 
 use crate::dependencies::Dependencies;
-use crate::digraph::Digraph;
 use crate::exact::Circularity;
-use crate::usage::used_attributes;
+use crate::usage::{nonterminals_below, used_attributes};
 use ascribe_grammar::model::{AttributeKind, Model, Problem, Severity, Span};
 use ascribe_syntax::Syntax;
 
@@ -18,6 +17,7 @@ pub fn lint(model: &Model, syntax: &Syntax) -> Vec<Problem> {
     let mut warnings = unused_attributes(model);
     warnings.extend(unreachable_productions(&dependencies));
     warnings.extend(threaded_attributes(&dependencies));
+    warnings.extend(unsent_contributions(model));
     // A file that others import is not meant to use all that it declares.
     warnings.retain(|warning| warning.span.file == 0);
     warnings.sort_by_key(|warning| warning.span);
@@ -98,14 +98,29 @@ fn unreachable_productions(dependencies: &Dependencies<'_>) -> Vec<Problem> {
     dependencies.reachable.zeroes().map(problem).collect()
 }
 
+/// The nodes of a tree with parameters exist only when they are asked for, so nothing gathers what they send.
+fn unsent_contributions(model: &Model) -> Vec<Problem> {
+    let (below, mut problems) = (nonterminals_below(model), Vec::new());
+    for tree in model.productions.iter().flat_map(|it| &it.children).filter(|it| !it.parameters.is_empty()) {
+        let within = below.reach(tree.nonterminal);
+        let productions = model.productions.iter().filter(|it| within.contains(it.nonterminal));
+        if let Some(sent) = productions.flat_map(|it| &it.contributions).find(|it| it.target.is_some()) {
+            let name = &model.attributes[sent.attribute].name;
+            let message = format!("what the nodes of `{}` send to `{name}` does not arrive", tree.label);
+            let note =
+                "a tree with parameters sends nothing; gather a collection in it, and send that from here";
+            let related = vec![(sent.extent, "this contribution".to_owned())];
+            problems.push(Problem { related, ..warning("contribution", tree.span, message, note) });
+        }
+    }
+    problems
+}
+
 /// Finds inherited attributes that come from a sibling's output which needs the same attribute in turn,
 /// where lists or recursion make the thread as long as the text.
 fn threaded_attributes(dependencies: &Dependencies<'_>) -> Vec<Problem> {
     let model = dependencies.model;
-    let below = model.productions.iter().flat_map(|production| {
-        production.children.iter().filter_map(|child| Some((production.nonterminal, child.nonterminal?)))
-    });
-    let below = Digraph::new(model.nonterminals.len(), below);
+    let below = nonterminals_below(model);
     let mut reported = Vec::new();
     let mut problems = Vec::new();
     for id in dependencies.reachable.ones().filter(|&id| id < model.syntax.productions.len()) {

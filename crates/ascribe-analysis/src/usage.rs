@@ -4,14 +4,20 @@ use crate::digraph::Digraph;
 use ascribe_grammar::model::{ExprKind, Model, ProductionPart, RootPlace};
 use fixedbitset::FixedBitSet;
 
-/// The productions below the start symbol or a module, as text or as built trees.
-pub(crate) fn reachable_productions(model: &Model) -> FixedBitSet {
+/// An edge from each nonterminal to those of its productions' children.
+pub(crate) fn nonterminals_below(model: &Model) -> Digraph {
     let edges = model.productions.iter().flat_map(|production| {
         production.children.iter().filter_map(|child| Some((production.nonterminal, child.nonterminal?)))
     });
+    Digraph::new(model.nonterminals.len(), edges)
+}
+
+/// The productions below the start symbol, the workspace or a module, as text or as built trees.
+pub(crate) fn reachable_productions(model: &Model) -> FixedBitSet {
     let count = model.nonterminals.len();
-    let roots = (0..count).filter(|&it| it == model.start || model.nonterminals[it].module.is_some());
-    let reached = Digraph::new(count, edges).reach(roots);
+    let roots = (0..count)
+        .filter(|&it| it == model.start || model.is_workspace(it) || model.nonterminals[it].module.is_some());
+    let reached = nonterminals_below(model).reach(roots);
     let mut productions = FixedBitSet::with_capacity(model.productions.len());
     productions.extend(reached.ones().flat_map(|it| model.nonterminals[it].productions.iter().copied()));
     productions
@@ -47,6 +53,10 @@ pub(crate) fn used_attributes(model: &Model) -> FixedBitSet {
         shown.into_iter().chain([editor.legal, editor.symbol, editor.highlight, editor.hint]).flatten(),
     );
     roots.extend(model.nonterminals.iter().flat_map(|it| &it.module).flat_map(|it| &it.outputs));
+    if let Some(workspace) = &model.workspace {
+        let own = model.nonterminals[workspace.nonterminal].attributes.iter();
+        roots.extend(own.filter(|it| !workspace.inputs.contains(it)));
+    }
     if let Some(start) = model.nonterminals.get(model.start) {
         let equations = start.productions.iter().flat_map(|&it| &model.productions[it].equations);
         roots.extend(equations.filter(|it| it.child.is_none()).map(|it| it.attribute));

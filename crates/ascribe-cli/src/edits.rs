@@ -18,7 +18,8 @@ impl Edit {
         Self { range, text: text.into() }
     }
 
-    fn parse(line: &str) -> Result<Self> {
+    /// With the file that it names.
+    fn parse(line: &str) -> Result<(Option<String>, Self)> {
         let value: Value = serde_json::from_str(line)
             .map_err(|error| anyhow!("the JSON goes wrong at column {}", error.column()))?;
         let offset = |key: &str| {
@@ -27,7 +28,9 @@ impl Edit {
         };
         let range = offset("start")?..offset("end")?;
         ensure!(range.start <= range.end, "`start` is after `end`");
-        Ok(Self::new(range, value["text"].as_str().context("`text` must be a string")?))
+        let file = value.get("file").map(|it| it.as_str().context("`file` must be a string")).transpose()?;
+        let text = value["text"].as_str().context("`text` must be a string")?;
+        Ok((file.map(str::to_owned), Self::new(range, text)))
     }
 
     fn check(&self, text: &str) -> Result<()> {
@@ -88,13 +91,14 @@ pub(crate) fn for_saved_text(mut edits: Vec<Edit>, saved: &str) -> Vec<Edit> {
     edits
 }
 
-/// Reads a stream of edits, each with the number of its line. Blank lines are skipped.
-pub(crate) fn parse_stream(name: &str, stream: &str) -> Result<Vec<(usize, Edit)>> {
+/// Reads a stream of edits, each with the number of its line and the file that it names. Blank lines are skipped.
+pub(crate) fn parse_stream(name: &str, stream: &str) -> Result<Vec<(usize, Option<String>, Edit)>> {
     let lines = (1..).zip(stream.lines()).filter(|(_, line)| !line.trim().is_empty());
     lines
         .map(|(number, line)| {
             let context = || format!(r#"{name}:{number}: expected an edit {{"start", "end", "text"}}"#);
-            Ok((number, Edit::parse(line).with_context(context)?))
+            let (file, edit) = Edit::parse(line).with_context(context)?;
+            Ok((number, file, edit))
         })
         .collect()
 }

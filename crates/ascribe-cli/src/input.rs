@@ -14,9 +14,9 @@ use ascribe::{Grammar, Position, Text};
 const FILE_BYTES: u64 = 256 << 20;
 
 /// The grammar that a command works with.
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 pub(crate) struct GrammarArgs {
-    /// The grammar file
+    /// The grammar file; it may be left out where `ascribe.toml` names it
     #[arg(value_name = "GRAMMAR")]
     pub(crate) grammar: PathBuf,
     /// Check the grammar's contracts on every node
@@ -28,12 +28,23 @@ pub(crate) struct GrammarArgs {
     /// Let checks settle the conflicts of `allow conflicts;` while parsing; implies --early-checks
     #[arg(long, display_order = 800)]
     pub(crate) guided: bool,
+    /// Give an input of the grammar its value; may be repeated
+    #[arg(long = "set", value_name = "NAME=JSON", value_parser = parse_input, display_order = 790)]
+    pub(crate) inputs: Vec<ascribe_project::Input>,
+    /// A folder whose files are read on demand, and never reported on or edited; may be repeated
+    #[arg(long = "library", value_name = "DIR", display_order = 790)]
+    pub(crate) libraries: Vec<PathBuf>,
+}
+
+fn parse_input(text: &str) -> Result<ascribe_project::Input, &'static str> {
+    let (name, json) = text.split_once('=').ok_or("expected NAME=JSON, as in `include=[\"src\"]`")?;
+    Ok(ascribe_project::Input { name: name.into(), json: json.into(), origin: "`--set`".into() })
 }
 
 impl GrammarArgs {
     /// A grammar without options.
     pub(crate) fn plain(grammar: &Path) -> GrammarArgs {
-        GrammarArgs { grammar: grammar.to_owned(), contracts: false, early_checks: false, guided: false }
+        GrammarArgs { grammar: grammar.to_owned(), ..GrammarArgs::default() }
     }
 
     pub(crate) fn loader(&self) -> ascribe::Loader {

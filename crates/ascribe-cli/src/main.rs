@@ -1,5 +1,6 @@
 //! The `ascribe` command: reads the arguments, runs a command and turns its outcome into an exit status.
 
+mod arguments;
 mod bench;
 mod commands;
 mod edits;
@@ -7,6 +8,7 @@ mod expect;
 mod follow;
 mod input;
 mod output;
+mod project;
 mod report;
 mod session;
 mod walk;
@@ -14,7 +16,7 @@ mod walk;
 use std::io;
 use std::process::ExitCode;
 
-use clap::{ColorChoice, Parser};
+use clap::{ColorChoice, CommandFactory, Parser};
 use tracing_subscriber::filter::{LevelFilter, Targets};
 use tracing_subscriber::prelude::*;
 
@@ -33,6 +35,7 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
   ascribe check mylang/grammar.ag mylang/samples
   ascribe help eval
 
+In a folder with an `ascribe.toml`, GRAMMAR may be left out, and so may the paths of `check` and `test`.
 `-` in place of a file is standard input.
 Exit status: 0 for no error, 1 for errors in the input, 2 for a wrong call, an unreadable file or a
 grammar that does not load."
@@ -49,7 +52,13 @@ struct Cli {
 }
 
 fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = match arguments::completed(Cli::command(), std::env::args_os().collect()) {
+        Ok(arguments) => Cli::parse_from(arguments),
+        Err(error) => {
+            report::log_failure(&error);
+            return ExitCode::from(Outcome::Failed as u8);
+        }
+    };
     match cli.color {
         ColorChoice::Auto => {}
         ColorChoice::Always => anstream::ColorChoice::Always.write_global(),

@@ -1,9 +1,10 @@
 //! Finds the files that the paths of a command line stand for.
 
 use std::collections::{HashMap, HashSet};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
-use anyhow::anyhow;
+use anyhow::{Result, anyhow};
+use ascribe_project::Settings;
 
 use crate::output::{log, printable};
 
@@ -12,22 +13,54 @@ use crate::output::{log, printable};
 pub(crate) struct Found {
     pub(crate) files: Vec<PathBuf>,
     pub(crate) failures: Vec<anyhow::Error>,
+    /// All that were looked into.
+    pub(crate) folders: Vec<PathBuf>,
+}
+
+impl Found {
+    /// The files, unless some may be missing.
+    pub(crate) fn whole(self) -> Result<Vec<PathBuf>> {
+        self.failures.into_iter().next().map_or(Ok(self.files), Err)
+    }
+}
+
+/// The files of the project's sources.
+pub(crate) fn sources(extensions: &[impl AsRef<str>], settings: &Settings) -> Found {
+    let mut found = find(&settings.sources, extensions, settings);
+    for file in &mut found.files {
+        *file = file.components().filter(|it| *it != Component::CurDir).collect();
+    }
+    found
 }
 
 /// Takes a named file as it is, and from a folder the files with one of `extensions`, or all if there are
-/// none. Hidden files are left out, and so is what `.gitignore` and `.ignore` files name.
-pub(crate) fn find(paths: &[PathBuf], extensions: &[impl AsRef<str>]) -> Found {
+/// none. Hidden files are left out, and so are libraries and what `.gitignore` and `.ignore` files name.
+pub(crate) fn find(paths: &[PathBuf], extensions: &[impl AsRef<str>], settings: &Settings) -> Found {
     let mut found = Found::default();
     for path in paths {
+        if settings.is_library(path) && path != Path::new("-") {
+            log(printable(&format!(
+                "warning: `{}` is in a library, which is not reported on",
+                path.display()
+            )));
+            continue;
+        }
         if path == Path::new("-") || !path.is_dir() {
             found.files.push(path.clone());
             continue;
         }
         let before = found.files.len();
-        for entry in ignore::WalkBuilder::new(path).require_git(false).follow_links(true).build() {
+        let (mut walk, settings) = (ignore::WalkBuilder::new(path), settings.clone());
+        walk.require_git(false)
+            .follow_links(true)
+            .filter_entry(move |entry| !settings.is_library(entry.path()));
+        for entry in walk.build() {
             match entry {
                 Ok(entry) if entry.file_type().is_some_and(|kind| kind.is_file()) => {
                     found.files.extend(wanted(entry.path(), extensions).then(|| entry.into_path()));
+                }
+                Ok(entry) if entry.file_type().is_some_and(|kind| kind.is_dir()) => {
+                    found.folders.push(entry.into_path())
                 }
                 Ok(_) => {}
                 Err(error) if matters(&error, extensions) => found.failures.push(anyhow!("{error}")),

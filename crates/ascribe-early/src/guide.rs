@@ -217,9 +217,9 @@ impl Host for Unfinished<'_, '_> {
         None
     }
 
-    fn documents(&mut self) -> Vec<NodeRef> {
+    fn workspace(&mut self) -> Result<NodeRef, Fault> {
         self.is_guessing = true;
-        Vec::new()
+        Err(Fault::Unknown)
     }
 
     fn path(&mut self, _: NodeRef) -> Str {

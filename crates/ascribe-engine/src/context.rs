@@ -1,5 +1,6 @@
 //! What a rule reads through, so that its dependencies are known.
 
+mod at_once;
 mod budget;
 mod frozen;
 mod tree;
@@ -90,7 +91,11 @@ pub struct Context<'a> {
     recent: [Option<Recent<'a>>; 2],
     /// Present in a question to a frozen engine, whose executions all use this one context.
     frozen: Option<&'a Frozen>,
+    /// In [`Context::at_once`], the root of the document whose instances alone are frozen.
+    frozen_root: Option<NodeRef>,
     is_shared: bool,
+    /// How many frozen executions are within one another.
+    nesting: usize,
     /// The hashes of the deeply nested instances that such a question is within.
     deep: FxHashSet<u64>,
     /// How many instances such a question has executed.
@@ -111,7 +116,9 @@ impl<'a> Context<'a> {
             climbed: SmallVec::new(),
             recent: [None; 2],
             frozen: None,
+            frozen_root: None,
             is_shared: false,
+            nesting: 0,
             deep: FxHashSet::default(),
             executed: 0,
         }
@@ -165,6 +172,7 @@ impl<'a> Context<'a> {
     #[inline]
     pub fn borrow(&mut self, key: Key) -> (Result<&'a Value, Fault>, Option<ReadMark>) {
         match self.frozen {
+            Some(_) if !self.is_frozen_key(&key) => self.borrow_outside(key),
             Some(frozen) => (self.borrow_frozen(frozen, key), None),
             None => self.borrow_live(key),
         }
@@ -228,7 +236,7 @@ impl<'a> Context<'a> {
 
     /// Whether an instance is up to date without being asked for. This is no dependency.
     pub fn is_current(&mut self, key: &Key) -> bool {
-        if let Some(frozen) = self.frozen {
+        if let Some(frozen) = self.frozen.filter(|_| self.is_frozen_key(key)) {
             return frozen.get(key, key.hash_code()).is_some();
         }
         self.with_graph(|updater| updater.graph.find(key).map_or(Ok(false), |it| updater.is_current(it)))
@@ -263,6 +271,11 @@ impl<'a> Context<'a> {
         self.climbed.clear();
     }
 
+    /// Whether what is read here will be known to the graph.
+    pub fn keeps_reads(&self) -> bool {
+        self.running.is_some()
+    }
+
     /// Depends on something outside the trees, which [`crate::Change::fire`] names too.
     pub fn read_named(&mut self, name: &str) {
         if self.running.is_none() {
@@ -285,7 +298,8 @@ impl<'a> Context<'a> {
     /// what was kept for the shape that it had. A result must be the same with any state or none.
     pub fn take_state<T: Any>(&mut self) -> Option<Box<T>> {
         const SKIPPED_EDITS: usize = 16;
-        let (number, graph, forest) = (self.running?, &mut *self.world.graph.lock(), self.forest());
+        let number = self.running.filter(|_| !self.is_frozen())?;
+        let (graph, forest) = (&mut *self.world.graph.lock(), self.forest());
         let (key, own) = (graph.key(number), graph.states.remove(&number));
         if own.is_some() || key.subject.space() != Space::Source {
             return own?.downcast().ok();
@@ -299,7 +313,7 @@ impl<'a> Context<'a> {
     }
 
     pub fn keep_state<T: Any + Send>(&mut self, state: Box<T>) {
-        if let Some(number) = self.running {
+        if let Some(number) = self.running.filter(|_| !self.is_frozen()) {
             self.world.graph.lock().states.insert(number, state);
         }
     }

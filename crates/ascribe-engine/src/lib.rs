@@ -82,6 +82,11 @@ pub trait Rules: Any + Send + Sync {
         false
     }
 
+    /// Whether the instances of a rule can do without the graph, in [`Context::at_once`].
+    fn is_transient(&self, _rule: u32) -> bool {
+        true
+    }
+
     /// Whether a node that evaluation made has neither been forgotten nor lost its place in a document.
     fn derived_exists(&self, _node: NodeRef, _forest: &Forest) -> bool {
         false

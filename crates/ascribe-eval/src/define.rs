@@ -91,7 +91,7 @@ fn receive<H: Host>(
 ) -> Outcome {
     let mut received = None;
     if if_known(host.production(node))?.is_some() {
-        let root = host.root(node);
+        let root = equations.program().senders_root(host, node, attribute)?;
         received = gather_sent(equations, host, root, attribute)?.remove(&node);
     }
     Ok(received.unwrap_or_else(|| equations.program().empty_collection(attribute)))
@@ -158,6 +158,16 @@ pub(crate) fn decompose<H: Host>(
 }
 
 impl Program {
+    /// The node under which all stand that may send to this one.
+    pub fn senders_root<H: Host>(
+        &self,
+        host: &mut H,
+        node: NodeRef,
+        attribute: AttributeId,
+    ) -> Result<NodeRef, Fault> {
+        if self.model.is_workspace_wide(attribute) { host.workspace() } else { Ok(host.root(node)) }
+    }
+
     fn contributing_slots(
         &self,
         production: ProductionId,

@@ -112,9 +112,15 @@ pub trait Host {
     /// The root of the document at a path that is already resolved.
     fn document(&mut self, path: &str) -> Option<NodeRef>;
 
-    /// All roots, by path.
-    fn documents(&mut self) -> Vec<NodeRef>;
+    /// The node whose children are the roots, by path. Unknown for a host without documents.
+    fn workspace(&mut self) -> Result<NodeRef, Fault>;
 
+    /// The value that an input has been given.
+    fn input(&mut self, _attribute: AttributeId) -> Option<Value> {
+        None
+    }
+
+    /// For the workspace, its folder with a `/` at the end, or nothing.
     fn path(&mut self, node: NodeRef) -> ascribe_value::Str;
 
     /// `None` leaves the interpreter to list the items and work it out.

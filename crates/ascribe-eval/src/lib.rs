@@ -22,6 +22,7 @@ mod rules;
 mod searches;
 mod sites;
 mod strata;
+mod strays;
 mod survey;
 
 pub use circular::{Cell, Component, Group, Locality, Member, Solution, Solved};
@@ -37,6 +38,7 @@ pub use program::{Extern, Program, whole_string_regex};
 pub use rules::{Finding, Loop};
 pub use sites::{Site, own_list};
 pub use strata::Strata;
+pub use strays::add_stray_checks;
 pub use survey::has_range;
 
 use ascribe_value::Fault;

@@ -4,7 +4,7 @@ use crate::derivation::place;
 use crate::handles::Handles;
 use ascribe::decode::unify_line_ends;
 use ascribe::explain::Instance;
-use ascribe::{Counters, Document, Error, Execution, Grammar, Node, Snapshot, Text, Workspace};
+use ascribe::{Counters, Document, Error, Execution, Node, Role, Snapshot, Text, Workspace};
 use serde::Deserialize;
 use serde_json::{Value as Json, json};
 use std::collections::{HashMap, HashSet};
@@ -14,8 +14,8 @@ use std::time::Instant;
 /// The most diagnostics, and the most instances that ran, in one answer.
 const LISTED: usize = 500;
 
-/// Gives the text of another document that an equation asks for.
-type Read = Box<dyn FnMut(&str) -> Option<String> + Send>;
+/// Gives the text and role of another document that an equation asks for.
+type Read = Box<dyn FnMut(&str) -> Option<(String, Role)> + Send>;
 
 /// One document, and the answers to the page's questions about it.
 pub struct Session {
@@ -24,7 +24,6 @@ pub struct Session {
     /// Counts the edits, so that a page can tell when another has made one.
     version: u64,
     read: Read,
-    tried: HashSet<String>,
     pub(crate) nodes: Handles<Node>,
     pub(crate) instances: Handles<Instance>,
     pub(crate) ran: Ran,
@@ -79,22 +78,20 @@ struct Stretch {
 }
 
 impl Session {
-    /// Opens a text and evaluates its diagnostics. `read` gives the other documents that equations ask for.
+    /// Opens a text in a workspace, and evaluates its diagnostics. `read` gives the other documents that equations ask for.
     pub fn new(
-        grammar: &Grammar,
+        mut workspace: Workspace,
         path: &str,
         text: &str,
-        read: impl FnMut(&str) -> Option<String> + Send + 'static,
+        read: impl FnMut(&str) -> Option<(String, Role)> + Send + 'static,
     ) -> Result<Session, Error> {
         let started = Instant::now();
-        let mut workspace = Workspace::new(grammar);
         let document = workspace.open(path, &unify_line_ends(text))?;
         let mut session = Session {
             workspace,
             document,
             version: 0,
             read: Box::new(read),
-            tried: HashSet::new(),
             nodes: Handles::new(),
             instances: Handles::new(),
             ran: Ran::default(),
@@ -139,10 +136,10 @@ impl Session {
             let snapshot = self.workspace.snapshot();
             let answer = question(self, &snapshot);
             let mut has_opened = false;
-            for path in snapshot.missing_documents().unwrap_or_default() {
-                if let Some(text) = self.tried.insert(path.clone()).then(|| (self.read)(&path)).flatten() {
-                    has_opened |= self.workspace.open(&path, &text).is_ok();
-                }
+            for path in self.workspace.take_missing_documents() {
+                let Some((text, role)) = (self.read)(&path) else { continue };
+                let parsed = self.workspace.grammar().parse(&text);
+                has_opened |= parsed.and_then(|it| self.workspace.open_parsed(&path, it, role)).is_ok();
             }
             if !has_opened {
                 return answer;

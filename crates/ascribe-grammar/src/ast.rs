@@ -37,6 +37,9 @@ pub(crate) struct Items {
     pub inverses: Vec<Inverse>,
     pub attributes: Vec<Attribute>,
     pub attribute_extensions: Vec<(Name, Hosts)>,
+    pub inputs: Vec<Input>,
+    /// Each with its keyword.
+    pub workspace_blocks: Vec<(Span, Block)>,
     pub unique_solution: bool,
     pub contracts: Vec<(Name, Vec<Clause>)>,
     pub modules: Vec<Module>,
@@ -63,7 +66,7 @@ impl Items {
         merge!(
             headers imports extensions starts tokens token_sets soft modes brackets forks displays precedence prefer_shift productions
             production_extensions records enums aliases host_types functions inverses attributes
-            attribute_extensions contracts modules inlined together editor docs lost_words;
+            attribute_extensions inputs workspace_blocks contracts modules inlined together editor docs lost_words;
             ignore_case allow_conflicts unique_solution incomplete
         );
     }
@@ -270,6 +273,16 @@ pub(crate) struct Attribute {
     pub default: Option<Expr>,
     /// The bottom value, and the name after `within`.
     pub circular: Option<(Expr, Option<Name>)>,
+    /// Whether a sent collection has `within workspace`.
+    pub is_workspace_wide: bool,
+    pub extent: Span,
+}
+
+/// `input name: ty = default;`
+pub(crate) struct Input {
+    pub name: Name,
+    pub ty: TypeExpr,
+    pub default: Expr,
     pub extent: Span,
 }
 

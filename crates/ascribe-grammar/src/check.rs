@@ -16,6 +16,7 @@ mod lexing;
 mod modules;
 mod nonterminals;
 mod tokens;
+mod workspace;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -59,19 +60,23 @@ pub(crate) fn check(gathered: Gathered) -> Loaded {
     checker.declare_nonterminals();
     checker.declare_modules();
     checker.choose_start();
+    checker.declare_workspace();
     checker.declare_types();
     let declared_records = checker.model.records.len();
     checker.declare_attributes();
     checker.declare_functions();
+    checker.declare_inputs();
     checker.attach_blocks();
     checker.check_functions();
     checker.check_attribute_bodies();
+    checker.define_inputs();
     checker.check_productions();
     checker.check_contracts();
     checker.instantiate_generics();
     checker.check_specifications();
     checker.check_module_hints();
     checker.check_editor();
+    checker.finish_workspace();
     let syntax = checker.build_syntax();
 
     let Checker { mut model, mut findings, lost, .. } = checker;

@@ -7,6 +7,7 @@ mod expr;
 mod roots;
 mod spelling;
 mod types;
+mod workspace;
 
 use ascribe_syntax::lines::{self, Position};
 use ascribe_syntax::ropey::Rope;
@@ -16,6 +17,7 @@ pub use builtins::Builtin;
 pub use expr::*;
 pub use roots::{ProductionPart, RootPlace};
 pub use types::*;
+pub use workspace::{DOCUMENTS_SLOT, Workspace};
 
 /// An index into [`Model::attributes`].
 pub type AttributeId = usize;
@@ -33,10 +35,12 @@ pub struct Model {
     pub extensions: Vec<String>,
     pub start: NonterminalId,
     /// Nonterminals and productions of the concrete syntax have the same ids here and there.
-    /// Modules and their decompositions come after them, and are not in it.
+    /// Modules and their decompositions, and last the workspace, come after them, and are not in it.
     pub syntax: ascribe_syntax::spec::SyntaxSpec,
     pub nonterminals: Vec<Nonterminal>,
     pub productions: Vec<Production>,
+    /// `None` if the grammar has no use for it.
+    pub workspace: Option<Workspace>,
     pub attributes: Vec<Attribute>,
     pub functions: Vec<Function>,
     pub records: Vec<Record>,
@@ -161,7 +165,7 @@ pub enum AttributeKind {
     Inherited,
     /// Gathered from the subtree, except where a production has an equation for it.
     Collected,
-    /// Gathered from the contributions of the document that name the node.
+    /// Gathered from the contributions that name the node: those of its document, or of [all](Workspace::sent).
     Sent,
     Relational,
 }

@@ -8,6 +8,7 @@ mod productions;
 mod statements;
 mod strings;
 mod syntax;
+mod workspace;
 
 use std::ops::Range;
 

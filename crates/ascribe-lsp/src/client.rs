@@ -14,6 +14,7 @@ pub(crate) struct Client {
     pub(crate) refreshes_tokens: bool,
     pub(crate) refreshes_hints: bool,
     pub(crate) watches_files: bool,
+    pub(crate) shows_progress: bool,
     pub(crate) related_information: bool,
     pub(crate) nested_symbols: bool,
     /// Whether it knows the symbol kinds after `Array`.
@@ -37,6 +38,7 @@ impl Client {
             refreshes_tokens: has("/workspace/semanticTokens/refreshSupport"),
             refreshes_hints: has("/workspace/inlayHint/refreshSupport"),
             watches_files: has("/workspace/didChangeWatchedFiles/dynamicRegistration"),
+            shows_progress: has("/window/workDoneProgress"),
             related_information: has("/textDocument/publishDiagnostics/relatedInformation")
                 || has("/textDocument/diagnostic/relatedInformation"),
             nested_symbols: has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),

@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 
-use ascribe::{Error, Problem, Severity, Snapshot};
+use ascribe::{Error, Problem, Role, Severity, Snapshot};
 use lsp_types::{Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, NumberOrString, Range, Uri};
+use rayon::prelude::*;
 use serde_json::json;
 
 use crate::failure::Failure;
@@ -13,6 +14,9 @@ use crate::uri::{is_grammar, uri_of};
 use crate::view::{Subject, View, source_key};
 
 const NONE: &str = "[]";
+
+/// So many closed files are checked in one go, on all cores.
+const CLOSED_AT_ONCE: usize = 64;
 
 #[derive(Default)]
 pub(crate) struct Publisher {
@@ -38,33 +42,60 @@ impl Publisher {
     }
 }
 
-/// What a worker found, with the files that equations asked for in vain.
-pub(crate) struct Checked(Found, Vec<String>);
+/// What a worker found, with [`crate::intake::Intake::rounds`] when it started.
+pub(crate) struct Checked(Found, u64);
 
 enum Found {
-    /// The diagnostics of a file, as JSON.
-    File(String, Result<String, Failure>),
+    /// The diagnostics of files, as JSON.
+    Files(Vec<(String, Result<String, Failure>)>),
     /// The files that changes to others have reached.
     Sweep(Result<Vec<String>, Failure>),
 }
 
 impl Server {
+    /// First come the open files, then the reading of the others, and then their diagnostics.
     pub(crate) fn start_checking(&mut self) {
         while !self.publisher.is_busy() {
             let files = &mut self.files;
-            let open = files.dirty.iter().find(|&key| files.buffers.contains_key(key)).cloned();
-            if open.is_none() && std::mem::take(&mut files.has_changed) && files.spans_documents() {
-                return self.spawn_check(None, |view| Found::Sweep(guarded(|| sweep(view))));
+            let is_whole = files.intake.is_done();
+            let is_ready = |key: &&String| is_whole || !files.lists_documents || is_grammar(key);
+            if let Some(key) =
+                files.buffers.keys().filter(is_ready).find(|it| files.dirty.contains(*it)).cloned()
+            {
+                files.dirty.remove(&key);
+                match self.client.pulls_diagnostics {
+                    true => self.clear(&key),
+                    false => self.spawn_checks(vec![key]),
+                }
+            } else if !is_whole {
+                return;
+            } else if std::mem::take(&mut files.has_changed) && files.spans_documents() {
+                let view = self.view(None, false);
+                self.spawn(view.snapshot.clone(), move || Found::Sweep(guarded(|| sweep(&view))));
+            } else if files.dirty.is_empty() {
+                return;
+            } else {
+                files.heed_memory();
+                self.check_closed();
             }
-            let Some(key) = open.or_else(|| files.dirty.first().cloned()) else { return };
-            files.dirty.remove(&key);
-            let is_open = files.buffers.contains_key(&key);
-            let is_pushed =
-                if is_open { !self.client.pulls_diagnostics } else { files.listed.contains(&key) };
-            if is_pushed {
-                let checked = key.clone();
-                self.spawn_check(Some(&key), |view| Found::File(checked, guarded(|| to_json(view))));
-            } else if is_grammar(&key) && !is_open {
+        }
+    }
+
+    fn check_closed(&mut self) {
+        let mut keys = Vec::new();
+        while keys.len() < CLOSED_AT_ONCE
+            && let Some(key) = self.files.dirty.pop_first()
+        {
+            let files = &self.files;
+            if files.buffers.contains_key(&key) {
+                self.files.dirty.insert(key);
+                break;
+            } else if files.documents.contains_key(&key)
+                && !files.is_library(&key)
+                && files.intake.limit().is_none()
+            {
+                keys.push(key);
+            } else if is_grammar(&key) {
                 let view = self.view(None, false);
                 let own = self.grammar.problems().iter().filter(|problem| source_key(&problem.source) == key);
                 self.publish(&key, &json!(of_problems(&view, &key, own)).to_string());
@@ -72,33 +103,68 @@ impl Server {
                 self.clear(&key);
             }
         }
+        if !keys.is_empty() {
+            self.spawn_checks(keys);
+        }
     }
 
-    fn spawn_check(&mut self, key: Option<&str>, check: impl FnOnce(&View) -> Found + Send + 'static) {
-        let view = self.view(key, false);
-        self.publisher.running = Some(view.snapshot.clone());
-        self.pool.check(move || Event::Checked(Checked(check(&view), view.missing())));
+    fn spawn_checks(&mut self, keys: Vec<String>) {
+        // All have one snapshot, so that all can be cancelled.
+        let first = self.view(keys.first().map(String::as_str), false);
+        let view = |key: &String| match first.snapshot.clone().zip(self.files.documents.get(key)) {
+            Some((snapshot, &document)) => {
+                View { subject: Subject::Document(snapshot, document), ..first.clone() }
+            }
+            None => first.clone(),
+        };
+        let views = Vec::from_iter(keys.into_iter().map(|key| (view(&key), key)));
+        let check = |(view, key): (View, String)| (key, guarded(|| to_json(&view)));
+        self.spawn(first.snapshot, move || match views.len() {
+            1 => Found::Files(views.into_iter().map(check).collect()),
+            _ => Found::Files(views.into_par_iter().map(check).collect()),
+        });
     }
 
-    pub(crate) fn checked(&mut self, Checked(found, missing): Checked) {
+    fn spawn(&mut self, snapshot: Option<Snapshot>, work: impl FnOnce() -> Found + Send + 'static) {
+        let rounds = self.files.intake.rounds;
+        self.publisher.running = Some(snapshot);
+        self.pool.check(move || Event::Checked(Checked(work(), rounds)));
+    }
+
+    pub(crate) fn checked(&mut self, Checked(found, rounds): Checked) {
         (self.publisher.running, self.publisher.is_stopping) = (None, false);
-        let is_early = self.files.read_missing(&missing);
+        self.files.read_missing();
         match found {
             Found::Sweep(Ok(keys)) => self.files.dirty.extend(keys),
             Found::Sweep(Err(failure)) if failure.is_interruption() => self.files.has_changed = true,
             // A document that cannot be evaluated says so in its own diagnostics.
             Found::Sweep(Err(_)) => self.files.dirty.extend(self.files.documents.keys().cloned()),
-            Found::File(key, result) if is_early || result.as_ref().is_err_and(Failure::is_interruption) => {
-                self.files.dirty.insert(key);
+            Found::Files(results) => {
+                let is_early = rounds != self.files.intake.rounds;
+                results.into_iter().for_each(|(key, result)| self.checked_file(key, result, is_early));
             }
-            Found::File(key, _) if self.files.dirty.contains(&key) => {}
-            Found::File(key, Ok(diagnostics)) => self.publish(&key, &diagnostics),
-            Found::File(key, Err(failure)) => {
+        }
+        self.start_requests();
+    }
+
+    /// A result `is_early` if files have been read since that it may have lacked.
+    fn checked_file(&mut self, key: String, result: Result<String, Failure>, is_early: bool) {
+        let files = &mut self.files;
+        match result {
+            _ if is_early || result.as_ref().is_err_and(Failure::is_interruption) => {
+                _ = files.dirty.insert(key)
+            }
+            _ if files.dirty.contains(&key) => {}
+            // It is only imported. Now that it has been checked, a sweep no longer gives it.
+            Ok(_) if !files.buffers.contains_key(&key) && !files.intake.listing.files.contains(&key) => {
+                self.clear(&key)
+            }
+            Ok(diagnostics) => self.publish(&key, &diagnostics),
+            Err(failure) => {
                 self.output.log(&format!("`{key}` is not checked: {}", failure.message));
                 self.clear(&key);
             }
         }
-        self.start_requests();
     }
 
     fn publish(&mut self, key: &str, diagnostics: &str) {
@@ -141,6 +207,13 @@ fn sweep(view: &View) -> Result<Vec<String>, Failure> {
 pub(crate) fn to_json(view: &View) -> Result<String, Failure> {
     let diagnostics = match &view.subject {
         Subject::Nothing => Vec::new(),
+        Subject::Document(snapshot, document) if snapshot.role(*document)? == Role::Library => Vec::new(),
+        Subject::Document(snapshot, document) if let Some(limit) = &view.limit => {
+            let message =
+                format!("only the syntax is checked, because the checks read all files and {limit}");
+            let notice = diagnostic(Range::default(), Severity::Warning, "limit", message);
+            [vec![notice], of_document(view, &snapshot.syntax_errors(*document)?)?].concat()
+        }
         Subject::Document(snapshot, document) => match snapshot.diagnostics(*document) {
             Ok(diagnostics) => of_document(view, &diagnostics)?,
             Err(error @ Error::Cancelled) => return Err(error.into()),

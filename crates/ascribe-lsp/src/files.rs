@@ -1,4 +1,4 @@
-//! The files that the server holds: the editor's buffers, and what it reads from disk.
+//! The files that the server holds: the editor's buffers, and what it [reads from disk](crate::intake).
 //!
 //! A document has LF for every line end, as in the commands. That changes no line or column.
 
@@ -7,12 +7,14 @@ use std::path::Path;
 use std::sync::Arc;
 
 use ascribe::decode::unify_line_ends;
-use ascribe::{Document, Grammar, Text, Workspace};
+use ascribe::{Document, Error, Grammar, Role, Text, Workspace};
+use ascribe_project::{Settings, Watcher};
 use lsp_types::{TextDocumentContentChangeEvent, Uri};
 
-use crate::disk;
+use crate::Options;
+use crate::intake::Intake;
 use crate::positions::{Encoding, Lines};
-use crate::uri::{has_extension, is_grammar, uri_of};
+use crate::uri::is_grammar;
 
 /// A file that is open in the editor.
 pub(crate) struct Buffer {
@@ -22,18 +24,17 @@ pub(crate) struct Buffer {
     pub(crate) text: Text,
 }
 
-#[derive(Default)]
 pub(crate) struct Files {
     /// `None` until a grammar has loaded.
     pub(crate) workspace: Option<Workspace>,
+    pub(crate) settings: Settings,
     pub(crate) buffers: BTreeMap<String, Buffer>,
-    pub(crate) documents: BTreeMap<String, Document>,
+    pub(crate) documents: HashMap<String, Document>,
+    /// Those of the buffers, which the editor may spell in its own way.
     pub(crate) uris: Arc<HashMap<Document, Uri>>,
-    pub(crate) folders: Vec<String>,
-    /// The files of the language in the folders.
-    pub(crate) listed: BTreeSet<String>,
-    /// Those that have not been read yet.
-    pub(crate) unread: BTreeSet<String>,
+    pub(crate) intake: Intake,
+    /// Whether the grammar goes through all documents, so that no result is right until all are there.
+    pub(crate) lists_documents: bool,
     /// The files whose diagnostics are to be worked out again.
     pub(crate) dirty: BTreeSet<String>,
     /// Whether a document has changed since it was last asked which others that reached.
@@ -41,29 +42,87 @@ pub(crate) struct Files {
     /// Whether something has changed that the editor did not type.
     pub(crate) needs_refresh: bool,
     pub(crate) warnings: Vec<String>,
-    /// The files that are not tried again until the disk changes.
-    unreadable: BTreeSet<String>,
     /// What the user has been warned of already.
-    refused: BTreeSet<String>,
-    is_over_limit: bool,
+    told: BTreeSet<String>,
 }
 
 impl Files {
+    pub(crate) fn new(options: &Options, watcher: Watcher) -> Files {
+        Files {
+            workspace: None,
+            settings: Settings::default(),
+            buffers: BTreeMap::new(),
+            documents: HashMap::new(),
+            uris: Arc::default(),
+            intake: Intake::new(options, watcher),
+            lists_documents: false,
+            dirty: BTreeSet::new(),
+            has_changed: false,
+            needs_refresh: false,
+            warnings: Vec::new(),
+            told: BTreeSet::new(),
+        }
+    }
+
     pub(crate) fn spans_documents(&self) -> bool {
         self.workspace.as_ref().is_some_and(|workspace| workspace.grammar().spans_documents())
     }
 
     /// Starts afresh with another grammar.
     pub(crate) fn restart(&mut self, grammar: &Grammar) {
-        self.workspace = Some(Workspace::new(grammar));
-        self.documents.clear();
+        self.workspace = Some(self.settings.workspace(grammar));
+        self.lists_documents = grammar.lists_documents();
+        self.dirty.extend(self.documents.drain().map(|it| it.0));
         self.uris = Arc::default();
-        self.needs_refresh = true;
+        self.set_inputs();
         for key in Vec::from_iter(self.buffers.keys().cloned()) {
             self.take_buffer(&key);
         }
-        self.unread.clone_from(&self.listed);
-        self.scan();
+        self.read_all_again();
+    }
+
+    /// Takes other settings, and keeps what it can.
+    pub(crate) fn adopt(&mut self, settings: Settings) {
+        let old = std::mem::replace(&mut self.settings, settings);
+        let Some(grammar) = self.workspace.as_ref().map(|it| it.grammar().clone()) else { return };
+        if (&old.folder, &old.libraries) != (&self.settings.folder, &self.settings.libraries) {
+            return self.restart(&grammar);
+        }
+        if old.inputs != self.settings.inputs {
+            self.set_inputs();
+        }
+        if old.sources != self.settings.sources {
+            self.look_at_disk();
+        }
+    }
+
+    fn set_inputs(&mut self) {
+        let Some(workspace) = &mut self.workspace else { return };
+        let (grammar, mut values) = (workspace.grammar().clone(), HashMap::new());
+        for value in self.settings.values(&grammar) {
+            match value {
+                Ok((name, value)) => _ = values.insert(name, value),
+                Err(problem) => self.warnings.push(format!("A setting is ignored: {problem}")),
+            }
+        }
+        for input in grammar.inputs() {
+            _ = workspace.set_input(input.name(), values.get(input.name()));
+        }
+        (self.has_changed, self.needs_refresh) = (true, true);
+        if !grammar.spans_documents() {
+            self.dirty.extend(self.documents.keys().cloned());
+        }
+    }
+
+    pub(crate) fn is_library(&self, key: &str) -> bool {
+        self.settings.is_library(Path::new(key))
+    }
+
+    /// Tells the user, once.
+    pub(crate) fn warn(&mut self, warning: String) {
+        if self.told.insert(warning.clone()) {
+            self.warnings.push(warning);
+        }
     }
 
     pub(crate) fn open(&mut self, key: &str, buffer: Buffer) {
@@ -93,87 +152,10 @@ impl Files {
 
     pub(crate) fn close(&mut self, key: &str) {
         self.buffers.remove(key);
-        if self.listed.contains(key) { self.read(key) } else { self.forget(key) }
-    }
-
-    /// Follows the creation, change or deletion of files and folders on disk.
-    pub(crate) fn follow_disk(&mut self, keys: &[String]) {
-        for key in keys {
-            let held = within(&self.documents, key).map(|(held, _)| held).chain(self.listed.get(key));
-            for held in BTreeSet::from_iter(held.cloned()) {
-                self.read(&held);
-            }
+        if let Some(document) = self.documents.get(key) {
+            Arc::make_mut(&mut self.uris).remove(document);
         }
-        if keys.iter().any(|key| self.may_change_listing(key)) {
-            self.scan();
-        }
-        self.unreadable.clear();
-        // A file that an equation asked for in vain may be there now.
-        self.has_changed = true;
-    }
-
-    /// Builds and version control touch many files, and most of that needs no look at the folders.
-    fn may_change_listing(&self, key: &str) -> bool {
-        let path = Path::new(key);
-        let inside = self.folders.iter().filter_map(|folder| path.strip_prefix(folder).ok());
-        let mut parents = inside.map(|path| path.parent().into_iter().flatten());
-        let is_visible =
-            parents.any(|mut names| names.all(|name| !name.as_encoded_bytes().starts_with(b".")));
-        let is_own = self.extensions().iter().any(|extension| has_extension(key, extension));
-        let folder = format!("{key}/");
-        let had_files = self.listed.range(folder.clone()..).next().is_some_and(|it| it.starts_with(&folder));
-        let is_new_or_gone = is_own && self.listed.contains(key) != path.is_file();
-        had_files || is_visible && (is_new_or_gone || path.is_dir() || key.ends_with("ignore"))
-    }
-
-    /// Lists the folders again.
-    pub(crate) fn scan(&mut self) {
-        let (listed, warning) = disk::list(&self.folders, &self.extensions());
-        let was_over_limit = std::mem::replace(&mut self.is_over_limit, warning.is_some());
-        self.warnings.extend(warning.filter(|_| !was_over_limit));
-        self.unread.extend(listed.difference(&self.listed).cloned());
-        let before = std::mem::replace(&mut self.listed, listed);
-        for key in before {
-            if !self.listed.contains(&key) && !self.buffers.contains_key(&key) {
-                self.forget(&key);
-            }
-        }
-    }
-
-    /// Reads so many of the unread files.
-    pub(crate) fn read_some(&mut self, count: usize) {
-        for key in Vec::from_iter(self.unread.iter().take(count).cloned()) {
-            self.read(&key);
-        }
-    }
-
-    /// Reads the files that equations asked for, and says whether there were any.
-    pub(crate) fn read_missing(&mut self, keys: &[String]) -> bool {
-        let before = self.documents.len();
-        for key in keys {
-            if !self.documents.contains_key(key) && Path::new(key).is_file() && !self.unreadable.contains(key)
-            {
-                self.read(key);
-            }
-        }
-        self.documents.len() > before
-    }
-
-    /// Takes a file's text from disk, unless the editor has it open.
-    pub(crate) fn read(&mut self, key: &str) {
-        self.unread.remove(key);
-        if self.buffers.contains_key(key) {
-            return;
-        }
-        self.needs_refresh |= self.spans_documents();
-        if disk::text(key).is_none_or(|text| self.set(key, uri_of(key), &text).is_err()) {
-            self.unreadable.insert(key.to_owned());
-            self.forget(key);
-        }
-    }
-
-    fn extensions(&self) -> Vec<String> {
-        self.workspace.as_ref().map(|workspace| workspace.grammar().extensions().to_vec()).unwrap_or_default()
+        self.take_from_disk(key);
     }
 
     fn take_buffer(&mut self, key: &str) {
@@ -182,49 +164,47 @@ impl Files {
             return self.touch(key);
         }
         let (uri, text) = (buffer.uri.clone(), buffer.text.to_string());
-        if let Err(error) = self.set(key, uri, &unify_line_ends(&text)) {
-            if self.refused.insert(key.to_owned()) {
-                self.warnings.push(format!("`{key}` is not checked: {error}"));
+        match self.set(key, &unify_line_ends(&text), Role::Edited) {
+            Ok(Some(document)) if self.uris.get(&document) != Some(&uri) => {
+                Arc::make_mut(&mut self.uris).insert(document, uri);
             }
-            self.forget(key);
+            Ok(_) => {}
+            Err(error) => {
+                self.warn(format!("`{key}` is not checked: {error}"));
+                self.forget(key);
+            }
         }
     }
 
-    fn set(&mut self, key: &str, uri: Uri, text: &str) -> Result<(), ascribe::Error> {
+    /// Gives a file's document a text, and a role unless it is a library.
+    pub(crate) fn set(&mut self, key: &str, text: &str, role: Role) -> Result<Option<Document>, Error> {
         self.touch(key);
-        let Some(workspace) = &mut self.workspace else { return Ok(()) };
-        let document = match self.documents.get(key) {
-            Some(&document) => workspace.set_text(document, text).map(|()| document)?,
-            None => workspace.open(key, text)?,
+        let Some(workspace) = &mut self.workspace else { return Ok(None) };
+        let role = self.settings.role(Path::new(key), role);
+        let Some(&document) = self.documents.get(key) else {
+            let document = workspace.open_parsed(key, workspace.grammar().parse(text)?, role)?;
+            self.documents.insert(key.to_owned(), document);
+            return Ok(Some(document));
         };
-        self.documents.insert(key.to_owned(), document);
-        if self.uris.get(&document) != Some(&uri) {
-            Arc::make_mut(&mut self.uris).insert(document, uri);
+        if workspace.text(document)?.to_string() != text {
+            workspace.set_text(document, text)?;
         }
-        Ok(())
+        workspace.set_role(document, role).map(|()| Some(document))
     }
 
-    fn forget(&mut self, key: &str) {
+    pub(crate) fn forget(&mut self, key: &str) {
         self.touch(key);
-        self.unread.remove(key);
         if let Some((workspace, document)) = self.workspace.as_mut().zip(self.documents.remove(key)) {
             _ = workspace.close(document);
-            Arc::make_mut(&mut self.uris).remove(&document);
+            if self.uris.contains_key(&document) {
+                Arc::make_mut(&mut self.uris).remove(&document);
+            }
             self.needs_refresh |= workspace.grammar().spans_documents();
         }
     }
 
-    fn touch(&mut self, key: &str) {
+    pub(crate) fn touch(&mut self, key: &str) {
         self.dirty.insert(key.to_owned());
         self.has_changed = true;
     }
-}
-
-/// The entry of a file, or those below a folder.
-fn within<'a, T>(
-    entries: &'a BTreeMap<String, T>,
-    key: &str,
-) -> impl Iterator<Item = (&'a String, &'a T)> + use<'a, T> {
-    // `0` is the character after `/`.
-    entries.get_key_value(key).into_iter().chain(entries.range(format!("{key}/")..format!("{key}0")))
 }

@@ -9,7 +9,7 @@ use crate::disk;
 use crate::uri::key_of_path;
 
 pub(crate) struct Served {
-    key: String,
+    pub(crate) key: String,
     pub(crate) loader: Loader,
     pub(crate) good: Option<Grammar>,
     pub(crate) error: Option<GrammarError>,
@@ -28,7 +28,7 @@ impl Served {
     pub(crate) fn load(&mut self) {
         // Read before loading, so that a save in between shows as a change.
         for (key, bytes) in &mut self.sources {
-            *bytes = disk::bytes(key);
+            *bytes = disk::bytes(key).ok().flatten();
         }
         match self.loader.load(&self.key) {
             Ok(grammar) => (self.good, self.error) = (Some(grammar), None),
@@ -37,12 +37,12 @@ impl Served {
         let loaded = self.good.iter().flat_map(Grammar::files);
         let blamed = self.problems().iter().map(|problem| problem.source.path.as_str());
         for key in Vec::from_iter(loaded.chain(blamed).map(|path| key_of_path(Path::new(path)))) {
-            self.sources.entry(key).or_insert_with_key(|key| disk::bytes(key));
+            self.sources.entry(key).or_insert_with_key(|key| disk::bytes(key).ok().flatten());
         }
     }
 
     pub(crate) fn has_changed(&self) -> bool {
-        self.sources.iter().any(|(key, bytes)| disk::bytes(key) != *bytes)
+        self.sources.iter().any(|(key, bytes)| disk::bytes(key).ok().flatten() != *bytes)
     }
 
     /// Every file that it has or had.

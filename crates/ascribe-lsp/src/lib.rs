@@ -10,9 +10,13 @@ mod failure;
 mod features;
 mod files;
 mod grammar;
+mod intake;
+mod listing;
 mod notifications;
 mod pool;
 mod positions;
+mod progress;
+mod project;
 mod requests;
 mod server;
 mod transport;
@@ -23,6 +27,23 @@ use std::io::{self, BufReader, Read, Write};
 use std::path::Path;
 
 use ascribe::{GrammarError, Loader};
+use ascribe_project::{Settings, Watcher};
+
+/// What the command line says beside the grammar.
+#[derive(Clone, Debug)]
+pub struct Options {
+    /// They count on top of those of the project file.
+    pub settings: Settings,
+    /// The bytes of memory, and the number of files, at which no more of the project is taken in.
+    pub memory: Option<u64>,
+    pub files: usize,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options { settings: Settings::default(), memory: None, files: 250_000 }
+    }
+}
 
 /// How a session ended.
 #[derive(Debug)]
@@ -40,6 +61,7 @@ pub enum Ending {
 pub fn serve(
     grammar: &Path,
     loader: Loader,
+    options: Options,
     input: impl Read + Send + 'static,
     output: impl Write + 'static,
 ) -> io::Result<Ending> {
@@ -49,6 +71,10 @@ pub fn serve(
     }
     let (sender, events) = crossbeam_channel::unbounded();
     let pool = pool::Pool::start(&sender)?;
+    let disk = sender.clone();
+    let files =
+        files::Files::new(&options, Watcher::new(move |paths| _ = disk.send(server::Event::Disk(paths))));
+    let project = project::Project::new(options.settings);
     std::thread::Builder::new().name("reader".into()).spawn(move || {
         let mut input = BufReader::new(input);
         while let Some(message) = transport::read(&mut input) {
@@ -58,5 +84,5 @@ pub fn serve(
         }
         _ = sender.send(server::Event::Closed);
     })?;
-    server::Server::new(grammar, transport::Output::new(output), pool, events).run()
+    server::Server::new(grammar, project, files, transport::Output::new(output), pool, events).run()
 }

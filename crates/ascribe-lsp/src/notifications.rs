@@ -1,4 +1,6 @@
-//! What the client tells the server: edits, saves, folders and changes on disk.
+//! What the client tells the server: edits, saves, settings, folders and changes on disk.
+
+use std::path::Path;
 
 use ascribe::Text;
 use lsp_server::{ErrorCode, Notification};
@@ -50,10 +52,16 @@ impl Server {
                 let key =
                     self.before_edit(&from_value::<DidCloseTextDocumentParams>(params)?.text_document.uri);
                 self.files.close(&key);
+                self.files.drop_imports();
             }
             "textDocument/didSave" => {
                 let saved = from_value::<DidSaveTextDocumentParams>(params)?.text_document.uri;
                 self.follow_disk(&[key_of(&saved)]);
+                self.files.drop_imports();
+            }
+            "workspace/didChangeConfiguration" => {
+                self.project.configure(&params["settings"]);
+                self.adopt_settings();
             }
             "workspace/didChangeWatchedFiles" => {
                 let changes = from_value::<DidChangeWatchedFilesParams>(params)?.changes;
@@ -61,11 +69,11 @@ impl Server {
             }
             "workspace/didChangeWorkspaceFolders" => {
                 let event = from_value::<DidChangeWorkspaceFoldersParams>(params)?.event;
-                self.files
+                self.project
                     .folders
                     .retain(|key| event.removed.iter().all(|folder| key_of(&folder.uri) != *key));
-                self.files.folders.extend(event.added.iter().map(|folder| key_of(&folder.uri)));
-                self.files.scan();
+                self.project.folders.extend(event.added.iter().map(|folder| key_of(&folder.uri)));
+                self.adopt_project();
             }
             _ => {}
         }
@@ -95,7 +103,7 @@ impl Server {
         key
     }
 
-    fn follow_disk(&mut self, keys: &[String]) {
+    pub(crate) fn follow_disk(&mut self, keys: &[String]) {
         if keys.iter().any(|key| is_grammar(key)) {
             self.forget_drafts();
             // A broken grammar may lack an import, of which it knows no file to compare.
@@ -103,6 +111,9 @@ impl Server {
                 self.reload();
             }
         }
-        self.files.follow_disk(keys);
+        if keys.iter().any(|key| Path::new(key).ends_with(ascribe_project::FILE_NAME)) {
+            self.adopt_project();
+        }
+        keys.iter().for_each(|key| self.files.follow_disk(key));
     }
 }

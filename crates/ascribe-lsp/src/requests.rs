@@ -5,6 +5,8 @@
 //!
 //! A question that is stopped needs the workspace to itself for a moment, and holds up all later ones until
 //! it has had it. So the workers are stopped together, and no request starts until they are all back.
+//!
+//! A request whose answer depends on all files waits until they have been [taken in](crate::intake).
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -18,6 +20,8 @@ use crate::server::{Event, Server};
 use crate::uri::key_of;
 
 const PULL: &str = "textDocument/diagnostic";
+const REFERENCES: &str = "textDocument/references";
+const RENAME: &str = "textDocument/rename";
 
 /// A client may use an id again, so a request goes by a ticket of its own.
 #[derive(Default)]
@@ -40,12 +44,17 @@ struct Pending {
 pub(crate) struct Answer {
     ticket: u64,
     result: Result<String, Failure>,
-    missing: Vec<String>,
+    /// [`crate::intake::Intake::rounds`] when it was started.
+    rounds: u64,
 }
 
 impl Requests {
     pub(crate) fn is_empty(&self) -> bool {
         self.pending.is_empty()
+    }
+
+    pub(crate) fn is_running(&self) -> bool {
+        !self.running.is_empty()
     }
 
     pub(crate) fn interrupt(&mut self) {
@@ -69,6 +78,9 @@ impl Server {
         };
         let uri = request.params.pointer("/textDocument/uri").and_then(|uri| uri.as_str()?.parse().ok());
         let key = uri.map(|uri| key_of(&uri));
+        if request.method == RENAME && self.files.spans_documents() {
+            self.files.look_at_disk();
+        }
         self.requests.tickets += 1;
         self.requests
             .pending
@@ -93,33 +105,55 @@ impl Server {
     fn start(&mut self, ticket: u64) {
         let Pending { request, handler, key, .. } = &self.requests.pending[&ticket];
         let (handler, params, key) = (*handler, request.params.clone(), key.clone());
+        let (spans, is_rename) = (self.files.spans_documents(), request.method == RENAME);
+        let is_search = key.is_none() || (spans && (is_rename || request.method == REFERENCES));
+        if (is_search || self.files.lists_documents) && !self.files.intake.is_done() {
+            return;
+        }
+        if let Some(cause) = self.files.intake.shortfall().filter(|_| is_search) {
+            if is_rename {
+                let message = format!("some uses may be missed, because {cause}");
+                self.output.respond(Some(&request.id), Err(Failure::new(ErrorCode::RequestFailed, message)));
+                self.requests.pending.remove(&ticket);
+                return;
+            }
+            self.files.warnings.push(format!("The list may be incomplete, because {cause}."));
+        }
         // A pull hides from the next sweep that the document's diagnostics have changed.
-        if request.method == PULL && self.files.spans_documents() {
+        if request.method == PULL && spans {
             self.files.dirty.extend(key.clone());
         }
-        match key.as_ref().filter(|_| !self.files.spans_documents()) {
-            Some(key) if self.files.unread.contains(key) => self.files.read(key),
-            Some(_) => {}
-            None => self.files.read_some(usize::MAX),
+        if let Some(key) = key.as_ref().filter(|it| !self.files.buffers.contains_key(*it)) {
+            if !self.files.intake.listing.is_done() {
+                return;
+            }
+            self.files.refresh(key);
         }
-        let is_rename = request.method == "textDocument/rename";
-        let view = self.view(key.as_deref(), is_rename);
+        let (view, rounds) = (self.view(key.as_deref(), is_rename), self.files.intake.rounds);
         self.requests.running.insert(ticket, view.snapshot.clone());
         self.pool.answer(move || {
             let result = guarded(|| handler(&view, params));
-            Event::Answered(Answer { ticket, result, missing: view.missing() })
+            Event::Answered(Answer { ticket, result, rounds })
         });
     }
 
-    pub(crate) fn answered(&mut self, Answer { ticket, result, missing }: Answer) {
+    pub(crate) fn answered(&mut self, Answer { ticket, result, rounds }: Answer) {
         self.requests.running.remove(&ticket);
         let was_told = self.requests.stopping.remove(&ticket);
         let is_interrupted = result.as_ref().is_err_and(Failure::is_interruption);
         if is_interrupted && !was_told {
             self.interrupt();
         }
+        self.files.read_missing();
+        // The edits must be for what is on disk now, and not when the request came.
+        let is_rename = self.requests.pending.get(&ticket).is_some_and(|it| it.request.method == RENAME);
+        let is_overtaken = is_rename && self.files.spans_documents() && {
+            self.files.compare_stamps();
+            !self.files.intake.is_done()
+        };
         if !is_interrupted
-            && !self.files.read_missing(&missing)
+            && !is_overtaken
+            && rounds == self.files.intake.rounds
             && let Some(pending) = self.requests.pending.remove(&ticket)
         {
             self.output.respond(Some(&pending.request.id), result);

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, VecDeque};
 use std::io;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -16,12 +17,14 @@ use crate::failure::Failure;
 use crate::files::Files;
 use crate::grammar::Served;
 use crate::pool::Pool;
+use crate::progress::Progress;
+use crate::project::Project;
 use crate::requests::{Answer, Requests};
 use crate::transport::{Incoming, Output};
-use crate::uri::is_grammar;
+use crate::uri::{is_grammar, key_of_path};
 use crate::view::{Draft, Subject, View};
 
-/// How often an idle server looks at the grammar on disk, for clients that watch no files.
+/// How often an idle server looks at the grammar on disk, and at the project if that cannot be watched.
 const POLL: Duration = Duration::from_secs(1);
 
 /// How long `shutdown` waits for the requests before it.
@@ -32,6 +35,8 @@ pub(crate) enum Event {
     Closed,
     Answered(Answer),
     Checked(Checked),
+    /// These paths have changed, or any may have.
+    Disk(Option<Vec<PathBuf>>),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -44,6 +49,7 @@ enum Phase {
 pub(crate) struct Server {
     pub(crate) client: Client,
     pub(crate) grammar: Served,
+    pub(crate) project: Project,
     pub(crate) files: Files,
     pub(crate) drafts: HashMap<String, Arc<Draft>>,
     pub(crate) requests: Requests,
@@ -54,17 +60,26 @@ pub(crate) struct Server {
     pub(crate) is_ready: bool,
     /// What the user was last told about the grammar.
     complaint: Option<String>,
+    progress: Progress,
     phase: Phase,
     events: Receiver<Event>,
     postponed: VecDeque<Event>,
 }
 
 impl Server {
-    pub(crate) fn new(grammar: Served, output: Output, pool: Pool, events: Receiver<Event>) -> Server {
+    pub(crate) fn new(
+        grammar: Served,
+        project: Project,
+        files: Files,
+        output: Output,
+        pool: Pool,
+        events: Receiver<Event>,
+    ) -> Server {
         Server {
             client: Client::default(),
             grammar,
-            files: Files::default(),
+            project,
+            files,
             drafts: HashMap::new(),
             requests: Requests::default(),
             publisher: Publisher::default(),
@@ -72,6 +87,7 @@ impl Server {
             pool,
             is_ready: false,
             complaint: None,
+            progress: Progress::default(),
             phase: Phase::Starting,
             events,
             postponed: VecDeque::new(),
@@ -89,7 +105,11 @@ impl Server {
                 Event::Message(Incoming::Malformed(id, why)) => self.output.respond(id.as_ref(), Err(why)),
                 Event::Answered(answer) => self.answered(answer),
                 Event::Checked(checked) if self.phase == Phase::Running => self.checked(checked),
-                Event::Checked(_) => {}
+                Event::Disk(Some(paths)) if self.phase == Phase::Running => {
+                    self.follow_disk(&Vec::from_iter(paths.iter().map(|it| key_of_path(it))));
+                }
+                Event::Disk(None) if self.phase == Phase::Running => self.files.look_at_disk(),
+                Event::Checked(_) | Event::Disk(_) => {}
             }
         }
         self.interrupt();
@@ -114,6 +134,7 @@ impl Server {
                 Ok(event) => return event,
                 Err(error) if error.is_disconnected() => return Event::Closed,
                 Err(_) if is_running && self.grammar.has_changed() => self.reload(),
+                Err(_) if is_running && !self.files.intake.watcher.is_whole() => self.files.look_at_disk(),
                 Err(_) => {}
             }
         }
@@ -121,14 +142,16 @@ impl Server {
 
     /// Does one step of background work, and says whether another can follow at once.
     fn work_ahead(&mut self) -> bool {
-        if self.files.spans_documents() {
-            self.files.read_some(usize::MAX);
-        }
         self.start_checking();
         for warning in std::mem::take(&mut self.files.warnings) {
             self.output.warn(&warning);
         }
-        if self.is_ready && std::mem::take(&mut self.files.needs_refresh) {
+        let (intake, unchecked) = (&self.files.intake, self.files.dirty.len());
+        if self.is_ready && self.client.shows_progress {
+            let is_done = intake.is_done() && unchecked == 0 && !self.publisher.is_busy();
+            self.progress.update(&mut self.output, intake.unread.len(), unchecked, is_done);
+        }
+        if self.is_ready && intake.is_done() && std::mem::take(&mut self.files.needs_refresh) {
             let Client { refreshes_diagnostics, refreshes_tokens, refreshes_hints, .. } = self.client;
             let wanted = [
                 (refreshes_diagnostics, "workspace/diagnostic/refresh"),
@@ -137,10 +160,17 @@ impl Server {
             ];
             wanted.into_iter().filter(|it| it.0).for_each(|(_, method)| self.output.request(method, None));
         }
-        // Reading a file would interrupt the workers.
-        let can_read = !self.publisher.is_busy() && self.requests.is_empty() && !self.files.unread.is_empty();
-        self.files.read_some(usize::from(can_read));
-        can_read
+        self.take_in_some()
+    }
+
+    /// Reads some files, unless there are none or that would interrupt the workers.
+    fn take_in_some(&mut self) -> bool {
+        if self.files.intake.is_done() || self.publisher.is_busy() || self.requests.is_running() {
+            return false;
+        }
+        self.files.take_in_some();
+        self.start_requests();
+        true
     }
 
     fn request(&mut self, request: Request) {
@@ -165,7 +195,9 @@ impl Server {
             return Err(Failure::new(ErrorCode::InvalidParams, "`initialize` needs `capabilities`"));
         }
         (self.client, self.phase) = (Client::new(params), Phase::Running);
-        self.files.folders = client::folders(params);
+        self.project.folders = client::folders(params);
+        self.project.configure(&params["initializationOptions"]);
+        self.adopt_project();
         self.adopt_grammar();
         self.files.needs_refresh = false;
         Ok(self.client.offer().to_string())
@@ -174,6 +206,9 @@ impl Server {
     fn finish_requests(&mut self) {
         let deadline = Instant::now() + GRACE;
         while !self.requests.is_empty() {
+            if Instant::now() < deadline && self.take_in_some() {
+                continue;
+            }
             match self.events.recv_deadline(deadline) {
                 Ok(Event::Answered(answer)) => self.answered(answer),
                 Ok(Event::Checked(checked)) => self.checked(checked),
@@ -187,6 +222,32 @@ impl Server {
         self.grammar.load();
         self.forget_drafts();
         self.adopt_grammar();
+    }
+
+    /// Reads the project file again, and follows whatever differs in the settings.
+    pub(crate) fn adopt_project(&mut self) {
+        let problem = self.project.read_file(Path::new(&self.grammar.key));
+        self.files
+            .warnings
+            .extend(problem.map(|it| format!("The project file is ignored as it is now: {it}")));
+        let other = self.project.file.as_ref().and_then(|file| {
+            self.files.intake.watcher.watch_for(&file.path);
+            Some(key_of_path(&file.grammar)).filter(|_| !file.names(Path::new(&self.grammar.key)))
+        });
+        self.adopt_settings();
+        if let Some(key) = other {
+            self.files.dirty.extend(self.grammar.files().cloned());
+            self.grammar = Served::new(key, self.grammar.loader.clone());
+            self.adopt_grammar();
+        }
+    }
+
+    pub(crate) fn adopt_settings(&mut self) {
+        let settings = self.project.settings();
+        if settings != self.files.settings {
+            self.interrupt();
+            self.files.adopt(settings);
+        }
     }
 
     fn adopt_grammar(&mut self) {
@@ -231,6 +292,7 @@ impl Server {
             versions
                 .extend(files.buffers.iter().map(|(key, it)| (key.clone(), (it.uri.clone(), it.version))));
         }
-        View { client: self.client, snapshot, uris: files.uris.clone(), versions, subject }
+        let limit = files.intake.limit().filter(|_| files.lists_documents).cloned();
+        View { client: self.client, snapshot, uris: files.uris.clone(), versions, subject, limit }
     }
 }

@@ -3,6 +3,7 @@
 //! The key of a file on disk is its absolute path with `/`, however its URI is spelled. Any other URI, such
 //! as `untitled:1`, gives a key that is no absolute path. A key is also its document's path in the workspace.
 
+use std::collections::BTreeSet;
 use std::path::{Component, Path};
 
 use lsp_types::Uri;
@@ -48,6 +49,15 @@ pub(crate) fn uri_of(key: &str) -> Uri {
 
 pub(crate) fn is_on_disk(key: &str) -> bool {
     Path::new(key).is_absolute()
+}
+
+/// The key of a file, or those at and below a folder.
+pub(crate) fn within<'a>(
+    keys: &'a BTreeSet<String>,
+    key: &str,
+) -> impl Iterator<Item = &'a String> + use<'a> {
+    // `0` is the character after `/`.
+    keys.get(key).into_iter().chain(keys.range(format!("{key}/")..format!("{key}0")))
 }
 
 pub(crate) fn is_grammar(key: &str) -> bool {

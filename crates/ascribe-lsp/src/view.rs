@@ -14,16 +14,21 @@ use crate::files::Files;
 use crate::positions::Lines;
 use crate::uri::{is_grammar, key_of_path, uri_of};
 
+#[derive(Clone)]
 pub(crate) struct View {
     pub(crate) client: Client,
     pub(crate) snapshot: Option<Snapshot>,
+    /// Those of the buffers.
     pub(crate) uris: Arc<HashMap<Document, Uri>>,
     /// The URI and version of each buffer, for a request that needs them.
     pub(crate) versions: HashMap<String, (Uri, i32)>,
     pub(crate) subject: Subject,
+    /// Why documents are lacking that the checks go through.
+    pub(crate) limit: Option<String>,
 }
 
 /// The file that a worker is asked about.
+#[derive(Clone)]
 pub(crate) enum Subject {
     /// None, or one that the server does not hold.
     Nothing,
@@ -71,18 +76,12 @@ impl View {
     pub(crate) fn locator(&self) -> Locator<'_> {
         Locator { view: self, documents: HashMap::new(), sources: HashMap::new() }
     }
-
-    /// The files that equations have asked for in vain.
-    pub(crate) fn missing(&self) -> Vec<String> {
-        let snapshot = self.snapshot.as_ref().filter(|snapshot| snapshot.grammar().spans_documents());
-        snapshot.and_then(|snapshot| snapshot.missing_documents().ok()).unwrap_or_default()
-    }
 }
 
 /// Turns places in any file into locations, and indexes each file once.
 pub(crate) struct Locator<'a> {
     view: &'a View,
-    documents: HashMap<Document, Lines>,
+    documents: HashMap<Document, (Uri, Lines)>,
     sources: HashMap<String, (Uri, Lines)>,
 }
 
@@ -93,10 +92,14 @@ impl Locator<'_> {
         bytes: std::ops::Range<usize>,
     ) -> Result<Location, Error> {
         let View { snapshot, uris, client, .. } = self.view;
-        let (snapshot, uri) = snapshot.as_ref().zip(uris.get(&document)).ok_or(Error::Cancelled)?;
-        let lines = match self.documents.entry(document) {
+        let snapshot = snapshot.as_ref().ok_or(Error::Cancelled)?;
+        let (uri, lines) = match self.documents.entry(document) {
             std::collections::hash_map::Entry::Occupied(known) => known.into_mut(),
-            new => new.or_insert(Lines::new(snapshot.text(document)?, client.encoding)),
+            new => {
+                let path = snapshot.path(document)?;
+                let uri = uris.get(&document).cloned().unwrap_or_else(|| uri_of(&path));
+                new.or_insert((uri, Lines::new(snapshot.text(document)?, client.encoding)))
+            }
         };
         Ok(Location::new(uri.clone(), lines.range(bytes)))
     }

@@ -204,8 +204,8 @@ impl Host for NoTree {
         None
     }
 
-    fn documents(&mut self) -> Vec<NodeRef> {
-        Vec::new()
+    fn workspace(&mut self) -> Result<NodeRef, Fault> {
+        Err(Fault::Unknown)
     }
 
     fn path(&mut self, _: NodeRef) -> Str {

@@ -99,7 +99,7 @@ impl<'m> Lowering<'m> {
 
     /// A child that no relation of its parent mentions chooses for itself.
     fn start_systems(&mut self, systems: &[(ProductionId, System)]) {
-        for id in 0..self.model.productions.len() {
+        for id in 0..self.model.productions.len() - usize::from(self.model.workspace.is_some()) {
             self.span = self.model.productions[id].span;
             let related = systems.iter().find(|it| it.0 == id).map_or(&[][..], |it| &it.1.children);
             for slot in 0..self.model.productions[id].children.len() {

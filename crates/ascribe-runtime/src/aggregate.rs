@@ -16,7 +16,7 @@ mod table;
 
 pub(crate) use bundle::{Bundle, Entry, Keys, Origin, difference};
 use joined::{Join, Joined};
-use table::Table;
+use table::{Order, Table};
 
 use crate::Evaluator;
 use crate::rule::{Aggregate, Rule};
@@ -101,10 +101,12 @@ impl Evaluator<'_, '_> {
         if Bundle::is_small(&bundle) || self.context.is_frozen() {
             return Table::map_of(&bundle, left_out, join).map(Value::Map);
         }
-        let table = match self.context.take_state::<Table>() {
-            Some(table) => table.updated(bundle, self.forest, join)?,
+        let documents = &self.runtime.documents;
+        let mut table = match self.context.take_state::<Table>().filter(|it| it.moves == documents.moves) {
+            Some(table) => table.updated(bundle, Order { forest: self.forest, documents }, join)?,
             None => Table::new(bundle, left_out, join)?,
         };
+        table.moves = documents.moves;
         let map = table.map.clone();
         self.context.keep_state(Box::new(table));
         Ok(Value::Map(map))

@@ -156,8 +156,11 @@ impl Evaluator<'_, '_> {
     /// Whether the reader may as well depend on the node's whole subtree. Any other reader goes through
     /// an instance of the node, which spares it the edits that leave the value as it is.
     fn is_near(&self, node: NodeRef) -> bool {
-        let subject = self.subject.filter(|_| !self.context.is_frozen());
+        let subject = self.subject.filter(|_| !self.context.is_frozen_at(node));
         let Some(subject) = subject else { return !self.forest.is_edited(node) };
+        if self.context.is_frozen() {
+            return false;
+        }
         let parent = |node| self.forest.place(node).map(|(parent, _)| parent);
         let is_below = |above: NodeRef| {
             above == subject || (self.forest.shape(above).is_chunk && parent(above) == Some(subject))
@@ -227,9 +230,8 @@ impl Evaluator<'_, '_> {
             Rule::Region(Aggregate::Sent(attribute)) => self.sending(node, attribute),
             Rule::Region(_) => self.findings(node),
             Rule::Bundle(Aggregate::Index(site)) => self.bundle_of_chunk(node, site),
-            Rule::Bundle(aggregate) | Rule::Table(aggregate @ Aggregate::Findings) => {
-                self.bundle_of_regions(node, aggregate)
-            }
+            Rule::Bundle(aggregate) => self.bundle_of_regions(node, aggregate),
+            Rule::Table(Aggregate::Findings) => self.findings_at_once(node),
             Rule::Table(Aggregate::Index(site)) => self.index(node, site, key.arguments.as_node()),
             Rule::Loop(number) => self.run_loop(node, number, &key.arguments),
             Rule::Keys(site) => self.keys_of_item(node, site),
@@ -265,7 +267,7 @@ impl Evaluator<'_, '_> {
             Rule::Local(member) => {
                 per_subtree.local(self.plan.members[member].0, self.plan.members[member].1)
             }
-            Rule::Summary(site) => per_subtree.site(site),
+            Rule::Summary(site) => per_subtree.chunks(site),
             _ => false,
         }
     }
@@ -281,7 +283,7 @@ impl Evaluator<'_, '_> {
         }
         if node.space() == Space::Derived {
             return self
-                .input(node, attribute)
+                .module_input(node, attribute)
                 .map_or_else(|| program.define(self, node, attribute, arguments), Ok);
         }
         let production = self.kind(node).production;

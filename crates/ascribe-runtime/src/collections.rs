@@ -95,7 +95,10 @@ impl Evaluator<'_, '_> {
         parts: &mut Parts,
     ) -> Result<(), Fault> {
         let production = self.plan.kind(shape.kind).production;
-        if shape.is_chunk && shape.is_unit {
+        if self.is_entry(child) {
+            let root = self.item_node(child);
+            add_known(parts, self.attribute(root, attribute, &[]))
+        } else if shape.is_chunk && shape.is_unit {
             add_known(parts, self.fetch(child, Rule::Attribute(attribute)))
         } else if shape.is_unit
             || production.is_some_and(|it| self.plan.routes.own(it, attribute).equation().is_some())
@@ -112,7 +115,9 @@ impl Evaluator<'_, '_> {
             return self.program.define(self, node, attribute, &[]);
         }
         let target = Value::Node(node);
-        let table = Rule::Table(Aggregate::Sent(attribute)).key(self.forest.root_of(anchor));
+        let workspace = self.workspace_node().filter(|_| self.program.model.is_workspace_wide(attribute));
+        let table = Rule::Table(Aggregate::Sent(attribute))
+            .key(workspace.unwrap_or_else(|| self.forest.root_of(anchor)));
         let sent = self.context.fetch_at(table, &target)?;
         let received = if let Value::Map(sent) = sent { sent.get(&target).cloned() } else { None };
         Ok(received.unwrap_or_else(|| self.program.empty_collection(attribute)))
@@ -155,7 +160,7 @@ impl Evaluator<'_, '_> {
         Ok(region.finish())
     }
 
-    /// The map from each target in a document to what is sent to it.
+    /// The map from each target in a document, or in the workspace, to what is sent to it.
     pub(super) fn sent(&mut self, root: NodeRef, attribute: AttributeId) -> Outcome {
         let (program, bundle) = (self.program, self.bundle_of_regions(root, Aggregate::Sent(attribute))?);
         self.tabulate(bundle, None, &|parts| match parts {

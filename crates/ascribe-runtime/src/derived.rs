@@ -100,8 +100,8 @@ impl Table {
 }
 
 impl Runtime {
-    pub fn set_inputs(&mut self, change: &mut Change<'_>, module: NonterminalId, inputs: Vec<Value>) {
-        self.inputs.insert(module, inputs);
+    pub fn set_module_inputs(&mut self, change: &mut Change<'_>, module: NonterminalId, inputs: Vec<Value>) {
+        self.module_inputs.insert(module, inputs);
         change.fire(INPUTS);
     }
 
@@ -139,12 +139,12 @@ impl Evaluator<'_, '_> {
     }
 
     /// The value that was given for an input of a module that is run.
-    pub(super) fn input(&mut self, node: NodeRef, attribute: AttributeId) -> Option<Value> {
+    pub(super) fn module_input(&mut self, node: NodeRef, attribute: AttributeId) -> Option<Value> {
         let Derived { link: None, nonterminal, .. } = self.derived(node) else { return None };
         let module = self.program.model.nonterminals[nonterminal].module.as_ref()?;
         let index = module.inputs.iter().position(|&input| input == attribute)?;
         self.context.read_named(INPUTS);
-        self.runtime.inputs.get(&nonterminal)?.get(index).cloned()
+        self.runtime.module_inputs.get(&nonterminal)?.get(index).cloned()
     }
 
     /// The tree or string that a derived node stands for.

@@ -7,6 +7,7 @@ use crate::Evaluator;
 use crate::aggregate::Region;
 use crate::plan::CHECKS;
 use crate::regions::Step;
+use crate::rule::{Aggregate, Rule};
 use ascribe_eval::{Equations, Finding};
 use ascribe_grammar::model::ProductionId;
 use ascribe_value::{Failure, Fault, NodeRef, Outcome, Space, Value};
@@ -25,6 +26,12 @@ pub(super) struct NodeFinding {
 }
 
 impl Evaluator<'_, '_> {
+    /// The findings of a whole document, without the instances that they need there.
+    pub(super) fn findings_at_once(&mut self, root: NodeRef) -> Outcome {
+        let key = Rule::Bundle(Aggregate::Findings).key(root);
+        self.context.at_once(key.clone()).unwrap_or_else(|| self.context.fetch(key))
+    }
+
     pub(super) fn findings(&mut self, unit: NodeRef) -> Outcome {
         let (program, mut region, mut findings) = (self.program, Region::default(), Vec::new());
         self.walk_region(unit, CHECKS, &|it| program.can_have_checks(it), |evaluator, step| {

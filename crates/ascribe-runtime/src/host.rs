@@ -1,7 +1,6 @@
 //! The trees, as the interpreter sees them: productions with slots, and lists without chunks.
 
 use super::Evaluator;
-use super::documents::ALL_DOCUMENTS;
 use super::plan::KindPlan;
 use super::rule::Rule;
 use super::skips::is_stranger;
@@ -27,11 +26,7 @@ impl<'a> Evaluator<'a, '_> {
         self.under(self.forest.root(document).expect("the document is open"))
     }
 
-    pub fn missing_documents(&self) -> Vec<String> {
-        self.runtime.documents.missing().into_iter().filter(|path| self.context.is_read(path)).collect()
-    }
-
-    fn under(&mut self, root: NodeRef) -> NodeRef {
+    pub(super) fn under(&mut self, root: NodeRef) -> NodeRef {
         let start = match self.start {
             Some((known, start)) if known == root => start,
             _ => {
@@ -68,7 +63,11 @@ impl<'a> Evaluator<'a, '_> {
             if self.forest.shape(child).is_chunk {
                 self.list_items(child, of_tokens, items);
             } else {
-                items.push(if of_tokens { Value::Token(child, 0) } else { Value::Node(child) });
+                items.push(if of_tokens {
+                    Value::Token(child, 0)
+                } else {
+                    Value::Node(self.item_node(child))
+                });
             }
         }
     }
@@ -249,6 +248,12 @@ impl Host for Evaluator<'_, '_> {
 
     fn root(&mut self, node: NodeRef) -> NodeRef {
         match self.anchor(node) {
+            anchor
+                if anchor.space() == Space::Source
+                    && self.forest.shape(anchor).kind == self.plan.roster.workspace =>
+            {
+                anchor
+            }
             anchor if anchor.space() == Space::Source => self.under(self.forest.root_of(anchor)),
             module => module,
         }
@@ -270,24 +275,19 @@ impl Host for Evaluator<'_, '_> {
     }
 
     fn document(&mut self, path: &str) -> Option<NodeRef> {
-        self.context.read_named(path);
-        // Only the graph can tell whether a path that is missing is really wanted.
-        if self.runtime.documents.find(path).is_none() {
-            self.context.thaw().ok()?;
-        }
-        self.runtime.documents.ask_for(path).map(|document| self.start_node(document))
+        self.ask_for(path).map(|document| self.start_node(document))
     }
 
-    fn documents(&mut self) -> Vec<NodeRef> {
-        self.context.read_named(ALL_DOCUMENTS);
-        self.runtime.documents.all().map(|document| self.start_node(document)).collect()
+    fn workspace(&mut self) -> Result<NodeRef, Fault> {
+        self.workspace_node().ok_or(Fault::Unknown)
+    }
+
+    fn input(&mut self, attribute: AttributeId) -> Option<Value> {
+        self.given_input(attribute)
     }
 
     fn path(&mut self, node: NodeRef) -> Str {
-        let open = self.document_of(node).and_then(|document| self.runtime.documents.get(document).ok());
-        let path = open.map(|open| open.path.clone()).unwrap_or_default();
-        self.context.read_named(&path);
-        path
+        self.path_at(node)
     }
 
     #[inline]

@@ -124,10 +124,16 @@ impl<'c> Evaluator<'_, 'c> {
         let at = match wanted {
             Wanted::First => range.next(),
             Wanted::Last => range.next_back(),
-            Wanted::All | Wanted::Candidates if range.len() == count => return Ok(Value::List(listed(&row))),
-            Wanted::All | Wanted::Candidates => return Ok(Value::List(listed(&row).slice(range))),
+            Wanted::All | Wanted::Candidates => {
+                let items = if range.len() == count { listed(&row) } else { listed(&row).slice(range) };
+                if !self.program.model.is_workspace_production(list.production) {
+                    return Ok(Value::List(items));
+                }
+                let roots = items.iter().filter_map(Value::as_node).map(|it| Value::Node(self.item_node(it)));
+                return Ok(Value::list(roots));
+            }
         };
-        Ok(at.and_then(item_at).into())
+        Ok(at.and_then(item_at).map(|it| self.item_node(it)).into())
     }
 
     fn row_of(&mut self, owner: NodeRef, site: SiteId, key: &Value) -> Outcome {
@@ -175,7 +181,7 @@ impl<'c> Evaluator<'_, 'c> {
             let parts = children.map(|child| self.fetch(child, rule));
             return parts.collect::<Result<_, _>>().map(Bundle::of_parts);
         }
-        let is_covered = self.plan.per_subtree.site(site) && !self.forest.is_edited(chunk);
+        let is_covered = self.plan.per_subtree.chunks(site) && !self.forest.is_edited(chunk);
         if is_covered {
             self.context.shape(chunk);
         }
@@ -192,8 +198,8 @@ impl<'c> Evaluator<'_, 'c> {
 
     /// With `is_covered`, the caller depends on the item's shape already. A failure names the item itself.
     fn keys(&mut self, site: SiteId, item: NodeRef, is_covered: bool) -> Result<Set, Fault> {
-        let program = self.program;
-        if self.plan.per_subtree.site(site) && !self.forest.is_edited(item) {
+        let (program, item) = (self.program, self.item_node(item));
+        if self.plan.per_subtree.chunks(site) && !self.forest.is_edited(item) {
             let shape = if is_covered { self.forest.shape_ref(item) } else { self.context.shape(item) };
             if let Ok(keys) = program.item_keys(self, site, shape) {
                 return Ok(keys);

@@ -19,6 +19,7 @@ mod halves;
 mod host;
 mod index;
 mod inherited;
+mod inputs;
 mod listing;
 mod lists;
 mod loops;
@@ -27,20 +28,23 @@ mod per_subtree;
 mod places;
 mod plan;
 mod regions;
+mod roster;
 mod routes;
 mod rule;
 mod skips;
 mod text;
+mod wanted;
+mod workspace;
 
 pub use diagnostic::{Diagnostic, Diagnostics, Related, Severity, severity_of};
-pub use documents::DOCUMENT_BYTES;
+pub use documents::{DOCUMENT_BYTES, Role};
 pub use error::{Error, halted};
 pub use plan::Plan;
 pub use text::{Position, Text};
 
 use ascribe_engine::{Context, Forest, Key, Rules};
 use ascribe_eval::Program;
-use ascribe_grammar::model::NonterminalId;
+use ascribe_grammar::model::{AttributeId, NonterminalId};
 use ascribe_syntax::{Parse, Syntax};
 use ascribe_value::{NodeRef, Outcome, Space, Value};
 use parking_lot::Mutex;
@@ -73,7 +77,9 @@ pub struct Runtime {
     pub identity: u64,
     pub documents: documents::Documents,
     /// The inputs of the modules that have been run.
-    inputs: FxHashMap<NonterminalId, Vec<Value>>,
+    module_inputs: FxHashMap<NonterminalId, Vec<Value>>,
+    /// The grammar's inputs that have been set.
+    pub inputs: FxHashMap<AttributeId, Value>,
     derived: Mutex<derived::Table>,
     leaders: Mutex<fixpoints::Leaders>,
     listings: Mutex<listing::Listings>,
@@ -85,6 +91,7 @@ impl Runtime {
             language,
             identity,
             documents: Default::default(),
+            module_inputs: Default::default(),
             inputs: Default::default(),
             derived: Default::default(),
             leaders: Default::default(),
@@ -106,6 +113,11 @@ impl Rules for Runtime {
 
     fn outlives_subject(&self, rule: u32) -> bool {
         matches!(Rule::of(rule), Rule::Component(_))
+    }
+
+    /// Built nodes live as long as the instances of their trees, and components find one another on the graph.
+    fn is_transient(&self, rule: u32) -> bool {
+        !matches!(Rule::of(rule), Rule::Trees(_) | Rule::Component(_) | Rule::Scope(_))
     }
 
     fn derived_exists(&self, node: NodeRef, forest: &Forest) -> bool {

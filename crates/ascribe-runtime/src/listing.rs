@@ -4,6 +4,7 @@
 //! diagnostics. The ranges of the others move with the text.
 
 use crate::aggregate::difference;
+use crate::documents::{Open, Role};
 use crate::faults::KnownCycles;
 use crate::findings::NodeFinding;
 use crate::plan::CHECKS;
@@ -25,7 +26,9 @@ const FEW: usize = 16;
 pub(super) struct Listings {
     by_document: FxHashMap<DocumentId, Listing>,
     outdated: BTreeSet<DocumentId>,
-    /// The documents whose diagnostics show what others hold: places there, or cycles that may run there.
+    /// By document, those others whose diagnostics have shown a place in it since it last changed.
+    showing: FxHashMap<DocumentId, FxHashSet<DocumentId>>,
+    /// The documents whose diagnostics show cycles, which may run through any other.
     far_reaching: FxHashSet<DocumentId>,
     /// Those whose diagnostics came from a frozen engine, which does not say what a change does to them.
     unwatched: FxHashSet<DocumentId>,
@@ -50,6 +53,7 @@ struct Entry {
     /// The nodes that its ranges move with. Without them, the diagnostic is worked out again. A syntax error needs
     /// none, because it is compared with the parser's.
     anchors: Option<SmallVec<[NodeRef; 2]>>,
+    /// Whether it shows a cycle.
     is_far_reaching: bool,
     is_runaway: bool,
 }
@@ -134,9 +138,10 @@ fn remove<T>(items: &mut Vec<T>, going: &[usize]) {
 }
 
 impl Listings {
-    /// Says that a document has been opened, renamed or edited.
-    pub(super) fn changed(&mut self, document: DocumentId) {
-        self.outdated.insert(document);
+    /// Says that a document has been opened, renamed, edited or closed, or that something else has changed.
+    pub(super) fn changed(&mut self, document: Option<DocumentId>) {
+        self.outdated.extend(document);
+        self.outdated.extend(document.and_then(|it| self.showing.remove(&it)).into_iter().flatten());
         self.outdated.extend(&self.far_reaching);
         self.outdated.extend(self.unwatched.drain());
     }
@@ -149,7 +154,6 @@ impl Listings {
         inserted: usize,
         touched: &FxHashSet<NodeRef>,
     ) {
-        self.changed(document);
         let Some(listing) = self.by_document.get_mut(&document) else { return };
         // A bit for each touched node spares most anchors the search.
         let mut bits = [0_u64; 32];
@@ -174,7 +178,7 @@ impl Listings {
     pub(super) fn closed(&mut self, document: DocumentId) {
         self.by_document.remove(&document);
         self.far_reaching.remove(&document);
-        self.changed(document);
+        self.unwatched.remove(&document);
         self.outdated.remove(&document);
     }
 }
@@ -184,6 +188,8 @@ impl Evaluator<'_, '_> {
         let listings = &mut *self.runtime.listings.lock();
         let roots = self.context.outdated().into_iter().map(|key| key.subject);
         listings.outdated.extend(roots.filter_map(|root| self.forest.document_of(root)));
+        let is_reported = |open: &Open| open.role != Role::Library;
+        listings.outdated.retain(|&it| self.runtime.documents.get(it).is_ok_and(is_reported));
         listings.outdated.iter().copied().collect()
     }
 
@@ -201,11 +207,12 @@ impl Evaluator<'_, '_> {
     }
 
     pub fn diagnostics(&mut self, document: DocumentId) -> Result<Diagnostics, Error> {
-        let parse = &self.runtime.documents.get(document)?.parse;
+        let Open { parse, role, .. } = self.runtime.documents.get(document)?;
         let root = self.forest.root(document).expect("the document is open");
         let mut bundle = Value::None;
         if self.forest.shape(root).interest & CHECKS != 0 {
-            let outcome = self.context.watch(Rule::Bundle(Aggregate::Findings).key(root));
+            let rule = if *role == Role::Edited { Rule::Bundle } else { Rule::Table };
+            let outcome = self.context.watch(rule(Aggregate::Findings).key(root));
             bundle = outcome.map_err(|fault| self.error(&fault))?;
         }
         let listings = &mut *self.runtime.listings.lock();
@@ -258,7 +265,10 @@ impl Evaluator<'_, '_> {
             is_runaway: false,
         };
         added.extend(new_errors.into_iter().chain(errors).map(|error| (entry(), Diagnostic::syntax(error))));
-        // Such entries have no anchors, so all of them are among the added.
+        // The entries that show other documents have no anchors, so all of them are among the added.
+        for related in added.iter().flat_map(|it| &it.1.related).filter(|it| it.document != document) {
+            listings.showing.entry(related.document).or_default().insert(document);
+        }
         if self.plan.spans_documents && added.iter().any(|it| it.0.is_far_reaching) {
             listings.far_reaching.insert(document);
         } else {
@@ -310,13 +320,12 @@ impl Evaluator<'_, '_> {
             Value::Node(node) | Value::Token(node, _) if !range.is_empty() => Some(node),
             _ => None,
         };
-        let mut is_far_reaching = matches!(found.finding, Finding::Fault { fault: Fault::Cycle(_), .. });
+        let is_far_reaching = matches!(found.finding, Finding::Fault { fault: Fault::Cycle(_), .. });
         let mut anchors: SmallVec<[_; 2]> = smallvec![anchor(place, &range)];
         diagnostic.range = range;
         for (place, message) in notes {
             let Some((found_in, range)) = self.locate_with(&place, offsets) else { continue };
-            is_far_reaching |= found_in != document;
-            anchors.push(anchor(&place, &range));
+            anchors.push(anchor(&place, &range).filter(|_| found_in == document));
             diagnostic.related.push(Related { document: found_in, range, message });
         }
         let anchors = anchors.into_iter().collect::<Option<_>>().filter(|_| !is_far_reaching);

@@ -77,9 +77,12 @@ impl Evaluator<'_, '_> {
         }
     }
 
-    /// The item, if it is one of the list.
+    /// The item of a chunk that stands for a node, if that is one of the list.
     pub(super) fn member(&mut self, list: ChildList, item: &Value) -> Option<NodeRef> {
         let item = item.as_node().filter(|item| item.space() == Space::Source)?;
+        if self.program.model.is_workspace_production(list.production) {
+            return self.entry_of(item);
+        }
         (self.owner(item) == Some((list.owner, list.slot))).then_some(item)
     }
 
@@ -112,7 +115,7 @@ impl Evaluator<'_, '_> {
             let mut children = self.context.children(piece);
             piece = if to_last { children.next_back() } else { children.next() }?;
         }
-        Some(piece)
+        Some(self.item_node(piece))
     }
 
     fn count(&mut self, piece: NodeRef) -> Result<usize, Fault> {
@@ -131,7 +134,7 @@ impl Evaluator<'_, '_> {
             match index.checked_sub(self.count(child)?) {
                 Some(rest) => index = rest,
                 None if self.forest.shape(child).is_chunk => return self.item(child, index),
-                None => return Ok(Value::Node(child)),
+                None => return Ok(Value::Node(self.item_node(child))),
             }
         }
         Ok(Value::None)
@@ -189,9 +192,10 @@ impl Evaluator<'_, '_> {
 
     fn summary(&mut self, site: SiteId, piece: NodeRef) -> Outcome {
         if self.forest.shape(piece).is_chunk {
-            return self.fetch_shared(piece, Rule::Summary(site), self.plan.per_subtree.site(site)).0;
+            return self.fetch_shared(piece, Rule::Summary(site), self.plan.per_subtree.chunks(site)).0;
         }
-        { self.program }.item_summary(self, site, piece)
+        let item = self.item_node(piece);
+        { self.program }.item_summary(self, site, item)
     }
 
     fn join_all(&self, site: SiteId, summaries: &mut [Value]) -> Outcome {

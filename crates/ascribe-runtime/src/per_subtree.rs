@@ -15,6 +15,8 @@ pub(super) struct PerSubtree {
     first_site: usize,
     /// By nonterminal and attribute, then for the `let`s, then for the sites, then for the functions.
     shared: Vec<bool>,
+    /// By site, whether it is on the list of documents, whose chunks hold only their paths.
+    is_over_documents: Vec<bool>,
 }
 
 impl PerSubtree {
@@ -28,7 +30,10 @@ impl PerSubtree {
         };
         let first_locals = model.productions.iter().map(|it| take(it.locals.len())).collect();
         let (first_site, first_function) = (take(program.sites.len()), take(model.functions.len()));
-        let table = PerSubtree { attributes, first_locals, first_site, shared: vec![true; next] };
+        let is_over_documents =
+            program.sites.iter().map(|it| model.is_workspace_production(it.production)).collect();
+        let table =
+            PerSubtree { attributes, first_locals, first_site, shared: vec![true; next], is_over_documents };
         let mut survey =
             Survey { program, table, first_function, readers: vec![Vec::new(); next], open: Vec::new() };
         survey.attributes();
@@ -80,9 +85,16 @@ impl PerSubtree {
         self.shared[self.first_locals[production] + local]
     }
 
+    /// What the site's closures give for an item.
     #[inline]
     pub(super) fn site(&self, site: usize) -> bool {
         self.shared[self.first_site + site]
+    }
+
+    /// What they give for a chunk.
+    #[inline]
+    pub(super) fn chunks(&self, site: usize) -> bool {
+        self.site(site) && !self.is_over_documents[site]
     }
 }
 
@@ -107,7 +119,11 @@ impl Survey<'_> {
                 let item = self.item(owner, attribute);
                 let is_upward =
                     matches!(declared.kind, AttributeKind::Synthesized | AttributeKind::Collected);
-                if !is_upward || declared.circular.is_some() || nonterminal.module.is_some() {
+                if !is_upward
+                    || declared.circular.is_some()
+                    || nonterminal.module.is_some()
+                    || model.is_workspace(owner)
+                {
                     self.open.push(item);
                     continue;
                 }
@@ -149,6 +165,9 @@ impl Survey<'_> {
         for (id, production) in model.productions.iter().enumerate() {
             for (index, local) in production.locals.iter().enumerate() {
                 self.read(self.table.first_locals[id] + index, Some(id), &local.body.expr);
+                if model.is_workspace_production(id) {
+                    self.open.push(self.table.first_locals[id] + index);
+                }
             }
         }
         for (id, site) in self.program.sites.iter().enumerate() {
@@ -194,7 +213,9 @@ fn needs_context(model: &Model, expr: &Expr) -> bool {
     orders_nodes
         || match &expr.kind {
             ExprKind::Root => true,
-            ExprKind::Child { production, slot, .. } => model.is_computed(*production, *slot),
+            ExprKind::Child { production, slot, .. } => {
+                model.is_computed(*production, *slot) || model.is_workspace_production(*production)
+            }
             ExprKind::Binary(BinaryOp::Equal | BinaryOp::NotEqual | BinaryOp::In, left, right) => {
                 model.holds_nodes(&left.ty) && !is_none(left) && !is_none(right)
             }

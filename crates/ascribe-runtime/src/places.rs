@@ -17,7 +17,9 @@ type Route = SmallVec<[usize; 32]>;
 impl Evaluator<'_, '_> {
     pub(super) fn document_of(&self, node: NodeRef) -> Option<DocumentId> {
         let anchor = Some(self.anchor(node)).filter(|anchor| anchor.space() == Space::Source)?;
-        self.forest.document_of(anchor)
+        let is_roster =
+            |document| self.runtime.documents.roster.as_ref().is_some_and(|it| it.document == document);
+        self.forest.document_of(anchor).filter(|&it| !is_roster(it))
     }
 
     /// The document and bytes of a node or token; for a derived one, those of its source.
@@ -35,7 +37,7 @@ impl Evaluator<'_, '_> {
             Value::Token(owner, number) => (owner, Some(number as usize)),
             _ => return None,
         };
-        let document = self.forest.document_of(node)?;
+        let document = self.document_of(node)?;
         Some(match token {
             Some(index) => (document, self.forest.part_range(node, index, offsets)),
             None => (document, self.forest.range(node, offsets)),

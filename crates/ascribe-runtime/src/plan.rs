@@ -1,6 +1,7 @@
 //! What is worked out once for a grammar, so that evaluation only indexes tables.
 
 use super::per_subtree::PerSubtree;
+use super::roster::Kinds;
 use super::routes::Routes;
 use ascribe_engine::{KindInfo, Layout, Role};
 use ascribe_eval::Program;
@@ -17,6 +18,8 @@ pub(super) const CHECKS: u32 = 1;
 pub struct Plan {
     pub layout: Layout,
     pub spans_documents: bool,
+    /// They come after the kinds of the syntax.
+    pub(super) roster: Kinds,
     kinds: Vec<KindPlan>,
     pub(super) productions: Vec<ProductionPlan>,
     /// A production with the index of an equation, a `let`, a slot, a check or a contribution.
@@ -74,11 +77,14 @@ impl Plan {
             let checks = if declared.checks.is_empty() { 0 } else { CHECKS };
             if plan.computed.is_empty() { plan.contributes | replaces | checks } else { u32::MAX }
         };
-        let mut kinds: Vec<_> = syntax.kinds().iter().map(|kind| KindPlan::new(model, kind)).collect();
+        let (syntax_kinds, roster) = with_roster(model, syntax.kinds());
+        let mut kinds: Vec<_> = syntax_kinds.iter().map(|kind| KindPlan::new(model, kind)).collect();
         for nonterminal in 0..syntax.spec().nonterminals.len() {
             kinds[usize::from(syntax.missing_kind(nonterminal).0)].nonterminal = Some(nonterminal);
         }
         kinds.iter_mut().for_each(|kind| kind.interest = kind.production.map_or(0, interest_of));
+        // A document may contribute to any collection.
+        kinds[usize::from(roster.entry.0)].interest = !CHECKS;
         let circular_interest = |kind: &KindPlan| {
             let has_group = |&group: &usize| {
                 kind.nonterminal.is_some_and(|it| {
@@ -88,7 +94,7 @@ impl Plan {
             let groups = (0..program.groups.len()).filter(has_group);
             groups.fold(0, |bits, group| bits | interests[program.groups[group].attributes[0]])
         };
-        let layout = Layout::new(syntax.kinds().iter().zip(&kinds).map(|(kind, plan)| {
+        let layout = Layout::new(syntax_kinds.iter().zip(&kinds).map(|(kind, plan)| {
             let role = match kind {
                 Kind::Trivia(_) | Kind::Skipped | Kind::Unrecognised => Role::Trivia,
                 Kind::Chunk => Role::Chunk,
@@ -97,13 +103,6 @@ impl Plan {
             KindInfo { role, interest: plan.interest | circular_interest(plan) }
         }));
 
-        let mut spans_documents = false;
-        model.for_each_root(&mut |_, root| {
-            root.walk(&mut |expr| {
-                spans_documents |=
-                    matches!(expr.kind, ExprKind::Builtin { op, .. } if op.description().reads.workspace());
-            });
-        });
         let groups = (0..model.attributes.len()).map(|attribute| program.circular_group(attribute)).collect();
         let mut has_skips = vec![false; model.attributes.len()];
         for &(production, index) in &program.passing {
@@ -113,7 +112,8 @@ impl Plan {
         Plan {
             routes: Routes::new(program, &per_subtree),
             layout,
-            spans_documents,
+            spans_documents: model.has_expression(|it| model.spans_documents_at(it)),
+            roster,
             kinds,
             productions,
             members,
@@ -128,6 +128,20 @@ impl Plan {
     pub(super) fn kind(&self, kind: SyntaxKind) -> &KindPlan {
         &self.kinds[usize::from(kind.0)]
     }
+}
+
+/// The kinds of the syntax, followed by those of the [roster](crate::roster).
+fn with_roster(model: &Model, kinds: &[Kind]) -> (Vec<Kind>, Kinds) {
+    let slots = Box::new([SlotPlace::Child(0)]);
+    let own = model
+        .workspace
+        .as_ref()
+        .map_or(Kind::Document, |it| Kind::Production { production: it.production, slots });
+    let [workspace, chunk, entry, path] = [0, 1, 2, 3].map(|it| SyntaxKind((kinds.len() + it) as u16));
+    (
+        [kinds, &[own, Kind::Chunk, Kind::TokenItem, Kind::Token(0)]].concat(),
+        Kinds { workspace, chunk, entry, path },
+    )
 }
 
 impl KindPlan {

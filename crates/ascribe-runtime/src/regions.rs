@@ -9,7 +9,7 @@ use std::convert::Infallible;
 
 pub(super) enum Step {
     Node(NodeRef, ProductionId),
-    /// A unit below, which the walk does not enter.
+    /// A unit below, or the root of a document below the workspace, which the walk does not enter.
     Unit(NodeRef),
     /// A child of the node could not be computed.
     Fault(NodeRef, Fault),
@@ -60,6 +60,10 @@ impl Evaluator<'_, '_> {
     where
         V: FnMut(&mut Self, Step) -> Result<bool, Fault>,
     {
+        if self.is_entry(node) {
+            let root = self.root_of_entry(node);
+            return (walk.visit)(self, Step::Unit(root)).map(drop);
+        }
         let (forest, kind) = (self.forest, self.kind(node));
         let production = kind.production.filter(|_| kind.interest & walk.interest != 0);
         let wants_trees = production.map_or(Ok(false), |it| (walk.visit)(self, Step::Node(node, it)))?;

@@ -30,7 +30,7 @@ pub(super) enum Rule {
     Region(Aggregate),
     /// All that is contributed under a unit or a chunk.
     Bundle(Aggregate),
-    /// That by key, for a document's root or the owner of a list.
+    /// That by key, for a root or the owner of a list. Findings have no keys: this is the bundle of a resting document.
     Table(Aggregate),
     /// The fixpoint of one strongly connected component of a group of circular attributes.
     Component(usize),

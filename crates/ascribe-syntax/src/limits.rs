@@ -5,7 +5,8 @@ pub(crate) const MAX_LEXER_BYTES: usize = 8 << 20;
 /// The plain rules into which one production or list may expand.
 pub(crate) const MAX_VARIANTS: usize = 1024;
 /// The plain rules and the kinds of a grammar; each is numbered in 16 bits.
-pub(crate) const MAX_KINDS: usize = u16::MAX as usize;
+/// A few of rowan's kinds are left for those who add nodes of their own.
+pub(crate) const MAX_KINDS: usize = u16::MAX as usize - 4;
 /// The states of an LR automaton.
 pub(crate) const MAX_STATES: usize = 30_000;
 /// The states of an LR automaton times the symbols of its grammar.

@@ -281,8 +281,8 @@ impl Host for Isolated<'_> {
         None
     }
 
-    fn documents(&mut self) -> Vec<NodeRef> {
-        Vec::new()
+    fn workspace(&mut self) -> Result<NodeRef, Fault> {
+        Err(Fault::Unknown)
     }
 
     fn path(&mut self, _: NodeRef) -> Str {

@@ -42,6 +42,8 @@ pub(crate) fn nonterminal_children(
     production: ProductionId,
 ) -> impl Iterator<Item = (Slot, &Child, &Nonterminal)> {
     let children = model.productions[production].children.iter().enumerate();
+    // The roots inherit nothing from the workspace.
+    let children = children.filter(move |_| !model.is_workspace_production(production));
     children.filter_map(|(slot, child)| Some((slot, child, &model.nonterminals[child.nonterminal?])))
 }
 

@@ -39,7 +39,7 @@ pub fn add_contract_checks(model: &mut Model) {
             }
         })
         .collect();
-    for production in 0..model.productions.len() {
+    for production in 0..model.productions.len() - usize::from(model.workspace.is_some()) {
         let checks = checks_of(model, &contracts, production);
         model.productions[production].checks.extend(checks);
     }

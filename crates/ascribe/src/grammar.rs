@@ -212,6 +212,7 @@ impl Loader {
             warnings.extend(publish(&model, problems));
             return Err(GrammarError(warnings));
         }
+        ascribe_eval::add_stray_checks(&mut model);
         if self.contracts {
             ascribe_verify::add_contract_checks(&mut model);
         }

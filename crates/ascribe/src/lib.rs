@@ -38,6 +38,7 @@ mod handles;
 mod navigation;
 #[cfg(test)]
 mod oracle;
+mod project;
 mod snapshot;
 mod tools;
 pub mod trees;
@@ -49,13 +50,14 @@ pub use ascribe_compiled::runtime as compiled;
 #[doc(inline)]
 pub use ascribe_engine::DocumentId as Document;
 #[doc(inline)]
-pub use ascribe_runtime::{Diagnostic, Diagnostics, Error, Position, Related, Severity, Text};
+pub use ascribe_runtime::{Diagnostic, Diagnostics, Error, Position, Related, Role, Severity, Text};
 pub use attribute::{Attribute, Typed};
 pub use cost::Cost;
 pub use data::{Arguments, Data, Opaque};
 pub use grammar::{Grammar, Loader};
 pub use grammar_error::{GrammarError, Problem, Source};
 pub use navigation::{Child, Node, NodeInfo};
+pub use project::Parsed;
 pub use snapshot::{Counters, Execution, Snapshot};
 pub use tools::compile;
 pub use tools::decode;

@@ -92,7 +92,8 @@ impl Snapshot {
         self.ask(|evaluator| evaluator.diagnostics(document))
     }
 
-    /// The documents whose diagnostics may differ from those last given, or were never asked for.
+    /// The documents whose diagnostics may differ from those last given, or were never asked for. A library is
+    /// never among them.
     pub fn outdated_documents(&self) -> Result<Vec<Document>, Error> {
         self.ask(|evaluator| Ok(evaluator.outdated_documents()))
     }

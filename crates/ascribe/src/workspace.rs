@@ -2,7 +2,7 @@
 
 use crate::data::Epoch;
 use crate::handles::Handles;
-use crate::{Counters, Document, Error, Grammar, Node, Snapshot, Text, Value};
+use crate::{Counters, Document, Error, Grammar, Node, Role, Snapshot, Text, Value};
 use ascribe_engine::Engine;
 use ascribe_runtime::{DOCUMENT_BYTES, Runtime};
 use std::ops::Range;
@@ -23,10 +23,9 @@ impl Workspace {
     }
 
     pub(crate) fn with_layout(grammar: &Grammar, layout: ascribe_engine::Layout) -> Workspace {
-        Workspace {
-            grammar: grammar.clone(),
-            engine: Engine::new(layout, Runtime::new(grammar.0.clone(), Epoch::next().0)),
-        }
+        let mut engine = Engine::new(layout, Runtime::new(grammar.0.clone(), Epoch::next().0));
+        engine.change(|change, runtime| runtime.start(change));
+        Workspace { grammar: grammar.clone(), engine }
     }
 
     /// The grammar of the documents.
@@ -36,16 +35,8 @@ impl Workspace {
 
     /// Parses a text as a new document. Other documents find it by `path`; no file is read.
     pub fn open(&mut self, path: &str, text: &str) -> Result<Document, Error> {
-        check_size(text.len())?;
-        if self.grammar.model().syntax.productions.is_empty() {
-            return Err(Error::Invalid(format!(
-                "the grammar `{}` has no syntax to parse",
-                self.grammar.name()
-            )));
-        }
         self.check_free(path)?;
-        let parse = self.grammar.0.parse(text);
-        Ok(self.engine.change(|change, runtime| runtime.open(change, path, parse)))
+        self.open_parsed(path, self.grammar.parse(text)?, Role::Edited)
     }
 
     /// Replaces a range of bytes. A range outside the text or inside a character is an error, and
@@ -99,7 +90,7 @@ impl Workspace {
 
     /// The open document with that path.
     pub fn document(&self, path: &str) -> Option<Document> {
-        self.engine.peek(|runtime| runtime.documents.find(&ascribe_eval::normalise_path(path)))
+        self.engine.peek(|runtime| runtime.documents.find(path))
     }
 
     /// The current text of a document.
@@ -111,7 +102,7 @@ impl Workspace {
     /// depend on a changed input is kept from the run before.
     pub fn run(&mut self, module: &str, inputs: &[(&str, Value)]) -> Result<Node, Error> {
         let (module, inputs) = crate::handles::check_inputs(self.grammar.model(), module, inputs)?;
-        self.engine.change(|change, runtime| runtime.set_inputs(change, module, inputs));
+        self.engine.change(|change, runtime| runtime.set_module_inputs(change, module, inputs));
         Ok(self.engine.peek(|runtime| runtime.handle(runtime.module_root(module))))
     }
 
@@ -119,7 +110,7 @@ impl Workspace {
     /// take about half the time and memory, and [`Snapshot::diagnostics`] uses up to `threads` threads.
     ///
     /// This is a change, and results stay the same. The next change ends it, and what was computed meanwhile
-    /// is then computed again. So does an evaluation that meets a cycle, a limit, a panic or a missing document.
+    /// is then computed again. So does an evaluation that meets a cycle, a limit or a panic.
     pub fn freeze(&mut self, threads: usize) {
         self.engine.freeze(threads);
     }
@@ -141,7 +132,7 @@ impl Workspace {
         self.engine.record(on);
     }
 
-    fn check_free(&self, path: &str) -> Result<(), Error> {
+    pub(crate) fn check_free(&self, path: &str) -> Result<(), Error> {
         match self.document(path) {
             Some(_) => Err(Error::Invalid(format!("the document `{path}` is already open"))),
             None => Ok(()),
@@ -149,7 +140,7 @@ impl Workspace {
     }
 }
 
-fn check_size(bytes: usize) -> Result<(), Error> {
+pub(crate) fn check_size(bytes: usize) -> Result<(), Error> {
     if bytes > DOCUMENT_BYTES {
         let limit = DOCUMENT_BYTES >> 20;
         return Err(Error::Limit(format!("the document has {bytes} bytes, past the limit of {limit} MiB")));

@@ -54,7 +54,7 @@ impl Host for Summarising<'_> {
         token_text(owner: NodeRef, number: u32) -> Outcome;
         compare_places(left: &Value, right: &Value) -> Ordering;
         document(path: &str) -> Option<NodeRef>;
-        documents() -> Vec<NodeRef>;
+        workspace() -> Result<NodeRef, Fault>;
         path(node: NodeRef) -> Str;
     }
 

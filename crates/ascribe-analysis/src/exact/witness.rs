@@ -40,7 +40,7 @@ impl Frames {
         let mut frames =
             Frames { smallest: vec![None; plain.symbols.len()], around: vec![None; plain.symbols.len()] };
         for (id, nonterminal) in model.nonterminals.iter().enumerate() {
-            if id == model.start || nonterminal.module.is_some() {
+            if id == model.start || model.is_workspace(id) || nonterminal.module.is_some() {
                 frames.around[id] = Some(Frame { size: 0, parent: None });
             }
         }

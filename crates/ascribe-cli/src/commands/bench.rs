@@ -1,5 +1,6 @@
 //! `ascribe bench`: makes edit streams for a document, replays them and summarises their cost.
 
+use std::ffi::OsString;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -29,6 +30,9 @@ pub(crate) struct Args {
     grammar: GrammarArgs,
     /// The document, which stays as it is on disk
     file: PathBuf,
+    /// A further file of the workspace, or a folder of them; may be repeated
+    #[arg(long, value_name = "PATH")]
+    with: Vec<PathBuf>,
     /// The kinds of edit to measure [default: all]
     #[arg(long = "kind", value_name = "KIND", value_delimiter = ',')]
     kinds: Vec<Kind>,
@@ -59,13 +63,14 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: Args) -> Result<Outcome> {
     ensure!(!is_stdin(&args.grammar.grammar), "each stream loads the grammar anew, so it must be a file");
-    let grammar = args.grammar.load()?;
+    let project = args.grammar.project(&args.reader)?;
+    let grammar = &project.grammar;
     args.demand.as_deref().map(|name| grammar.attribute(name)).transpose()?;
     let inputs: Vec<&Path> = grammar.files().map(Path::new).chain([&*args.file]).collect();
     let plot_file = args.plot.as_deref().map(|path| OutputFile::new(path, &inputs)).transpose()?;
     let input = args.reader.read(&args.file)?;
     let text = input.text();
-    let (mut session, document) = Session::of(&grammar, &args.reader, &input.name, &text)?;
+    let (mut session, document) = Session::of(&project, &input.name, &text, &args.with)?;
     let outline = session.ask(|snapshot| outline(snapshot, document, &text))?;
     drop(session);
 
@@ -138,6 +143,10 @@ fn replay(args: &Args, file: &Path, stream: &Path, profile: bool) -> Result<Vec<
     command.args(args.reader.encoding.iter().map(|encoding| format!("--encoding={encoding}")));
     command.args(args.grammar.contracts.then_some("--contracts"));
     command.args(args.grammar.early_checks.then_some("--early-checks"));
+    command.args(args.grammar.inputs.iter().map(|input| format!("--set={}={}", input.name, input.json)));
+    for (option, paths) in [("--library=", &args.grammar.libraries), ("--with=", &args.with)] {
+        command.args(paths.iter().map(|path| OsString::from_iter([option.as_ref(), path.as_os_str()])));
+    }
     command.arg("--").args([&args.grammar.grammar, file, stream]).stderr(Stdio::inherit());
     let output = command.output().context("cannot start `ascribe replay`")?;
     ensure!(output.status.success(), "replaying `{}` failed with {}", stream.display(), output.status);

@@ -48,20 +48,22 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> Result<Outcome> {
-    let grammar = args.grammar.load()?;
+    let project = args.grammar.project(&args.reader)?;
+    let grammar = &project.grammar;
     let attribute = grammar.attribute(&args.attribute)?;
     let arguments = attribute.parse_arguments(&args.arguments)?;
     let mut out = output::stdout();
     let mut outcome = Outcome::Clean;
     // Files that can see each other share a workspace, and any other has one of its own.
-    let mut session = Session::new(&grammar, &args.reader);
+    let mut session = Session::new(&project);
     let shared = args.files.iter().filter(|_| grammar.spans_documents());
     let mut opened = shared.map(|file| open(&args, &mut session, file)).collect::<Vec<_>>().into_iter();
+    session.open_context()?;
     session.workspace.freeze(1);
     for file in &args.files {
         let name = file.to_string_lossy();
         let document = opened.next().unwrap_or_else(|| {
-            session = Session::new(&grammar, &args.reader);
+            session = Session::new(&project);
             open(&args, &mut session, file).inspect(|_| session.workspace.freeze(1))
         });
         let result = document.and_then(|it| evaluate(&args, &mut session, it, &name, &attribute, &arguments));
@@ -96,7 +98,7 @@ pub(crate) fn run(args: Args) -> Result<Outcome> {
     Ok(outcome)
 }
 
-fn open(args: &Args, session: &mut Session, file: &Path) -> Result<Document> {
+fn open(args: &Args, session: &mut Session<'_>, file: &Path) -> Result<Document> {
     ensure!(!file.is_dir(), "`{}` is a folder; name the files in it", file.display());
     if let Some(document) = session.workspace.document(&file.to_string_lossy()) {
         return Ok(document);
@@ -108,7 +110,7 @@ fn open(args: &Args, session: &mut Session, file: &Path) -> Result<Document> {
 /// The printed value of one file, its derivation if that is asked for, and what it means for the exit status.
 fn evaluate(
     args: &Args,
-    session: &mut Session,
+    session: &mut Session<'_>,
     document: Document,
     name: &str,
     attribute: &Attribute,

@@ -4,11 +4,13 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use ascribe::Role;
 use ascribe_explorer::{Server, Session};
 
 use super::Outcome;
 use crate::input::{GrammarArgs, Reader};
 use crate::output::{self, log, printable};
+use crate::session;
 
 /// Serve a page that shows the tree, the attributes and the reasons for their values as you edit
 #[derive(clap::Args)]
@@ -20,6 +22,9 @@ pub(crate) struct Args {
     grammar: GrammarArgs,
     /// The document; the page never writes to it
     file: PathBuf,
+    /// A further file of the workspace, or a folder of them; may be repeated
+    #[arg(long, value_name = "PATH")]
+    with: Vec<PathBuf>,
     /// The port on 127.0.0.1 [default: any that is free]
     #[arg(long)]
     port: Option<u16>,
@@ -28,11 +33,15 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> Result<Outcome> {
-    let grammar = args.grammar.load()?;
+    let project = args.grammar.project(&args.reader)?;
     let input = args.reader.read(&args.file)?;
     let port = args.port.unwrap_or(0);
     let server = Server::bind(port).with_context(|| format!("cannot listen on 127.0.0.1:{port}"))?;
-    let extensions = grammar.extensions().to_vec();
+    // The page has its own text for the file, which may be among the others too.
+    let (mut others, document) = session::Session::of(&project, &input.name, "", &args.with)?;
+    others.workspace.close(document)?;
+    let (workspace, settings) = (others.workspace, project.settings.clone());
+    let extensions = project.grammar.extensions().to_vec();
     // Whoever reaches the port can write the text that names this path, so it must be a file of the language.
     let read = move |path: &str| {
         let path = Path::new(path);
@@ -42,9 +51,9 @@ pub(crate) fn run(args: Args) -> Result<Outcome> {
         }
         let input =
             args.reader.read(path).inspect_err(|error| log(printable(&format!("warning: {error:#}"))));
-        Some(input.ok()?.text().into_owned())
+        Some((input.ok()?.text().into_owned(), settings.role(path, Role::Resting)))
     };
-    let session = Session::new(&grammar, &input.name, &input.text(), read)?;
+    let session = Session::new(workspace, &input.name, &input.text(), read)?;
     let mut out = output::stdout();
     writeln!(out, "{}", server.url())?;
     out.flush()?;

@@ -3,9 +3,10 @@
 use std::io;
 
 use anyhow::{Result, ensure};
-use ascribe_lsp::Ending;
+use ascribe_lsp::{Ending, Options};
 
 use super::Outcome;
+use super::check::Cap;
 use crate::input::{GrammarArgs, is_stdin};
 
 /// Serve a language, and grammar files, to an editor on standard input and output
@@ -18,14 +19,26 @@ grammar never loaded.")]
 pub(crate) struct Args {
     #[command(flatten)]
     grammar: GrammarArgs,
+    /// The memory at which to stop taking in files, such as 500M or 2G; a rename is then refused
+    #[arg(long, value_name = "SIZE")]
+    max_memory: Option<Cap>,
     /// Changes nothing; some clients pass it
     #[arg(long, hide = true)]
     stdio: bool,
 }
 
-pub(crate) fn run(Args { grammar, .. }: Args) -> Result<Outcome> {
+pub(crate) fn run(Args { grammar, max_memory, .. }: Args) -> Result<Outcome> {
     ensure!(!is_stdin(&grammar.grammar), "the grammar must be a file: standard input carries the protocol");
-    match ascribe_lsp::serve(&grammar.grammar, grammar.loader(), io::stdin(), io::stdout())? {
+    ensure!(
+        max_memory.is_none() || Cap::can_be_enforced(),
+        "`--max-memory` cannot measure memory on this system"
+    );
+    let options = Options {
+        settings: grammar.own_settings(),
+        memory: max_memory.map(|it| it.bytes),
+        ..Options::default()
+    };
+    match ascribe_lsp::serve(&grammar.grammar, grammar.loader(), options, io::stdin(), io::stdout())? {
         Ending::Orderly => Ok(Outcome::Clean),
         Ending::Abrupt => Ok(Outcome::Errors),
         Ending::Unloaded(error) => Err(error.into()),

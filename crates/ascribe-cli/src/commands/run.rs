@@ -3,11 +3,11 @@
 use std::io::Write;
 
 use anyhow::{Context, Result};
-use ascribe::{Error, Value, Workspace};
+use ascribe::{Error, Value};
 use serde_json::json;
 
 use super::Outcome;
-use crate::input::GrammarArgs;
+use crate::input::{GrammarArgs, Reader};
 use crate::output::{self, Format, log, printable};
 use crate::session::plain_attributes;
 
@@ -21,7 +21,7 @@ pub(crate) struct Args {
     grammar: GrammarArgs,
     /// The inputs, each value as JSON; a string, a rational and a variant need no quotes
     #[arg(value_name = "NAME=VALUE")]
-    inputs: Vec<String>,
+    values: Vec<String>,
     /// The module to run [default: the one that `start` names, or else the first]
     #[arg(long, value_name = "NAME")]
     module: Option<String>,
@@ -31,18 +31,19 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> Result<Outcome> {
-    let grammar = args.grammar.load()?;
+    let project = args.grammar.project(&Reader::default())?;
+    let grammar = &project.grammar;
     let module = args.module.as_deref().or(grammar.modules().first().copied());
     let module = module.with_context(|| format!("the grammar `{}` has no module to run", grammar.name()))?;
     let mut inputs: Vec<(&str, Value)> = Vec::new();
-    for input in &args.inputs {
+    for input in &args.values {
         let (name, value) = input.split_once('=').with_context(|| format!("`{input}` is not NAME=VALUE"))?;
         inputs.push((
             name,
             grammar.attribute(name)?.parse(value).with_context(|| format!("the input `{name}`"))?,
         ));
     }
-    let mut workspace = Workspace::new(&grammar);
+    let mut workspace = project.workspace();
     let node = workspace.run(module, &inputs)?;
     let snapshot = workspace.snapshot();
     let mut outputs = plain_attributes(&snapshot, node)?;

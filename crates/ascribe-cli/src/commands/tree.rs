@@ -58,13 +58,13 @@ enum TreeFormat {
 }
 
 pub(crate) fn run(args: Args) -> Result<Outcome> {
-    let grammar = args.grammar.load()?;
+    let project = args.grammar.project(&args.reader)?;
     for name in &args.attributes {
-        let is_plain = grammar.attribute(name)?.parameters().is_empty();
+        let is_plain = project.grammar.attribute(name)?.parameters().is_empty();
         ensure!(is_plain, "the attribute `{name}` has parameters; ask for it with `ascribe eval --arg`");
     }
     let input = args.reader.read(&args.file)?;
-    let (mut session, document) = Session::of(&grammar, &args.reader, &input.name, &input.text())?;
+    let (mut session, document) = Session::of(&project, &input.name, &input.text(), &[])?;
     let entries = session.ask(|snapshot| entries(&args, snapshot, document))?;
     let text = session.workspace.text(document)?;
     let mut out = output::stdout();

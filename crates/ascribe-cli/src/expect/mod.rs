@@ -9,13 +9,13 @@ use ascribe::{Diagnostic, Document, Error, Grammar, Snapshot, Text, View};
 
 use self::comments::{Claim, Expectation, Style};
 use crate::edits::Edit;
-use crate::input::{Reader, line_and_column};
+use crate::input::line_and_column;
 use crate::session::{Session, find_node};
 
 /// What is added to a sample's name to get that of its file of expectations.
 pub(crate) const SUFFIX: &str = ".expect";
 /// Adding a comment moves the lines after it, which changes targets; that settles within a few rounds.
-const ROUNDS: usize = 4;
+pub(crate) const ROUNDS: usize = 4;
 
 /// A sample and its file of expectations, which is empty if there is none.
 #[derive(Clone, PartialEq, Eq)]
@@ -26,21 +26,21 @@ pub(crate) struct Texts {
 
 pub(crate) struct Sample<'a> {
     pub(crate) grammar: &'a Grammar,
-    pub(crate) reader: &'a Reader,
+    pub(crate) document: Document,
     pub(crate) name: &'a str,
 }
 
 impl Sample<'_> {
-    /// The texts with all their expectations true, and with one for every diagnostic.
-    pub(crate) fn corrected(&self, texts: &Texts) -> Result<Texts> {
+    /// The texts with all their expectations true, and with one for every diagnostic. The document is left with some text.
+    pub(crate) fn corrected(&self, session: &mut Session<'_>, texts: &Texts) -> Result<Texts> {
         // A comment cannot stand everywhere: not in a string, nor after an error at the end of the text.
         if let Some(style) = comments::style(self.grammar).filter(|_| texts.beside.is_empty())
-            && let Some(corrected) = self.settle(texts, Some(style))?
+            && let Some(corrected) = self.settle(session, texts, Some(style))?
             && self.tokens(&corrected.sample) == self.tokens(&texts.sample)
         {
             return Ok(corrected);
         }
-        self.settle(texts, None)?
+        self.settle(session, texts, None)?
             .with_context(|| format!("{}: the expectations change what they expect", self.name))
     }
 
@@ -49,11 +49,16 @@ impl Sample<'_> {
     }
 
     /// New expectations become comments of `style`, or without one go beside the sample.
-    fn settle(&self, texts: &Texts, style: Option<Style>) -> Result<Option<Texts>> {
+    fn settle(
+        &self,
+        session: &mut Session<'_>,
+        texts: &Texts,
+        style: Option<Style>,
+    ) -> Result<Option<Texts>> {
         let mut texts = texts.clone();
         for _ in 0..ROUNDS {
-            let (mut session, document) = Session::of(self.grammar, self.reader, self.name, &texts.sample)?;
-            let next = session.ask(|snapshot| self.round(snapshot, document, &texts, style))?;
+            session.workspace.set_text(self.document, &texts.sample)?;
+            let next = session.ask(|snapshot| self.round(snapshot, self.document, &texts, style))?;
             if next == texts {
                 return Ok(Some(next));
             }

@@ -27,7 +27,12 @@ impl Context<'_> {
         let steps = std::mem::take(&mut self.run.unspent_steps);
         if let Some(frozen) = self.frozen {
             let is_over = frozen.is_thawed.load(Relaxed) || self.database.question().is_cancelled();
-            return if is_over || self.is_abandoned { Err(self.give_up()) } else { Ok(()) };
+            if is_over || self.is_abandoned {
+                return Err(self.give_up());
+            }
+            if self.running.is_none() {
+                return Ok(());
+            }
         }
         self.run.steps += steps;
         let is_too_long = self.run.steps > self.most_steps;
@@ -40,7 +45,7 @@ impl Context<'_> {
     /// Counts evaluations that the running instance has made without instances of their own.
     pub fn count_executions(&mut self, count: u64) {
         self.executed += count;
-        if let Some(number) = self.running.filter(|_| count > 0) {
+        if let Some(number) = self.running.filter(|_| count > 0 && !self.is_frozen()) {
             let graph = &mut *self.world.graph.lock();
             graph.count_executions(graph.instances[number as usize].rule, count);
         }

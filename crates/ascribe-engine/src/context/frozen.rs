@@ -22,6 +22,12 @@ impl<'a> Context<'a> {
         self.frozen.is_some()
     }
 
+    /// Whether a node is among those of which that holds.
+    #[inline]
+    pub fn is_frozen_at(&self, node: NodeRef) -> bool {
+        self.is_frozen() && self.frozen_root.is_none_or(|root| self.is_within(root, node))
+    }
+
     /// Whether other threads run this question too.
     #[inline]
     pub fn is_shared(&self) -> bool {
@@ -43,7 +49,7 @@ impl<'a> Context<'a> {
     }
 
     pub(super) fn give_up(&mut self) -> Fault {
-        if self.running.is_none() && self.depth == 0 {
+        if self.running.is_none() && self.nesting == 0 {
             std::panic::resume_unwind(Box::new(Unwind));
         }
         self.is_abandoned = true;
@@ -64,15 +70,15 @@ impl<'a> Context<'a> {
         if self.is_abandoned {
             return Err(self.give_up());
         }
-        let is_deep = self.depth >= SHALLOW;
-        if is_deep && (!self.deep.insert(hash) || self.depth >= DEPTH_FACTOR * self.forest().layout.depth) {
+        let is_deep = self.nesting >= SHALLOW;
+        if is_deep && (!self.deep.insert(hash) || self.nesting >= DEPTH_FACTOR * self.forest().layout.depth) {
             self.thaw()?;
         }
         self.spend(EXECUTION_STEPS as usize)?;
-        self.depth += 1;
+        self.nesting += 1;
         self.executed += 1;
         let outcome = stacker::maybe_grow(256 << 10, 8 << 20, || self.world.rules.execute(self, &key));
-        self.depth -= 1;
+        self.nesting -= 1;
         if is_deep {
             self.deep.remove(&hash);
         }

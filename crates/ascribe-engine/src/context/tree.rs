@@ -38,7 +38,7 @@ impl<'a> Context<'a> {
     #[inline(always)]
     pub fn place(&mut self, node: NodeRef) -> Option<(NodeRef, usize)> {
         let place = self.forest().place(node)?;
-        if self.running.is_some() {
+        if self.is_tracked(node) {
             self.read_place(node, place.0);
         }
         Some(place)
@@ -85,7 +85,7 @@ impl<'a> Context<'a> {
 
     /// Depends at once on the whole region that a node is in, so that reading its nodes needs no signal each.
     pub fn cover(&mut self, node: NodeRef) {
-        if self.running.is_none() {
+        if !self.is_tracked(node) {
             return;
         }
         let unit = self.forest().source(self.forest().unit_of(node));
@@ -123,8 +123,13 @@ impl<'a> Context<'a> {
 
     #[inline]
     fn read_signal(&mut self, node: NodeRef, aspect: Aspect) {
-        if self.running.is_some() {
+        if self.is_tracked(node) {
             self.note(Read::Node(node.index() as u32, aspect));
         }
+    }
+
+    #[inline]
+    fn is_tracked(&self, node: NodeRef) -> bool {
+        self.running.is_some() && !self.is_frozen_at(node)
     }
 }

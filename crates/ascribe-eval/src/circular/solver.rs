@@ -459,8 +459,12 @@ impl<E: Equations> Host for Solver<'_, E> {
         self.base.document(path)
     }
 
-    fn documents(&mut self) -> Vec<NodeRef> {
-        self.base.documents()
+    fn workspace(&mut self) -> Result<NodeRef, Fault> {
+        self.base.workspace()
+    }
+
+    fn input(&mut self, attribute: AttributeId) -> Option<Value> {
+        self.base.input(attribute)
     }
 
     fn path(&mut self, node: NodeRef) -> Str {

@@ -43,7 +43,10 @@ impl<H: Host> Evaluation<'_, H> {
                 let path = resolve_path(&self.host.path(self.this), relative);
                 Ok(self.host.document(&path).into())
             }
-            (Builtin::Documents, _) => Ok(Value::list(self.host.documents().into_iter().map(Value::Node))),
+            (Builtin::Workspace, _) => self.host.workspace().map(Value::Node),
+            (Builtin::Input, &[Value::Int(attribute), ref default]) => {
+                Ok(self.host.input(attribute as usize).unwrap_or_else(|| default.clone()))
+            }
             (Builtin::Path, [Value::Node(node) | Value::Token(node, _)]) => {
                 Ok(Value::Str(self.host.path(*node)))
             }

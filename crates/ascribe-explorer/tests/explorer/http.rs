@@ -9,7 +9,8 @@ use std::net::TcpStream;
 fn start() -> String {
     let server = Server::bind(0).unwrap();
     let host = server.url().trim_start_matches("http://").trim_end_matches('/').to_owned();
-    let session = Session::new(&fixture("binary/binary.ag"), "text", "101", |_| None).unwrap();
+    let session =
+        Session::new(ascribe::Workspace::new(&fixture("binary/binary.ag")), "text", "101", |_| None).unwrap();
     std::thread::spawn(move || server.serve(session));
     host
 }

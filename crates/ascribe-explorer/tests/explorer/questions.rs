@@ -8,7 +8,7 @@ struct Page(Session);
 
 impl Page {
     fn new(grammar: &str, text: &str) -> Page {
-        Page(Session::new(&fixture(grammar), "text", text, |_| None).unwrap())
+        Page(Session::new(ascribe::Workspace::new(&fixture(grammar)), "text", text, |_| None).unwrap())
     }
 
     fn try_ask(&mut self, question: &str, body: Json) -> Result<Json, Refusal> {
@@ -124,9 +124,16 @@ fn the_picked_value_outlives_many_edits() {
 
 #[test]
 fn other_documents_are_read_when_an_equation_asks() {
-    let read = |path: &str| (path == "lib.calc").then(|| "def g() = 1;".to_owned());
-    let mut page =
-        Page(Session::new(&fixture("calc/imports.ag"), "main.calc", "def f() = g();", read).unwrap());
+    let read = |path: &str| (path == "lib.calc").then(|| ("def g() = 1;".to_owned(), ascribe::Role::Resting));
+    let mut page = Page(
+        Session::new(
+            ascribe::Workspace::new(&fixture("calc/imports.ag")),
+            "main.calc",
+            "def f() = g();",
+            read,
+        )
+        .unwrap(),
+    );
     assert_eq!(page.ask("open", json!({}))["report"]["diagnosticCount"], 1);
     assert_eq!(
         page.ask("edit", json!({"range": [0, 0], "text": "import \"lib.calc\";"}))["diagnosticCount"],

@@ -50,6 +50,9 @@ impl<'a> Checker<'a> {
         };
         let Some(id) = id else { return };
         self.model.attributes[id].specification = written.specification;
+        if written.is_workspace_wide {
+            self.send_within_workspace(id);
+        }
         if written.default.is_some() {
             self.defaults.insert(id, written);
         }
@@ -185,6 +188,10 @@ impl<'a> Checker<'a> {
             }
         };
         for path in paths {
+            if self.names_workspace(path) {
+                self.place_on_workspace(id, path);
+                continue;
+            }
             let node = self.node_type(path);
             match node {
                 Some(NodeType::Nonterminal(host)) if self.model.nonterminals[host].module.is_none() => {

@@ -131,6 +131,9 @@ impl<'a> Checker<'a> {
         }
         let mut numbers: FxHashMap<String, usize> = FxHashMap::default();
         for child in &mut children {
+            if self.model.is_workspace_production(id) {
+                break;
+            }
             if !child.label.is_empty() {
                 self.mention_child(child.span, child);
                 continue;
@@ -202,7 +205,9 @@ impl<'a> Checker<'a> {
             self.check_replaced_collections(id);
             let overrides = self.overrides(id);
             let overrides = self.override_chain_starts(id, overrides);
-            self.thread_chains(id);
+            if !self.model.is_workspace_production(id) {
+                self.thread_chains(id);
+            }
             self.imply_equations(id, variables, &mut used_defaults);
             self.apply_overrides(id, overrides);
         }

@@ -37,6 +37,9 @@ impl Checker<'_> {
             model.attributes[*it].kind == AttributeKind::Synthesized && self.production_has(id, *it)
         });
         let mut variables: Vec<_> = own.map(|it| (None, it)).collect();
+        if model.is_workspace_production(id) {
+            return variables;
+        }
         for (slot, child) in model.productions[id].children.iter().enumerate() {
             let attributes = child.nonterminal.iter().flat_map(|it| &model.nonterminals[*it].attributes);
             let inherited = attributes.filter(|it| model.attributes[**it].kind == AttributeKind::Inherited);

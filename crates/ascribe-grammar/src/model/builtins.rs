@@ -74,7 +74,13 @@ builtins! {
         fails AtLimit, shared Always, reads Arguments, stops_early false, generated Method("copy");
     Document "document" Function(&[Str], Optional(&Start)),
         fails Never, shared Never, reads NodeAndWorkspace, stops_early false, generated Refused("looks at the workspace, which generated code does not have");
+    // The checker writes this out as the workspace's child list.
     Documents "documents" Function(&[], List(&Start)),
+        fails Never, shared Never, reads Workspace, stops_early false, generated Refused("looks at the workspace, which generated code does not have");
+    Workspace "workspace" Syntax,
+        fails Indirectly, shared Never, reads Workspace, stops_early false, generated Refused("looks at the workspace, which generated code does not have");
+    // Its arguments are the number of the input's attribute, and the default.
+    Input "input" Syntax,
         fails Never, shared Never, reads Workspace, stops_early false, generated Refused("looks at the workspace, which generated code does not have");
 
     // Tokens, nodes and options.

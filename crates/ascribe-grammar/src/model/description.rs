@@ -167,7 +167,7 @@ pub enum Reads {
     Trivia,
     /// Also what the tree with parameters that it names reads.
     Tree,
-    /// Also which documents there are.
+    /// Also the workspace: its inputs, or which documents there are.
     Workspace,
     /// Also which documents there are, starting from the path of the equation's node.
     NodeAndWorkspace,
@@ -242,7 +242,7 @@ impl Reads {
         self == Reads::NodeAndWorkspace
     }
 
-    /// Whether it can reach other documents.
+    /// Whether it can reach inputs or other documents.
     pub fn workspace(self) -> bool {
         matches!(self, Reads::Workspace | Reads::NodeAndWorkspace)
     }

@@ -16,6 +16,7 @@ impl Model {
     pub(crate) fn spell_attribute(&self, id: AttributeId) -> String {
         let attribute = &self.attributes[id];
         let keyword = match attribute.kind {
+            _ if self.inputs().contains(&id) => "input",
             AttributeKind::Synthesized => "syn",
             AttributeKind::Inherited => "inh",
             AttributeKind::Collected | AttributeKind::Sent => "collect",

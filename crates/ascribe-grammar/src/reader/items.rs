@@ -3,6 +3,7 @@
 use ascribe_syntax::spec::Associativity;
 
 use super::syntax::SYNTAX_KEYWORDS;
+use super::workspace::WORKSPACE_KEYWORDS;
 use super::{Read, Reader};
 use crate::ast::expr::Name;
 use crate::ast::{Attribute, Clause, EditorEntry, Enum, Extended, Function, Hosts, Inverse, Path, Typed};
@@ -66,11 +67,15 @@ impl Reader<'_> {
         if SYNTAX_KEYWORDS.contains(&word) {
             return self.syntax_item();
         }
+        if WORKSPACE_KEYWORDS.contains(&word) {
+            return self.workspace_item();
+        }
         if !KEYWORDS.contains(&word) {
             if self.next.text.starts_with(|it: char| it.is_ascii_uppercase()) {
                 return self.production().map(Some);
             }
-            return Err(self.expected_word("a declaration", &[KEYWORDS, SYNTAX_KEYWORDS].concat()));
+            return Err(self
+                .expected_word("a declaration", &[KEYWORDS, SYNTAX_KEYWORDS, WORKSPACE_KEYWORDS].concat()));
         }
         self.eat(word);
         let declared = match word {
@@ -320,6 +325,10 @@ impl Reader<'_> {
             _ => Some(AttributeKind::Synthesized),
         };
         let hosts = if kind == Some(AttributeKind::Collected) { Hosts::All } else { self.hosts()? };
+        let is_workspace_wide = kind == Some(AttributeKind::Sent) && self.eat("within");
+        if is_workspace_wide {
+            self.expect("workspace")?;
+        }
         let (mut default, mut circular) = (None, None);
         loop {
             if default.is_none() && self.eat("=") {
@@ -335,8 +344,18 @@ impl Reader<'_> {
         }
         self.semicolon()?;
         let (span, extent, specification) = (name.span, self.since(start), word == "spec");
-        let attribute =
-            Attribute { name, kind, specification, parameters, ty, hosts, default, circular, extent };
+        let attribute = Attribute {
+            name,
+            kind,
+            specification,
+            parameters,
+            ty,
+            hosts,
+            default,
+            circular,
+            is_workspace_wide,
+            extent,
+        };
         self.items.attributes.push(attribute);
         Ok(span)
     }

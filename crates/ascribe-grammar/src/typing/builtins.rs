@@ -9,7 +9,7 @@ use super::signatures::item_of;
 use crate::TokenClass;
 use crate::ast::expr::{self as ast, Argument, Name};
 use crate::model::description::{Call, FunctionRule, Gives, TypePattern};
-use crate::model::{Builtin, Closure, Expr, ExprKind, NodeType, Pattern, Span, Type};
+use crate::model::{Builtin, Closure, DOCUMENTS_SLOT, Expr, ExprKind, NodeType, Pattern, Span, Type};
 
 /// How often one `fold` may widen the type of its start, and how often all those of one body may.
 const MAX_WIDENINGS: usize = 6;
@@ -51,7 +51,17 @@ impl Typer<'_> {
         };
         let Some((arguments, ty)) = typing else { return poison(span) };
         self.mention_built_in(name, &arguments, &ty);
-        builtin(op, arguments, ty, span)
+        match &self.model.workspace {
+            Some(workspace) if op == Builtin::Documents => {
+                let node = Box::new(builtin(Builtin::Workspace, Vec::new(), workspace.ty(), span));
+                typed(
+                    ExprKind::Child { node, production: workspace.production, slot: DOCUMENTS_SLOT },
+                    ty,
+                    span,
+                )
+            }
+            _ => builtin(op, arguments, ty, span),
+        }
     }
 
     /// The arguments and the result of a function whose result depends on the arguments' types.

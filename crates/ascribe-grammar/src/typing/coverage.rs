@@ -125,7 +125,8 @@ impl<'a> Search<'a> {
                 variants.map(|(at, it)| (Case::Variant(*id, at), it.payload.iter().collect())).collect()
             }
             Type::Node(node) => {
-                let all = 0..self.model.productions.len();
+                let all = (0..self.model.productions.len())
+                    .filter(|&id| *node != NodeType::Any || !self.model.is_workspace_production(id));
                 let within = all.filter(|id| self.model.is_within(NodeType::Production(*id), *node));
                 within.map(Case::Production).map(plain).collect()
             }

@@ -7,7 +7,7 @@ use super::report::{poison, suggestion};
 use super::{Callee, Context, Typer};
 use crate::TokenClass;
 use crate::ast::expr::{self as ast, Argument, Name};
-use crate::model::{Builtin, Expr, ExprKind, NodeType, Pattern, Span, Type, VariableId};
+use crate::model::{AttributeKind, Builtin, Expr, ExprKind, NodeType, Pattern, Span, Type, VariableId};
 
 /// Whether the expression is `a?.b`, or more members after that.
 pub(super) fn is_optional_chain(mut expr: &ast::Expr) -> bool {
@@ -37,6 +37,9 @@ impl Typer<'_> {
     pub(super) fn this_or_root(&mut self, word: &str, span: Span) -> Expr {
         match self.own_node() {
             Some(node) if word == "self" => typed(ExprKind::This, Type::Node(node), span),
+            Some(NodeType::Nonterminal(id)) if self.model.is_workspace(id) => {
+                self.fail("misplaced", span, "the workspace has no `root`; its `documents` are the roots")
+            }
             Some(_) => typed(ExprKind::Root, self.start_type(), span),
             None => self.fail(
                 "misplaced",
@@ -110,12 +113,36 @@ impl Typer<'_> {
         if let Some(variant) = self.bare_variant(name, &[], hint, span) {
             return variant;
         }
-        self.unknown_name(name)
+        self.workspace_or_input(name).unwrap_or_else(|| self.unknown_name(name))
+    }
+
+    fn workspace_or_input(&mut self, name: &Name) -> Option<Expr> {
+        let (model, span) = (self.model, name.span);
+        let workspace = builtin(Builtin::Workspace, Vec::new(), model.workspace.as_ref()?.ty(), span);
+        if let Some(input) =
+            self.names.attributes_named(name).into_iter().find(|it| model.inputs().contains(it))
+        {
+            return Some(self.attribute(workspace, input, name, None, span));
+        }
+        if name.text != "workspace" {
+            return None;
+        }
+        self.mention(span, TokenClass::Keyword, None, "workspace: the node above all documents".into());
+        Some(workspace)
     }
 
     pub(super) fn unknown_name(&mut self, name: &Name) -> Expr {
         let text = name.text.as_str();
         let is_attribute = !self.names.attributes_named(name).is_empty();
+        let workspace = self.model.workspace.as_ref().map(|it| NodeType::Nonterminal(it.nonterminal));
+        let of_workspace = workspace.and_then(|it| self.attribute_on(it, name));
+        if of_workspace.is_some_and(|id| self.model.attributes[id].kind != AttributeKind::Collected) {
+            return self.fail(
+                "misplaced",
+                name.span,
+                format!("`{text}` is the workspace's; write `workspace.{text}`"),
+            );
+        }
         if let Some(node) = self.own_node().filter(|_| is_attribute) {
             return self.missing_member(node, name);
         }

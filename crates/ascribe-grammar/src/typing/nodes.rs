@@ -98,8 +98,8 @@ impl<'a> Typer<'a> {
     fn has_attribute(&self, node: NodeType, attribute: AttributeId) -> bool {
         let model = self.model;
         let Some(nonterminal) = model.nonterminal_of(node) else {
-            let mut in_text =
-                (0..model.nonterminals.len()).filter(|id| model.nonterminals[*id].module.is_none());
+            let mut in_text = (0..model.nonterminals.len())
+                .filter(|&id| model.nonterminals[id].module.is_none() && !model.is_workspace(id));
             return in_text.clone().next().is_some() && in_text.all(|id| model.has_attribute(id, attribute));
         };
         let productions = self.productions_of(node);

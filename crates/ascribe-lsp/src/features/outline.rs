@@ -99,6 +99,10 @@ pub(super) fn workspace_symbols(view: &View, params: WorkspaceSymbolParams) -> R
     };
     let mut symbols = Vec::new();
     for document in snapshot.documents()? {
+        // Which libraries are held depends on what has been asked.
+        if snapshot.role(document)? == ascribe::Role::Library {
+            continue;
+        }
         symbols.extend(flat_symbols(view, snapshot, document, is_wanted)?);
         if symbols.len() > WORKSPACE_SYMBOLS {
             symbols.sort_by_key(|symbol| symbol["name"].as_str().map(str::len));

@@ -7,7 +7,7 @@ use std::thread::JoinHandle;
 use std::time::Duration;
 
 use ascribe::Grammar;
-use ascribe_lsp::Ending;
+use ascribe_lsp::{Ending, Options};
 use crossbeam_channel::Receiver;
 use lsp_server::{Message, Notification, Request};
 use serde_json::{Value, json};
@@ -42,10 +42,14 @@ pub(crate) struct Client {
 
 impl Client {
     pub(crate) fn connect(grammar: impl AsRef<Path>) -> Client {
+        Client::connect_with(grammar, Options::default())
+    }
+
+    pub(crate) fn connect_with(grammar: impl AsRef<Path>, options: Options) -> Client {
         let ((reader, input), (output, writer)) = (std::io::pipe().unwrap(), std::io::pipe().unwrap());
         let grammar = fixture(grammar);
         let server = std::thread::spawn(move || {
-            ascribe_lsp::serve(&grammar, Grammar::loader(), reader, writer).unwrap()
+            ascribe_lsp::serve(&grammar, Grammar::loader(), options, reader, writer).unwrap()
         });
         let (sender, messages) = crossbeam_channel::unbounded();
         std::thread::spawn(move || {

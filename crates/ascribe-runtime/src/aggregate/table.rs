@@ -2,14 +2,17 @@
 
 use super::bundle::{Bundle, Entry, Keys, Origin, difference};
 use super::joined::{Join, Joined};
+use crate::documents::Documents;
 use ascribe_engine::Forest;
-use ascribe_value::{Fault, Map, NodeRef, Value};
+use ascribe_value::{Fault, Map, NodeRef, Str, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 pub(super) struct Table {
     bundle: Value,
     left_out: Option<NodeRef>,
+    /// [`Documents::moves`] when it was made. Only a move changes the order of the origins that stay.
+    pub(super) moves: u64,
     rows: FxHashMap<Value, Row>,
     /// The joined value of each row.
     pub(super) map: Map,
@@ -49,12 +52,23 @@ fn by_key(bundle: &Value, left_out: Option<NodeRef>) -> Vec<(&Value, &Entry)> {
     pairs
 }
 
-/// Orders origins as the text does.
-fn place(forest: &Forest, origin: Origin) -> (SmallVec<[usize; 32]>, u32) {
-    let mut route = SmallVec::from_iter(origin.is_after.then_some(usize::MAX));
-    route.extend(std::iter::successors(forest.place(origin.node), |it| forest.place(it.0)).map(|it| it.1));
-    route.reverse();
-    (route, origin.number)
+/// Orders origins as the text does, and those in different documents by their paths.
+#[derive(Clone, Copy)]
+pub(super) struct Order<'a> {
+    pub(super) forest: &'a Forest,
+    pub(super) documents: &'a Documents,
+}
+
+impl<'a> Order<'a> {
+    fn place(self, origin: Origin) -> (Option<&'a Str>, SmallVec<[usize; 32]>, u32) {
+        let Order { forest, documents } = self;
+        let mut route = SmallVec::from_iter(origin.is_after.then_some(usize::MAX));
+        route
+            .extend(std::iter::successors(forest.place(origin.node), |it| forest.place(it.0)).map(|it| it.1));
+        route.reverse();
+        let open = forest.document_of(origin.node).and_then(|it| documents.get(it).ok());
+        (open.map(|it| &it.path), route, origin.number)
+    }
 }
 
 impl Table {
@@ -81,10 +95,15 @@ impl Table {
                 Row { origins: row.iter().map(|it| it.1.origin).collect(), joined },
             );
         }
-        Ok(Table { bundle, left_out, rows, map: Map::from_sorted(map.into_iter()) })
+        Ok(Table { bundle, left_out, moves: 0, rows, map: Map::from_sorted(map.into_iter()) })
     }
 
-    pub(super) fn updated(mut self, bundle: Value, forest: &Forest, join: &Join<'_>) -> Result<Table, Fault> {
+    pub(super) fn updated(
+        mut self,
+        bundle: Value,
+        order: Order<'_>,
+        join: &Join<'_>,
+    ) -> Result<Table, Fault> {
         let old = std::mem::replace(&mut self.bundle, bundle.clone());
         let difference = difference(&old, &bundle);
         if difference.is_reordered {
@@ -94,9 +113,9 @@ impl Table {
         for (key, change) in changes(&difference.removed, &difference.added, self.left_out) {
             let row = match self.rows.remove(&key) {
                 Some(row) if change.removed.len() + change.added.len() <= 16 => {
-                    row.patched(&change, forest, join)?
+                    row.patched(&change, order, join)?
                 }
-                row => Row::merged(row, &change, forest, join)?,
+                row => Row::merged(row, &change, order, join)?,
             };
             patches.push((key.clone(), (!row.origins.is_empty()).then(|| row.joined.value.clone())));
             if !row.origins.is_empty() {
@@ -144,7 +163,7 @@ fn changes<'a>(
 
 impl Row {
     /// Removes first, because a node that is gone has no place to be compared by.
-    fn patched(mut self, change: &RowChange<'_>, forest: &Forest, join: &Join<'_>) -> Result<Row, Fault> {
+    fn patched(mut self, change: &RowChange<'_>, order: Order<'_>, join: &Join<'_>) -> Result<Row, Fault> {
         for origin in &change.removed {
             if let Some(at) = self.origins.iter().position(|it| it == origin) {
                 self.origins.remove(at);
@@ -152,7 +171,7 @@ impl Row {
             }
         }
         for entry in &change.added {
-            let at = position(&self.origins, entry.origin, forest);
+            let at = position(&self.origins, entry.origin, order);
             self.origins.insert(at, entry.origin);
             self.joined.splice(at..at, std::slice::from_ref(&entry.value), join)?;
         }
@@ -163,7 +182,7 @@ impl Row {
     fn merged(
         old: Option<Row>,
         change: &RowChange<'_>,
-        forest: &Forest,
+        order: Order<'_>,
         join: &Join<'_>,
     ) -> Result<Row, Fault> {
         let removed: FxHashSet<_> = change.removed.iter().collect();
@@ -171,7 +190,7 @@ impl Row {
         let (kept, kept_parts): (Vec<_>, Vec<_>) = old.filter(|it| !removed.contains(&it.0)).unzip();
         let (mut origins, mut parts, mut from) = (SmallVec::new(), SmallVec::new(), 0);
         for entry in change.added.iter().map(Some).chain([None]) {
-            let to = entry.map_or(kept.len(), |entry| from + position(&kept[from..], entry.origin, forest));
+            let to = entry.map_or(kept.len(), |entry| from + position(&kept[from..], entry.origin, order));
             origins.extend(kept[from..to].iter().copied().chain(entry.map(|it| it.origin)));
             parts.extend(kept_parts[from..to].iter().chain(entry.map(|it| &it.value)).cloned());
             from = to;
@@ -180,10 +199,10 @@ impl Row {
     }
 }
 
-fn position(origins: &[Origin], new: Origin, forest: &Forest) -> usize {
+fn position(origins: &[Origin], new: Origin, order: Order<'_>) -> usize {
     if origins.is_empty() {
         return 0;
     }
-    let new = place(forest, new);
-    origins.partition_point(|&origin| place(forest, origin) < new)
+    let new = order.place(new);
+    origins.partition_point(|&origin| order.place(origin) < new)
 }

@@ -1,9 +1,9 @@
 //! One comparison of a snapshot with the plain evaluator on a fresh parse.
 
-use crate::{Attribute, Document, Error, Node, Snapshot};
+use crate::{Attribute, Document, Error, Node, Role, Snapshot};
 use ascribe_eval::Host;
 use ascribe_grammar::model::{Type, Variable};
-use ascribe_plain::Plain;
+use ascribe_plain::{Plain, Project};
 use ascribe_value::Value;
 use fastrand::Rng;
 
@@ -17,7 +17,21 @@ pub(super) fn with_plain(
     context: &str,
 ) {
     let compiled = &snapshot.grammar.0;
-    let mut plain = Plain::new(&compiled.program, &compiled.syntax, texts.iter().copied());
+    let is_library = |it: &(&Document, &(&str, &str))| snapshot.role(*it.0) == Ok(Role::Library);
+    let project = Project {
+        inputs: snapshot.ask(|evaluator| Ok(evaluator.runtime.inputs.clone())).unwrap(),
+        libraries: documents.iter().zip(texts).filter(is_library).map(|it| it.1.0.to_owned()).collect(),
+    };
+    let mut plain =
+        Plain::new(&compiled.program, &compiled.syntax, texts.iter().copied()).in_project(project);
+    if let Some(node) = snapshot.workspace().unwrap() {
+        let attributes =
+            snapshot.attributes(node).unwrap().into_iter().filter(|it| it.parameters().is_empty());
+        for attribute in attributes.filter(|_| rng.f64() < share) {
+            let expected = plain.workspace().unwrap();
+            value(snapshot, node, &attribute, &[], plain.json(expected, attribute.id), context);
+        }
+    }
     for (&document, &(path, text)) in documents.iter().zip(texts) {
         assert_eq!(snapshot.text(document).unwrap().to_string(), text, "{context}");
         let (nodes, expected_nodes) = (preorder(snapshot, document), plain.nodes(path));

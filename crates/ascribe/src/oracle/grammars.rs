@@ -69,6 +69,17 @@ syn key: Str on Item = "?";
 File -> block:Block { block.lookup(wanted) = none; }
 "#;
 
+/// What a grammar has besides if its documents see one another.
+const WORKSPACE: &str = r#"input limit: Int = 1;
+input names: Set<Str> = {"a", "e"};
+syn keys: Set<Str> on File;
+extend File { keys = block.items.map(|it| it.key).to_set(); }
+syn owner(wanted: Str): File? on workspace;
+collect users: List<Item> on workspace;
+workspace { let owners = documents.index_by_each(|it| it.keys); owner(wanted) = owners.last(wanted); }
+extend Item.Use { workspace.users += self when name.text in names; }
+"#;
+
 struct Writer<'r> {
     rng: &'r mut Rng,
     attributes: Vec<Attribute>,
@@ -83,8 +94,8 @@ struct Writer<'r> {
 
 pub(super) fn grammar(rng: &mut Rng) -> String {
     let attributes = (0..rng.usize(5..10)).map(|_| attribute(rng)).collect::<Vec<_>>();
-    let (spans_documents, after_tree) = (rng.u8(..3) == 0, rng.usize(1..2 * attributes.len()));
-    let mut text = PRELUDE.to_owned();
+    let (spans_documents, after_tree) = (rng.u8(..5) < 2, rng.usize(1..2 * attributes.len()));
+    let mut text = PRELUDE.to_owned() + if spans_documents { WORKSPACE } else { "" };
     for (number, Attribute { kind, ty }) in attributes.iter().enumerate() {
         let (name, empty) = (ty.name(), ty.empty());
         text += &match kind {
@@ -93,6 +104,9 @@ pub(super) fn grammar(rng: &mut Rng) -> String {
             Kind::Applied(true) => format!("syn a{number}(wanted: Str): {name} on Block, Item, Expr;\n"),
             Kind::Applied(false) => format!("inh a{number}(wanted: Str): {name} on * = {empty};\n"),
             Kind::Gathered => format!("collect a{number}: {name};\n"),
+            Kind::Sent if spans_documents && rng.bool() => {
+                format!("collect a{number}: {name} on Item within workspace;\n")
+            }
             Kind::Sent => format!("collect a{number}: {name} on Item;\n"),
             Kind::Circular(_) => {
                 let bottom = if *ty == Type::Set { "{}" } else { empty };
@@ -348,6 +362,9 @@ impl Writer<'_> {
         } else {
             self.rng.u8(..4).to_string()
         };
+        if self.spans_documents && self.rng.u8(..3) == 0 {
+            return self.leaf_of_workspace(ty, &name);
+        }
         match ty {
             Type::Int if self.is("Block") => "items.len()".to_owned(),
             Type::Int => format!("({number})"),
@@ -357,6 +374,33 @@ impl Writer<'_> {
             Type::List => format!("[{number}]"),
             Type::Item => format!("lookup({name})"),
         }
+    }
+
+    fn leaf_of_workspace(&mut self, ty: Type, name: &str) -> String {
+        let file = self.pick(&[
+            "workspace.owner(NAME)",
+            "documents().find(|it| NAME in it.keys)",
+            "documents().index_by_each(|it| it.keys).before(root, NAME)",
+            "documents().previous(root)",
+            "documents().after(root).find(|it| it.keys.len() > limit)",
+            "documents().get(limit)",
+            "documents().last()",
+        ]);
+        let item = format!("{file}?.block.items.first()");
+        let form = match ty {
+            Type::Int => self.pick(&[
+                "limit",
+                "documents().len()",
+                "(documents().position(root) ?? 9)",
+                "workspace.users.len()",
+            ]),
+            Type::Bool => self.pick(&["(NAME in names)", "(root in documents())", "(root.path() < \"c\")"]),
+            Type::Set => self.pick(&["names", "documents().before(root).union(|it| it.keys)"]),
+            Type::Map => "NO_ENTRIES.insert(NAME, documents().count(|it| NAME in it.keys))",
+            Type::List => "documents().map(|it| it.keys.len())",
+            Type::Item => self.pick(&[&item, &item, "workspace.users.get(limit)"]),
+        };
+        form.replace("NAME", name)
     }
 
     /// Reads some attribute of the type at some node, or else gives a leaf.
@@ -388,6 +432,15 @@ impl Writer<'_> {
         }
         if is_earlier && self.spans_documents {
             forms.push(format!("(document({name})?.block?.items?.first()?.{read} ?? {empty})"));
+        }
+        if is_earlier && self.spans_documents && kind != Kind::Sent {
+            match ty {
+                _ if kind == Kind::Gathered => forms.push(format!("workspace.{read}")),
+                Type::Int => forms.push(format!("documents().sum(|it| it.block.{read})")),
+                Type::Bool => forms.push(format!("documents().any(|it| it.block.{read})")),
+                Type::Set => forms.push(format!("documents().union(|it| it.block.{read})")),
+                _ => {}
+            }
         }
         if is_earlier && (kind != Kind::Sent || self.is("Item")) {
             forms.push(format!("self.{read}"));

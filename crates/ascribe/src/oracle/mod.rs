@@ -8,7 +8,7 @@ mod frozen;
 mod garbage;
 mod grammars;
 
-use crate::{Diagnostics, Document, Grammar, Workspace};
+use crate::{Diagnostics, Document, Grammar, Role, Workspace};
 use edits::Editor;
 use fastrand::Rng;
 use std::path::{Path, PathBuf};
@@ -39,7 +39,9 @@ fn check_folder(folder: &Path) {
         }
         let samples: Vec<_> = (files.iter())
             .filter(|file| grammar.extensions().iter().any(|it| has_extension(file, it)))
-            .map(|file| (file.file_name().unwrap().to_str().unwrap(), std::fs::read_to_string(file).unwrap()))
+            .map(|file| {
+                (file.strip_prefix(folder).unwrap().to_str().unwrap(), std::fs::read_to_string(file).unwrap())
+            })
             .collect();
         assert!(!samples.is_empty(), "{} has no samples", path.display());
         (0..seeds()).for_each(|seed| stream(&grammar, &samples, seed));
@@ -65,16 +67,23 @@ fn stream(grammar: &Grammar, samples: &[(&str, String)], seed: u64) {
     layout.deep = [0, 0, 6, layout.deep, 0][seed as usize % 5];
     let mut workspace = Workspace::with_layout(grammar, layout);
     let open_one = |workspace: &mut Workspace, (path, text): &(&str, String), rng: &mut Rng| {
-        let editor = Editor::grown(grammar, text, if seed.is_multiple_of(2) { 2 } else { 40 }, rng);
+        let is_small = seed.is_multiple_of(2) || (grammar.spans_documents() && samples.len() > 12);
+        let editor = Editor::grown(grammar, text, if is_small { 2 } else { 40 }, rng);
         Some(Open {
             path: path.to_string(),
-            document: workspace.open(path, &editor.text).ok()?,
+            document: workspace
+                .open_parsed(path, grammar.parse(&editor.text).unwrap(), role(grammar, rng))
+                .ok()?,
             editor,
             published: None,
         })
     };
-    let chosen =
-        if grammar.spans_documents() { samples } else { &samples[rng.usize(..samples.len())..][..1] };
+    let chosen = match samples.len() {
+        _ if !grammar.spans_documents() => &samples[rng.usize(..samples.len())..][..1],
+        // Some are left to come later.
+        count if count > 12 => &samples[count.saturating_sub(24).max(count / 4)..],
+        _ => samples,
+    };
     let mut open: Vec<_> = chosen.iter().filter_map(|sample| open_one(&mut workspace, sample, rng)).collect();
 
     for step in 0..STEPS {
@@ -82,11 +91,16 @@ fn stream(grammar: &Grammar, samples: &[(&str, String)], seed: u64) {
         match rng.u8(..if grammar.spans_documents() { 12 } else { 1 }) {
             1 if open.len() > 1 => workspace.close(open.remove(at).document).unwrap(),
             2 => open.extend(open_one(&mut workspace, sample, rng)),
+            4 => workspace.set_role(open[at].document, role(grammar, rng)).unwrap(),
+            5 if grammar.inputs().next().is_some() => set_input(&mut workspace, rng),
             3 if workspace.rename(open[at].document, sample.0).is_ok() => open[at].path = sample.0.into(),
             _ => {
                 let (range, insert) = open[at].editor.next(grammar, rng);
                 workspace.edit(open[at].document, range, &insert).unwrap();
             }
+        }
+        if !grammar.spans_documents() && rng.u8(..8) == 0 {
+            workspace.set_role(open[0].document, role(grammar, rng)).unwrap();
         }
         if rng.u8(..6) == 0 {
             workspace.freeze(rng.usize(1..=3));
@@ -115,11 +129,28 @@ fn stream(grammar: &Grammar, samples: &[(&str, String)], seed: u64) {
     }
 }
 
+fn role(grammar: &Grammar, rng: &mut Rng) -> Role {
+    match rng.u8(..8) {
+        0 if grammar.spans_documents() => Role::Library,
+        1..4 if grammar.spans_documents() => Role::Resting,
+        1 => Role::Resting,
+        _ => Role::Edited,
+    }
+}
+
+/// Gives an input one of a few values that has its type, or else its default.
+fn set_input(workspace: &mut Workspace, rng: &mut Rng) {
+    let input = rng.choice(Vec::from_iter(workspace.grammar().inputs())).unwrap();
+    let json = ["0", "2", "17", "[]", r#"["a", "b"]"#, r#"["b", "c", "h", "."]"#, r#"["samples", "."]"#];
+    let values = json.iter().filter_map(|it| input.parse(it).ok()).map(Some).chain([None]);
+    workspace.set_input(input.name(), rng.choice(Vec::from_iter(values)).unwrap().as_ref()).unwrap();
+}
+
 /// Whatever differs from what was last published must be called outdated.
 fn publish(workspace: &Workspace, open: &mut [Open], context: &str) {
     let snapshot = workspace.snapshot();
     let outdated = snapshot.outdated_documents().unwrap();
-    for open in open {
+    for open in open.iter_mut().filter(|it| snapshot.role(it.document) != Ok(Role::Library)) {
         let diagnostics = Some(snapshot.diagnostics(open.document).unwrap());
         assert!(
             outdated.contains(&open.document) || open.published == diagnostics,
@@ -152,7 +183,12 @@ fn random_grammars_agree_with_the_plain_evaluator_after_every_edit() {
             Err(error) => panic!("{error}\n{source}"),
         };
         let items = [4, 9, 20][rng.usize(..3)];
-        let samples = ["a", "b", "c"].map(|path| (path, grammars::text(rng, items)));
+        let mut samples = Vec::from(["a", "b", "c"].map(|path| (path, grammars::text(rng, items))));
+        // Enough small documents for their list to have several chunks, and further paths to move to.
+        let paths = Vec::from_iter(
+            (0..if seed % 3 == 0 { 30 } else { 2 }).map(|it| format!("{}{it}", rng.char('a'..='h'))),
+        );
+        samples.splice(0..0, paths.iter().map(|path| (path.as_str(), grammars::text(rng, 2))));
         let result =
             std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| stream(&grammar, &samples, seed)));
         assert!(result.is_ok(), "seed {seed}:\n{source}");

@@ -6,6 +6,5 @@ pub(crate) mod early;
 pub mod editor;
 pub mod explain;
 pub mod inspect;
-mod reach;
 pub(crate) mod tokens;
 pub mod verify;

@@ -7,6 +7,7 @@ mod features;
 mod flat;
 mod guards;
 mod imports;
+mod projects;
 mod runaways;
 mod support;
 mod threads;

@@ -6,15 +6,15 @@ use std::str::FromStr;
 use super::protocol::EXIT_OVER_CAP;
 
 #[derive(Clone, Debug)]
-pub(super) struct Cap {
-    pub(super) bytes: u64,
+pub(crate) struct Cap {
+    pub(crate) bytes: u64,
     /// As the user wrote it.
     written: String,
 }
 
 impl Cap {
     /// Whether this system tells a process how much memory it has.
-    pub(super) fn can_be_enforced() -> bool {
+    pub(crate) fn can_be_enforced() -> bool {
         memory_stats::memory_stats().is_some()
     }
 

@@ -21,7 +21,6 @@ use super::protocol::{Event, Grouping, Job, Reach, Setup};
 use super::verdict::{self, Stop, Verdict};
 use super::{Args, Checked};
 use crate::input::{is_out_of_memory, is_read_once, read_bytes};
-use crate::walk;
 
 /// The result of each file, in order, and then the failures of the search for files.
 pub(super) fn check(args: &Args) -> Result<Vec<Result<Checked>>> {
@@ -37,7 +36,7 @@ pub(super) fn check(args: &Args) -> Result<Vec<Result<Checked>>> {
     let Some((Event::Loaded { extensions, reach }, _)) = worker.receive() else {
         return Err(verdict::grammar_failure(worker.finish()?, cap));
     };
-    let found = walk::find(&args.paths, &extensions);
+    let found = args.find(&extensions, &args.grammar.settings()?);
     let files: Vec<File> = found.files.into_iter().map(|path| File::new(path, cap)).collect();
     let progress = progress(files.len());
     let mut supervisor = Supervisor { grammar, files, idle: Some(worker), one_thread: false, progress };

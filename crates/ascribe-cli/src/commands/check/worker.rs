@@ -18,6 +18,7 @@ use super::protocol::{self, EXIT_OUT_OF_MEMORY, Event, Grouping, Job, Reach, Set
 use super::{Args, Checked, Checker};
 use crate::commands::Outcome;
 use crate::output::log;
+use crate::project::Project;
 use crate::report::Printer;
 
 /// How often the memory is compared with the cap. A worker can touch a few megabytes in that time.
@@ -49,7 +50,8 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
         cap.enforce();
     }
     let extensions = grammar.extensions().iter().map(|it| it.to_string()).collect();
-    send(&Event::Loaded { extensions, reach: reach(&grammar) }, "");
+    let project = Project::new(grammar, args.grammar.settings()?, &args.reader)?;
+    send(&Event::Loaded { extensions, reach: reach(&project.grammar) }, "");
 
     let (job, _): (Job, _) = receive();
     let kept: HashMap<_, _> = job.kept.iter().map(|path| (PathBuf::from(path), receive::<()>().1)).collect();
@@ -58,8 +60,7 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
     if job.one_thread {
         rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global()?;
     }
-    let (reader, kept, shares_file) = (args.reader.clone(), Mutex::new(kept), job.shares_file);
-    check(&Checker { grammar, reader, printer, kept, shares_file }, &job, cap);
+    check(&Checker { project, printer, kept: Mutex::new(kept), shares_file: job.shares_file }, &job, cap);
     Ok(Outcome::Clean)
 }
 

@@ -2,9 +2,10 @@
 
 use super::tree::{Leaf, Piece, Tree, string};
 use super::{Editor, Note, Place};
-use crate::{Document, Error, Workspace};
+use crate::{Document, Error, Role};
 use ascribe_grammar::model::{AttributeId, NodeType, TokenId, Type};
 use ascribe_value::{NodeRef, Value};
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 /// A name in the text, and its declaration.
@@ -41,8 +42,12 @@ impl Editor<'_> {
     ///
     /// A use is spelled like that name or like the declaration, in either case.
     pub fn references(&self, document: Document, offset: usize) -> Result<Vec<Place>, Error> {
-        let spans = self.0.grammar.spans_documents();
-        self.references_in(document, offset, &if spans { self.0.documents()? } else { vec![document] })
+        self.references_in(document, offset, &self.in_reach(document)?)
+    }
+
+    /// The documents that may refer to this one.
+    fn in_reach(&self, document: Document) -> Result<Vec<Document>, Error> {
+        if self.0.grammar.spans_documents() { self.0.documents() } else { Ok(vec![document]) }
     }
 
     /// Those [references](Self::references) that are in the document itself, in order.
@@ -56,7 +61,7 @@ impl Editor<'_> {
     /// The places at which to write `new_name` to rename the name at an offset.
     ///
     /// It is [`Error::Invalid`] if there is no declared name, if the new one is not the same kind of
-    /// token, or if the declaration would gain or lose a use. To learn that, the renamed documents are
+    /// token, if a [library](Role::Library) would have to be edited, or if the declaration would gain or lose a use. To learn that, the renamed documents are
     /// analysed afresh.
     pub fn rename(&self, document: Document, offset: usize, new_name: &str) -> Result<Vec<Place>, Error> {
         let places = self.references(document, offset)?;
@@ -74,6 +79,14 @@ impl Editor<'_> {
                 return Err(Error::Invalid(format!("`{text}` is declared without that name")));
             }
         }
+        for place in &places {
+            if self.0.role(place.document)? == Role::Library {
+                let path = self.0.path(place.document)?;
+                return Err(Error::Invalid(format!(
+                    "`{text}` stands in the library file `{path}`, which is never edited"
+                )));
+            }
+        }
         if !self.keeps_references(&places, new_name)? {
             return Err(Error::Invalid(format!("`{new_name}` would clash with another use of that name")));
         }
@@ -83,26 +96,27 @@ impl Editor<'_> {
     /// Whether the places, of which the first is a declaration, are still all its references once renamed.
     fn keeps_references(&self, places: &[Place], new_name: &str) -> Result<bool, Error> {
         let (snapshot, declaration) = (self.0, &places[0]);
-        let spans = snapshot.grammar.spans_documents();
-        let mut trial = Workspace::new(&snapshot.grammar);
-        let (mut expected, mut declared_at) = (Vec::new(), None);
-        for document in if spans { snapshot.documents()? } else { vec![declaration.document] } {
-            let mut own = Vec::from_iter(places.iter().filter(|place| place.document == document));
-            own.sort_by_key(|place| place.range.start);
-            let (old, mut new, mut copied) = (snapshot.text(document)?, String::new(), 0);
-            let mut starts = Vec::new();
-            for place in &own {
+        let mut sorted = Vec::from_iter(places);
+        sorted.sort_by_key(|place| (place.document, place.range.start));
+        let (mut texts, mut starts) = (BTreeMap::new(), Vec::new());
+        for own in sorted.chunk_by(|a, b| a.document == b.document) {
+            let (old, mut new, mut copied) = (snapshot.text(own[0].document)?, String::new(), 0);
+            for place in own {
                 new += &old.slice(copied..place.range.start);
                 starts.push(new.len());
                 new += new_name;
                 copied = place.range.end;
             }
-            new += &old.slice(copied..old.len());
-            let twin = trial.open(&snapshot.path(document)?, &new)?;
-            for (place, start) in own.into_iter().zip(starts) {
-                declared_at = declared_at.or((place == declaration).then_some((twin, start)));
-                expected.push((twin, start));
-            }
+            texts.insert(own[0].document, new + &old.slice(copied..old.len()));
+        }
+        let mut trial =
+            snapshot.fork_of(&self.in_reach(declaration.document)?, |document| texts.remove(&document))?;
+        trial.freeze(1);
+        let (mut expected, mut declared_at) = (Vec::new(), None);
+        for (place, start) in sorted.into_iter().zip(starts) {
+            let twin = trial.document(&snapshot.path(place.document)?).map(|twin| (twin, start));
+            declared_at = declared_at.or(twin.filter(|_| place == declaration));
+            expected.extend(twin);
         }
         let Some((twin, start)) = declared_at else { return Ok(false) };
         let found = trial.snapshot().editor().references(twin, start)?;

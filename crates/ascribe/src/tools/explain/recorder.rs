@@ -123,8 +123,12 @@ impl Host for Recorder<'_, '_, '_> {
         self.evaluator.document(path)
     }
 
-    fn documents(&mut self) -> Vec<NodeRef> {
-        self.evaluator.documents()
+    fn workspace(&mut self) -> Result<NodeRef, Fault> {
+        self.evaluator.workspace()
+    }
+
+    fn input(&mut self, attribute: AttributeId) -> Option<Value> {
+        self.evaluator.input(attribute)
     }
 
     fn path(&mut self, node: NodeRef) -> Str {
