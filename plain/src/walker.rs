@@ -203,9 +203,9 @@ impl<H: Host> Walk<'_, H> {
             (Pattern::Bool(wanted), Value::Bool(found)) => wanted == found,
             (Pattern::Int(wanted), _) => number::to_integer(value).as_ref() == Some(wanted),
             (Pattern::Str(wanted), Value::Str(found)) => wanted == found.as_str(),
-            (Pattern::Tuple(parts), Value::Compound(found)) => self.all_fit(parts, found.fields())?,
-            (Pattern::Variant { variant, payload, .. }, Value::Compound(found)) => {
-                found.tag() == *variant && self.all_fit(payload, found.fields())?
+            (Pattern::Tuple(parts), _) => value.tag().is_some() && self.all_fit(parts, value.fields())?,
+            (Pattern::Variant { variant, payload, .. }, _) => {
+                value.tag() == Some(*variant) && self.all_fit(payload, value.fields())?
             }
             (Pattern::Node(wanted, _), Value::Node(node)) => self.at.is_of_type(*node, *wanted)?,
             (Pattern::Or(alternatives), _) => {

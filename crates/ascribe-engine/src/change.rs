@@ -36,11 +36,12 @@ impl Change<'_> {
 
     fn plant(&mut self, document: DocumentId, green: &GreenNode) {
         let _span = tracing::debug_span!("build_nodes").entered();
-        let before = self.forest.live_nodes();
+        let (before, first) = (self.forest.live_nodes(), self.forest.nodes.len());
         let root = self.forest.plant(green);
         self.graph.reserve(self.forest.live_nodes() - before);
         self.forest.roots.insert(document, root);
-        self.forest.documents.insert(root, Document { id: document, planted: self.forest.edits });
+        let (planted, numbers) = (self.forest.edits, first..self.forest.nodes.len());
+        self.forest.documents.insert(root, Document { id: document, planted, numbers });
         self.take_effect();
     }
 
@@ -54,6 +55,7 @@ impl Change<'_> {
             self.plant(document, green);
             return FxHashSet::default();
         }
+        self.forest.documents.entry(root.index() as u32).and_modify(|it| it.numbers = 0..0);
         let mut differences = self.forest.reconcile(root.index() as u32, green, kept);
         // Where nothing reads the text, an edit to a comment has no effect at all.
         let touched = differences.touched.iter().map(|node| (node.index() as u32, Aspect::TEXT));

@@ -91,8 +91,8 @@ pub struct Context<'a> {
     recent: [Option<Recent<'a>>; 2],
     /// Present in a question to a frozen engine, whose executions all use this one context.
     frozen: Option<&'a Frozen>,
-    /// In [`Context::at_once`], the root of the document whose instances alone are frozen.
-    frozen_root: Option<NodeRef>,
+    /// Present within [`Context::at_once`], whose executions all use this one context too.
+    local: Option<Box<at_once::Local<'a>>>,
     is_shared: bool,
     /// How many frozen executions are within one another.
     nesting: usize,
@@ -116,7 +116,7 @@ impl<'a> Context<'a> {
             climbed: SmallVec::new(),
             recent: [None; 2],
             frozen: None,
-            frozen_root: None,
+            local: None,
             is_shared: false,
             nesting: 0,
             deep: FxHashSet::default(),
@@ -172,7 +172,7 @@ impl<'a> Context<'a> {
     #[inline]
     pub fn borrow(&mut self, key: Key) -> (Result<&'a Value, Fault>, Option<ReadMark>) {
         match self.frozen {
-            Some(_) if !self.is_frozen_key(&key) => self.borrow_outside(key),
+            _ if self.local.is_some() => self.borrow_within_one(key),
             Some(frozen) => (self.borrow_frozen(frozen, key), None),
             None => self.borrow_live(key),
         }
@@ -236,7 +236,7 @@ impl<'a> Context<'a> {
 
     /// Whether an instance is up to date without being asked for. This is no dependency.
     pub fn is_current(&mut self, key: &Key) -> bool {
-        if let Some(frozen) = self.frozen.filter(|_| self.is_frozen_key(key)) {
+        if let Some(frozen) = self.frozen {
             return frozen.get(key, key.hash_code()).is_some();
         }
         self.with_graph(|updater| updater.graph.find(key).map_or(Ok(false), |it| updater.is_current(it)))

@@ -12,6 +12,7 @@ use ascribe_value::{NodeRef, Space, Str};
 use rowan::GreenNode;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 pub(crate) const NONE: u32 = u32::MAX;
@@ -32,6 +33,8 @@ pub(crate) struct Document {
     pub(crate) id: DocumentId,
     /// The edit that made its first nodes.
     pub(crate) planted: u32,
+    /// Some numbers that are all those of its nodes. There are none once it has been edited.
+    pub(crate) numbers: Range<usize>,
 }
 
 pub struct Forest {
@@ -136,6 +139,11 @@ impl Forest {
     #[inline]
     pub fn root_of(&self, node: NodeRef) -> NodeRef {
         self.source(self.nearest_record(number(node)).root)
+    }
+
+    /// See [`Document::numbers`].
+    pub(crate) fn numbers_of(&self, root: NodeRef) -> Range<usize> {
+        self.documents.get(&number(root)).map_or(0..0, |it| it.numbers.clone())
     }
 
     /// `None` for a dead node.

@@ -45,6 +45,8 @@ pub(crate) enum Op {
     Not(Box<Code>),
     Negate(Box<Code>),
     IsNone(Box<Code>),
+    /// `e is PATTERN`.
+    Is(Box<(Code, Pattern)>),
     Equal(Box<[Code; 2]>),
     And(Box<[Code; 2]>),
     Or(Box<[Code; 2]>),

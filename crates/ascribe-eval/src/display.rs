@@ -6,7 +6,7 @@
 use crate::operations::within_bytes;
 use crate::{COPY_TAG, order};
 use ascribe_grammar::model::{Model, Type};
-use ascribe_value::{Compound, Fault, Value, recurse};
+use ascribe_value::{Fault, Value, recurse};
 use std::cmp::Ordering;
 use std::fmt::{Display, Write};
 use std::ops::Range;
@@ -140,7 +140,7 @@ impl Writer<'_> {
             Value::Node(_) | Value::Token(..) => self.place(value),
             Value::Index(..) => self.name(&self.model.type_name(ty)),
             Value::Opaque(opaque) => self.name(&format!("{opaque:?}")),
-            Value::Compound(compound) => recurse(|| self.compound(compound, ty))?,
+            Value::Compound(_) | Value::Bare(_) => recurse(|| self.compound(value, ty))?,
             Value::List(list) => self.each("[]", list.iter(), |this, item| this.value(item, element))?,
             Value::Set(set) => {
                 let keys = self.in_order(set.keys());
@@ -164,8 +164,8 @@ impl Writer<'_> {
         within_bytes(self.out.len())
     }
 
-    fn compound(&mut self, compound: &Compound, ty: &Type) -> Written {
-        let (model, fields) = (self.model, compound.fields());
+    fn compound(&mut self, compound: &Value, ty: &Type) -> Written {
+        let (model, tag, fields) = (self.model, compound.tag().unwrap_or_default(), compound.fields());
         let brackets = if self.json { "[]" } else { "()" };
         match ty {
             Type::Tuple(types) => self.fields(brackets, fields.iter().zip(types)),
@@ -180,18 +180,18 @@ impl Writer<'_> {
                 })
             }
             Type::Enum(id) => {
-                let variant = &model.enums[*id].variants[compound.tag()];
+                let variant = &model.enums[*id].variants[tag];
                 if fields.is_empty() {
                     self.name(&variant.name);
                     return Ok(());
                 }
                 self.tagged(&variant.name, |this| this.fields(brackets, fields.iter().zip(&variant.payload)))
             }
-            Type::Tree(_) if compound.tag() == COPY_TAG => {
+            Type::Tree(_) if tag == COPY_TAG => {
                 self.tagged("copy", |this| this.fields(brackets, fields.iter().zip([ty])))
             }
             Type::Tree(_) => {
-                let production = &model.productions[compound.tag()];
+                let production = &model.productions[tag];
                 let children = production.children.iter().zip(&fields[..fields.len() - 1]);
                 let trees = Type::List(Box::new(ty.clone()));
                 self.tagged(&production.name, |this| {

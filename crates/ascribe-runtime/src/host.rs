@@ -50,7 +50,7 @@ impl<'a> Evaluator<'a, '_> {
             if !shape.is_chunk {
                 return Some((parent, (*self.plan.kind(shape.kind).slots.get(index)?)?));
             }
-            if shape.is_unit {
+            if shape.is_unit && !self.context.is_frozen_at(parent) {
                 let Ok(Value::Token(owner, slot)) = self.fetch(parent, Rule::Owner) else { return None };
                 return Some((owner, slot as usize));
             }

@@ -26,8 +26,10 @@ pub enum Value {
     Node(NodeRef),
     /// A token, as its owner and its number there.
     Token(NodeRef, u32),
-    /// A tuple, record, variant or built tree.
+    /// A tuple, record, variant or built tree that has fields.
     Compound(Arc<Compound>),
+    /// The tag of one that has none. It has no count of references for threads to contend for.
+    Bare(u32),
     List(List),
     Set(Set),
     Map(Map),
@@ -116,12 +118,22 @@ impl Value {
 
     /// A variant or a tree.
     pub fn compound(tag: usize, fields: impl IntoIterator<Item = Value>) -> Value {
-        Value::Compound(Arc::new(Compound::new(tag, fields)))
+        let compound = Compound::new(tag, fields);
+        if compound.fields().is_empty() {
+            Value::Bare(tag as u32)
+        } else {
+            Value::Compound(Arc::new(compound))
+        }
     }
 
     /// A variant of a `shared` enum.
     pub fn shared(tag: usize, fields: impl IntoIterator<Item = Value>) -> Value {
-        Value::Compound(Compound::shared(tag, fields))
+        let mut fields = fields.into_iter().peekable();
+        if fields.peek().is_none() {
+            Value::Bare(tag as u32)
+        } else {
+            Value::Compound(Compound::shared(tag, fields))
+        }
     }
 
     pub fn list(items: impl IntoIterator<Item = Value>) -> Value {
@@ -152,6 +164,16 @@ impl Value {
         if let Value::Node(node) = self { Some(*node) } else { None }
     }
 
+    /// The tag of a compound value, with fields or without.
+    #[inline]
+    pub fn tag(&self) -> Option<usize> {
+        match self {
+            Value::Compound(compound) => Some(compound.tag()),
+            Value::Bare(tag) => Some(*tag as usize),
+            _ => None,
+        }
+    }
+
     /// The fields of a compound value, and none of any other.
     #[inline]
     pub fn fields(&self) -> &[Value] {
@@ -180,6 +202,7 @@ impl Value {
             Value::Node(node) => (of_node(node), 0),
             Value::Token(node, number) | Value::Index(node, number) => (of_node(node), *number),
             Value::Compound(compound) => (compound.hash_code().into(), 0),
+            Value::Bare(tag) => (u64::from(*tag), 1),
             Value::List(list) => (list.hash_code(), 0),
             Value::Set(set) => (set.hash_code(), 0),
             Value::Map(map) => (map.hash_code(), 0),
@@ -245,7 +268,7 @@ impl Value {
             Value::Str(_) => 3,
             Value::Node(_) => 4,
             Value::Token(..) => 5,
-            Value::Compound(_) => 6,
+            Value::Compound(_) | Value::Bare(_) => 6,
             Value::List(_) => 7,
             Value::Set(_) => 8,
             Value::Map(_) => 9,
@@ -265,6 +288,9 @@ impl Value {
                 (a, i).cmp(&(b, j))
             }
             (Value::Compound(a), Value::Compound(b)) => Compound::compare(a, b),
+            (Value::Compound(_) | Value::Bare(_), Value::Compound(_) | Value::Bare(_)) => {
+                (self.tag(), self.fields().len()).cmp(&(other.tag(), other.fields().len()))
+            }
             (Value::List(a), Value::List(b)) => a.iter().cmp(b.iter()),
             (Value::Set(a), Value::Set(b)) => a.keys().cmp(b.keys()),
             (Value::Map(a), Value::Map(b)) => a.iter().cmp(b.iter()),
@@ -298,6 +324,7 @@ impl Value {
             Value::Node(node) => Value::Node(*node),
             Value::Token(owner, number) => Value::Token(*owner, *number),
             Value::Compound(compound) => Value::Compound(compound.clone()),
+            Value::Bare(tag) => Value::Bare(*tag),
             Value::List(list) => Value::List(list.clone()),
             Value::Set(set) => Value::Set(set.clone()),
             Value::Map(map) => Value::Map(map.clone()),
@@ -313,6 +340,7 @@ impl PartialEq for Value {
         match (self, other) {
             (Value::None, _) => other.is_none(),
             (Value::Str(a), Value::Str(b)) => a == b,
+            (Value::Bare(a), Value::Bare(b)) => a == b,
             _ => self.equals_rest(other),
         }
     }

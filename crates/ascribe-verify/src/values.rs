@@ -139,8 +139,8 @@ impl<'a> Values<'a> {
     /// The tag, the parts and their types. The parts of a map are pairs.
     fn disassemble(&self, value: &Value, ty: &Type) -> (usize, Vec<Value>, Vec<Type>) {
         let parts: Vec<Value> = match value {
-            Value::Compound(it) => {
-                return (it.tag(), it.fields().to_vec(), field_types(self.model, ty, it.tag()));
+            _ if let Some(tag) = value.tag() => {
+                return (tag, value.fields().to_vec(), field_types(self.model, ty, tag));
             }
             Value::List(list) => list.iter().cloned().collect(),
             Value::Set(set) => set.keys().cloned().collect(),
@@ -165,7 +165,7 @@ pub(crate) fn size(value: &Value) -> u64 {
         Value::Big(it) => (1 << 42) + it.bits(),
         Value::Rat(_) => number::floor(value).map_or(0, |it| size(&it)) + 4,
         Value::Str(it) => it.len() as u64 + 1,
-        Value::Compound(it) => total(it.fields().iter()).saturating_add(it.tag() as u64),
+        _ if let Some(tag) = value.tag() => total(value.fields().iter()).saturating_add(tag as u64),
         Value::List(it) => total(it.iter()),
         Value::Set(it) => total(it.keys()),
         Value::Map(it) => total(it.iter().flat_map(|(key, value)| [key, value])),

@@ -236,8 +236,7 @@ macro_rules! tuples {
             }
 
             fn from_raw(raw: &Raw, epoch: Epoch) -> Option<Self> {
-                let Raw::Compound(compound) = raw else { return None };
-                Self::from_raw_each(compound.fields(), epoch)
+                raw.tag().and_then(|_| Self::from_raw_each(raw.fields(), epoch))
             }
 
             fn to_raw(&self, epoch: Epoch) -> Option<Raw> {

@@ -87,18 +87,18 @@ impl Value {
             Raw::Map(map) => View::Entries(
                 map.iter().map(|(key, value)| (part(key, element), part(value, target))).collect(),
             ),
-            Raw::Compound(compound) => {
-                let types = known.and_then(|(model, ty)| field_types(model, ty, compound.tag()));
+            compound @ (Raw::Compound(_) | Raw::Bare(_)) => {
+                let tag = compound.tag().unwrap_or_default();
+                let types = known.and_then(|(model, ty)| field_types(model, ty, tag));
                 let ty = |index: usize| types.as_ref().and_then(|types| types.get(index).copied());
                 let fields = compound.fields().iter().enumerate().map(|(index, raw)| part(raw, ty(index)));
                 match known {
                     Some((model, Type::Record(id))) => View::Record(
                         model.records[*id].fields.iter().map(|it| it.name.clone()).zip(fields).collect(),
                     ),
-                    Some((model, Type::Enum(id))) => View::Variant(
-                        model.enums[*id].variants[compound.tag()].name.clone(),
-                        fields.collect(),
-                    ),
+                    Some((model, Type::Enum(id))) => {
+                        View::Variant(model.enums[*id].variants[tag].name.clone(), fields.collect())
+                    }
                     Some((_, Type::Tree(_))) => View::Other,
                     _ => View::Tuple(fields.collect()),
                 }
@@ -170,9 +170,8 @@ pub(crate) fn conforms(
             map.iter().all(|(key, value)| fits(key, keys) && fits(value, values))
         }
         (_, Type::Node(_) | Type::Token | Type::Tree(_) | Type::Index(..)) => place(raw, ty),
-        (Raw::Compound(compound), _) => field_types(model, ty, compound.tag()).is_some_and(|types| {
-            types.len() == compound.fields().len()
-                && compound.fields().iter().zip(types).all(|(raw, ty)| fits(raw, ty))
+        _ if let Some(tag) = raw.tag() => field_types(model, ty, tag).is_some_and(|types| {
+            types.len() == raw.fields().len() && raw.fields().iter().zip(types).all(|(raw, ty)| fits(raw, ty))
         }),
         _ => false,
     }

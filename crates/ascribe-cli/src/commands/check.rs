@@ -164,9 +164,7 @@ impl Checker {
                 .map(|it| Err(anyhow!("cannot check `{}`: {error:#}", it.display())))
                 .collect();
         }
-        if files.len() == 1 || std::env::var_os("FREEZE").is_some() {
-            session.workspace.freeze(self.threads(&session, &opened));
-        }
+        session.workspace.freeze(self.threads(&session, &opened));
         let results =
             diagnose(&mut session, files, &Vec::from_iter(&opened), &self.printer, &worker::report_progress);
         if is_last {

@@ -8,6 +8,7 @@ mod files;
 mod inspect;
 mod manual;
 mod memory;
+mod projects;
 mod replay;
 mod support;
 mod transform;

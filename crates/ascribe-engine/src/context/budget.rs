@@ -27,12 +27,7 @@ impl Context<'_> {
         let steps = std::mem::take(&mut self.run.unspent_steps);
         if let Some(frozen) = self.frozen {
             let is_over = frozen.is_thawed.load(Relaxed) || self.database.question().is_cancelled();
-            if is_over || self.is_abandoned {
-                return Err(self.give_up());
-            }
-            if self.running.is_none() {
-                return Ok(());
-            }
+            return if is_over || self.is_abandoned { Err(self.give_up()) } else { Ok(()) };
         }
         self.run.steps += steps;
         let is_too_long = self.run.steps > self.most_steps;

@@ -3,7 +3,7 @@
 use super::{Context, EXECUTION_STEPS, Unwind};
 use crate::Key;
 use crate::frozen::Frozen;
-use ascribe_value::{Fault, NodeRef, Value};
+use ascribe_value::{Fault, NodeRef, Outcome, Value};
 use std::sync::atomic::Ordering::Relaxed;
 
 /// How many times [`crate::Layout::depth`] the executions may nest. They are not postponed here.
@@ -19,13 +19,13 @@ impl<'a> Context<'a> {
     /// Whether nothing will change, so that there is no use in keeping dependencies narrow or state for later.
     #[inline]
     pub fn is_frozen(&self) -> bool {
-        self.frozen.is_some()
+        self.frozen.is_some() || self.local.is_some()
     }
 
     /// Whether a node is among those of which that holds.
     #[inline]
     pub fn is_frozen_at(&self, node: NodeRef) -> bool {
-        self.is_frozen() && self.frozen_root.is_none_or(|root| self.is_within(root, node))
+        self.frozen.is_some() || self.local.as_ref().is_some_and(|local| local.holds(node, self.forest()))
     }
 
     /// Whether other threads run this question too.
@@ -41,10 +41,13 @@ impl<'a> Context<'a> {
         self.frozen.is_some_and(|it| it.get(&key, hash).is_none() && it.insert(key, hash, Ok(Value::None)).1)
     }
 
-    /// Has the question started again on the graph, if it is a frozen one.
+    /// Has the question started again on the graph, if it is a frozen one; or only what is evaluated at once.
     pub fn thaw(&mut self) -> Result<(), Fault> {
-        let Some(frozen) = self.frozen else { return Ok(()) };
-        frozen.is_thawed.store(true, Relaxed);
+        match (self.frozen, &mut self.local) {
+            (Some(frozen), _) => frozen.is_thawed.store(true, Relaxed),
+            (None, Some(local)) => local.is_thawed = true,
+            (None, None) => return Ok(()),
+        }
         Err(self.give_up())
     }
 
@@ -61,12 +64,22 @@ impl<'a> Context<'a> {
         let hash = key.hash_code();
         match frozen.get(&key, hash) {
             Some(outcome) => outcome.get(),
-            None => self.execute_frozen(frozen, key, hash),
+            None => self.add_frozen(frozen, key, hash),
         }
     }
 
     #[inline(never)]
-    fn execute_frozen(&mut self, frozen: &'a Frozen, key: Key, hash: u64) -> Result<&'a Value, Fault> {
+    fn add_frozen(&mut self, frozen: &'a Frozen, key: Key, hash: u64) -> Result<&'a Value, Fault> {
+        let outcome = self.execute_frozen(&key, hash);
+        if self.is_abandoned {
+            return Err(self.give_up());
+        }
+        frozen.insert(key, hash, outcome).0.get()
+    }
+
+    /// The result means nothing if the context has been abandoned.
+    #[inline]
+    pub(super) fn execute_frozen(&mut self, key: &Key, hash: u64) -> Outcome {
         if self.is_abandoned {
             return Err(self.give_up());
         }
@@ -77,14 +90,11 @@ impl<'a> Context<'a> {
         self.spend(EXECUTION_STEPS as usize)?;
         self.nesting += 1;
         self.executed += 1;
-        let outcome = stacker::maybe_grow(256 << 10, 8 << 20, || self.world.rules.execute(self, &key));
+        let outcome = stacker::maybe_grow(256 << 10, 8 << 20, || self.world.rules.execute(self, key));
         self.nesting -= 1;
         if is_deep {
             self.deep.remove(&hash);
         }
-        if self.is_abandoned {
-            return Err(self.give_up());
-        }
-        frozen.insert(key, hash, outcome).0.get()
+        outcome
     }
 }

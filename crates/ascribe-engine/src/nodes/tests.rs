@@ -129,7 +129,7 @@ fn open(forest: &mut Forest, rng: &mut Rng) -> (u32, GreenNode) {
     let mut made = Vec::new();
     let green = GreenNode::new(ROOT, Vec::from_iter((0..4).map(|_| element(rng, 5, &mut made))));
     let root = forest.plant(&green);
-    forest.documents.insert(root, Document { id: DocumentId::next(), planted: forest.edits });
+    forest.documents.insert(root, Document { id: DocumentId::next(), planted: forest.edits, numbers: 0..0 });
     (root, green)
 }
 

@@ -50,7 +50,13 @@ impl<H: Host> Evaluation<'_, H> {
                 Op::Variable(variable) => return Ok(frame[*variable].clone()),
                 Op::This => return Ok(Value::Node(self.this)),
                 Op::Root => return Ok(Value::Node(self.host.root(self.this))),
-                Op::Not(_) | Op::IsNone(_) | Op::Equal(_) | Op::And(_) | Op::Or(_) | Op::In(_) => {
+                Op::Not(_)
+                | Op::IsNone(_)
+                | Op::Is(_)
+                | Op::Equal(_)
+                | Op::And(_)
+                | Op::Or(_)
+                | Op::In(_) => {
                     return self.test(code, frame).map(Value::Bool);
                 }
                 Op::Implies(parts) if self.test(&parts[0], frame)? => &parts[1],
@@ -123,6 +129,17 @@ impl<H: Host> Evaluation<'_, H> {
                 Ok(self.test_operand(&parts[0], frame)? && self.test_operand(&parts[1], frame)?)
             }
             Op::Or(parts) => Ok(self.test_operand(&parts[0], frame)? || self.test_operand(&parts[1], frame)?),
+            Op::Is(parts) => {
+                let value = self.eval(&parts.0, frame)?;
+                self.fits(&parts.1, &value, frame).map_err(|fault| locate(fault, self.this, condition.span))
+            }
+            Op::Equal(parts) if let Op::Constant(constant) = &parts[1].op => {
+                let value = self.eval(&parts[0], frame)?;
+                if let Value::Opaque(_) = value {
+                    self.host.compared(&value, constant);
+                }
+                Ok(value == *constant)
+            }
             Op::Equal(parts) => {
                 let (left, right) = (self.eval(&parts[0], frame)?, self.eval(&parts[1], frame)?);
                 if let (opaque @ Value::Opaque(_), other) | (other, opaque @ Value::Opaque(_)) =
@@ -150,6 +167,7 @@ impl<H: Host> Evaluation<'_, H> {
         match code.op {
             Op::This => Ok(self.this),
             Op::Variable(variable) if let Value::Node(node) = frame[variable] => Ok(node),
+            Op::Root => Ok(self.host.root(self.this)),
             _ => self.other_node(code, frame),
         }
     }

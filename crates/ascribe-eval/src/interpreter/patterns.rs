@@ -54,7 +54,12 @@ impl<H: Host> Evaluation<'_, H> {
         Err(mistyped("a value that an arm covers"))
     }
 
-    fn fits(&mut self, pattern: &Pattern, value: &Value, frame: &mut Frame) -> Result<bool, Fault> {
+    pub(super) fn fits(
+        &mut self,
+        pattern: &Pattern,
+        value: &Value,
+        frame: &mut Frame,
+    ) -> Result<bool, Fault> {
         Ok(match (pattern, value) {
             (Pattern::Any, _) => true,
             (Pattern::Bind(variable), _) => {
@@ -63,8 +68,8 @@ impl<H: Host> Evaluation<'_, H> {
             }
             (Pattern::Is(wanted), _) => wanted == value,
             (Pattern::Some(inner), _) => !value.is_none() && self.fits(inner, value, frame)?,
-            (Pattern::Compound(tag, parts), Value::Compound(found)) if found.tag() == *tag => {
-                for (part, field) in parts.iter().zip(found.fields()) {
+            (Pattern::Compound(tag, parts), _) if value.tag() == Some(*tag) => {
+                for (part, field) in parts.iter().zip(value.fields()) {
                     if !self.fits(part, field, frame)? {
                         return Ok(false);
                     }

@@ -1,4 +1,4 @@
-//! Lowers `match`, and finds the `let` and `?.` that the checker wrote out as one.
+//! Lowers `match`, and finds the `let`, `?.` and `is` that the checker wrote out as one.
 
 use super::{Lowering, has_keys};
 use crate::code::{self, IfSome, Op};
@@ -21,6 +21,14 @@ impl Lowering<'_> {
                 then: self.expr(then),
                 otherwise: self.expr(otherwise),
             })),
+            [
+                Arm { pattern: wanted, guard: None, body: Expr { kind: ExprKind::Bool(true), .. } },
+                Arm {
+                    pattern: Pattern::Wildcard,
+                    guard: None,
+                    body: Expr { kind: ExprKind::Bool(false), .. },
+                },
+            ] => Op::Is(Box::new((self.expr(scrutinee), pattern(wanted)))),
             _ => {
                 let arm = |arm: &Arm| code::Arm {
                     pattern: pattern(&arm.pattern),

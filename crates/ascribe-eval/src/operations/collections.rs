@@ -176,11 +176,11 @@ impl<H: Host> Evaluation<'_, H> {
         let parts: Vec<(Value, &Type)> = match (ty, value) {
             (_, Value::None) => return Ok(()),
             (Type::Option(inner), _) => return self.find_subvalues(value, inner, found),
-            (Type::Enum(id), Value::Compound(compound)) => {
+            (Type::Enum(id), _) if let Some(tag) = value.tag() => {
                 if !found.seen.insert((*id, value.clone())) {
                     return Ok(());
                 }
-                let payload = &model.enums[*id].variants[compound.tag()].payload;
+                let payload = &model.enums[*id].variants[tag].payload;
                 value.fields().iter().cloned().zip(payload).collect()
             }
             (Type::Record(id), _) => value

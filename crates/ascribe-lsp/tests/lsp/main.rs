@@ -3,6 +3,7 @@
 mod completion;
 mod features;
 mod grammars;
+mod projects;
 mod protocol;
 mod support;
 mod sync;

@@ -34,8 +34,7 @@ fn number(value: &Value) -> usize {
 }
 
 fn operator(value: &Value) -> char {
-    let Value::Compound(variant) = value else { panic!("{value:?}") };
-    ['+', '*'][variant.tag() - 2]
+    ['+', '*'][value.tag().unwrap() - 2]
 }
 
 fn table(value: &Value) -> Vec<Entry> {

@@ -50,7 +50,7 @@ fn what_is_out_of_the_ordinary_thaws() {
         ("round(0) == 0", false, "`round` depends on itself"),
         (r#"name.text == "a" || endless(0) == 0"#, false, "limit of 100000 calls"),
         (r#"probe("panic")"#, false, "Panicked"),
-        (r#"document("absent") != none"#, false, "0..1 e"),
+        (r#"document("absent") != none"#, true, "0..1 e"),
     ] {
         let grammar = words(condition, |name| assert_ne!(name, "panic"));
         let (live, _) = check(&grammar, "a bad", None);

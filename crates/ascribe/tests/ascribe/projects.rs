@@ -162,7 +162,7 @@ fn an_input_disturbs_only_those_who_read_what_changed() {
         let (work, published) = work(&mut workspace, |it| it.set_input(name, value.as_ref()).unwrap());
         (work.executed, published)
     };
-    assert_eq!(set("allowed", Some(r#"["a", "b", "long"]"#)), (4, vec!["other: long".into()]));
+    assert_eq!(set("allowed", Some(r#"["a", "b", "long"]"#)), (3, vec!["other: long".into()]));
     assert_eq!(set("allowed", Some(r#"["long", "b", "a"]"#)), (0, vec![]));
     assert!(set("most", Some("null")).1.is_empty());
     assert_eq!(set("most", None).1, ["other: long"]);
