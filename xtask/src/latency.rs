@@ -1,16 +1,16 @@
 //! Times the language server from `didChange` to the published diagnostics, over its pipes.
 
-use std::io::{BufRead, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
-use std::process::{Child, ChildStdin, ChildStdout, Command, ExitCode, Stdio};
+use std::process::{Command, ExitCode};
 use std::time::Instant;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use ascribe::Text;
 use ascribe::decode::{decode, unify_line_ends};
 use serde_json::{Value, json};
 
 use crate::process;
+use crate::server::Server;
 use crate::targets::{Targets, duration, table};
 
 const URI: &str = "untitled:benchmark";
@@ -81,8 +81,17 @@ pub(crate) fn send<'a>(
     text: &str,
     edits: impl Iterator<Item = &'a str>,
 ) -> Result<Sent> {
-    let (opening, mut published) = server.open(language, text)?;
-    let (mut text, mut times) = (Text::new(text), Vec::new());
+    let opening = server.open(language, text)?.0;
+    Ok(Sent { opening, ..change_all(server, text, edits)? })
+}
+
+/// Sends the edits to a document that is open already.
+pub(crate) fn change_all<'a>(
+    server: &mut Server,
+    text: &str,
+    edits: impl Iterator<Item = &'a str>,
+) -> Result<Sent> {
+    let (mut text, mut times, mut published) = (Text::new(text), Vec::new(), Value::Null);
     for (version, line) in (1..).zip(edits) {
         let change = change(&mut text, &serde_json::from_str(line)?).context("the stream has a bad edit")?;
         let params =
@@ -91,7 +100,7 @@ pub(crate) fn send<'a>(
         (time, published) = server.diagnose("textDocument/didChange", params)?;
         times.push(time);
     }
-    Ok(Sent { opening, times, text: text.to_string(), published })
+    Ok(Sent { opening: 0.0, times, text: text.to_string(), published })
 }
 
 fn find(path: &Path) -> Result<PathBuf> {
@@ -124,71 +133,4 @@ fn timed<T>(work: impl FnOnce() -> Result<T>) -> Result<(f64, T)> {
 fn quantile(times: &mut [f64], share: f64) -> f64 {
     times.sort_by(f64::total_cmp);
     times[((times.len() - 1) as f64 * share).round() as usize]
-}
-
-/// A language server with one document.
-pub(crate) struct Server {
-    uri: String,
-    process: Child,
-    input: ChildStdin,
-    output: BufReader<ChildStdout>,
-}
-
-impl Server {
-    pub(crate) fn start(command: &mut Command, uri: &str) -> Result<Server> {
-        let mut process =
-            command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
-        let (input, output) = process.stdin.take().zip(process.stdout.take()).context("no pipes")?;
-        let mut server = Server { uri: uri.to_owned(), process, input, output: BufReader::new(output) };
-        let initialize =
-            json!({ "jsonrpc": "2.0", "id": 1, "method": "initialize", "params": { "capabilities": {} } });
-        server.send(&initialize.to_string())?;
-        server.receive()?;
-        server.send(r#"{"jsonrpc":"2.0","method":"initialized","params":{}}"#)?;
-        Ok(server)
-    }
-
-    fn open(&mut self, language: &str, text: &str) -> Result<(f64, Value)> {
-        let item = json!({ "uri": self.uri, "languageId": language, "version": 0, "text": text });
-        self.diagnose("textDocument/didOpen", json!({ "textDocument": item }))
-    }
-
-    /// The time from the first byte sent to the last byte of that version's diagnostics, and those.
-    fn diagnose(&mut self, method: &str, params: Value) -> Result<(f64, Value)> {
-        let message = json!({ "jsonrpc": "2.0", "method": method, "params": params }).to_string();
-        let (start, version) = (Instant::now(), &params["textDocument"]["version"]);
-        self.send(&message)?;
-        loop {
-            let (answer, time) = (self.receive()?, start.elapsed().as_secs_f64() * 1e6);
-            let mut answer: Value = serde_json::from_slice(&answer)?;
-            if answer["method"] != "textDocument/publishDiagnostics" {
-                continue;
-            }
-            if answer["params"]["version"] != *version {
-                bail!("expected the diagnostics of the version just sent, found {answer}");
-            }
-            return Ok((time, answer["params"]["diagnostics"].take()));
-        }
-    }
-
-    fn send(&mut self, message: &str) -> Result<()> {
-        Ok(self.input.write_all(format!("Content-Length: {}\r\n\r\n{message}", message.len()).as_bytes())?)
-    }
-
-    fn receive(&mut self) -> Result<Vec<u8>> {
-        let mut header = String::new();
-        while !header.ends_with("\r\n\r\n") {
-            ensure!(self.output.read_line(&mut header)? > 0, "the server has stopped");
-        }
-        let mut body = vec![0; header.trim().trim_start_matches("Content-Length: ").parse()?];
-        self.output.read_exact(&mut body)?;
-        Ok(body)
-    }
-}
-
-impl Drop for Server {
-    fn drop(&mut self) {
-        _ = self.process.kill();
-        _ = self.process.wait();
-    }
 }

@@ -3,11 +3,14 @@
 mod conformance;
 mod latency;
 mod limits;
+mod measure;
 mod oberon0;
 mod package;
 mod peers;
 mod process;
+mod protobuf;
 mod released;
+mod server;
 mod soak;
 mod targets;
 #[cfg(test)]
@@ -26,6 +29,8 @@ enum Task {
     Conformance(conformance::Arguments),
     /// Check that every Oberon-0 program of a test suite gives the verdict and line that its path states
     Oberon0(oberon0::Arguments),
+    /// Compare the grammar of Protocol Buffers with protoc, and measure a large project; exit 1 at a missed target
+    Protobuf(protobuf::Arguments),
     /// Measure Ascribe beside luac, luacheck, tree-sitter, Langium, ruff, ty and a hand-written checker; exit 1 at a missed target
     Peers(peers::Arguments),
     /// Time the language server from `didChange` to diagnostics, beside luac5.4; exit 1 at a missed target
@@ -53,6 +58,7 @@ fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Conformance(arguments) => conformance::run(&arguments),
         Task::Oberon0(arguments) => oberon0::run(&arguments),
+        Task::Protobuf(arguments) => protobuf::run(&arguments),
         Task::Peers(arguments) => peers::run(&arguments),
         Task::Latency(arguments) => latency::run(&arguments),
         Task::Soak(arguments) => soak::run(&arguments),

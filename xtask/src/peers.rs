@@ -5,7 +5,6 @@ mod first;
 mod flat;
 mod growth;
 mod lua;
-mod measure;
 mod python;
 mod streams;
 

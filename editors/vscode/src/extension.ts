@@ -5,9 +5,10 @@ import * as vscode from "vscode";
 import { LanguageClient, LanguageClientOptions } from "vscode-languageclient/node";
 
 interface Entry {
-  grammar: string;
+  grammar?: string;
   files?: string;
   language?: string;
+  inputs?: Record<string, unknown>;
   arguments?: string[];
 }
 
@@ -78,13 +79,14 @@ function filtersOf(entry: Entry, folder?: vscode.WorkspaceFolder): Filter[] {
 function createClient(entry: Entry, folder: vscode.WorkspaceFolder | undefined, filters: Filter[]): LanguageClient {
   const cwd = folder?.uri.fsPath;
   const command = vscode.workspace.getConfiguration("ascribe", folder).get("path", "ascribe");
-  const args = ["lsp", ...(entry.arguments ?? []), path.resolve(cwd ?? "", entry.grammar)];
+  const grammar = entry.grammar ? [path.resolve(cwd ?? "", entry.grammar)] : [];
+  const args = ["lsp", ...(entry.arguments ?? []), ...grammar];
   const options: LanguageClientOptions = {
     documentSelector: filters as LanguageClientOptions["documentSelector"],
     workspaceFolder: folder,
     // Colouring only what is in view keeps a keystroke cheap in a long file.
-    initializationOptions: { wholeFileTokens: false },
+    initializationOptions: { wholeFileTokens: false, inputs: entry.inputs },
   };
-  const name = `Ascribe (${path.basename(entry.grammar)})`;
+  const name = `Ascribe (${path.basename(entry.grammar ?? "ascribe.toml")})`;
   return new LanguageClient("ascribe", name, { command, args, options: { cwd } }, options);
 }

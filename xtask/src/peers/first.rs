@@ -6,8 +6,8 @@ use anyhow::Result;
 
 use super::Bench;
 use super::lua::luac;
-use super::measure::{in_turns, observe};
 use super::streams::Subject;
+use crate::measure::{in_turns, observe};
 use crate::targets::{Targets, duration, megabytes, table, times};
 use crate::texts;
 

@@ -8,8 +8,8 @@ use ascribe::{Error, Grammar, Workspace};
 use serde_json::json;
 
 use super::Bench;
-use super::measure::percentile;
 use super::streams::{Replay, Subject};
+use crate::measure::percentile;
 use crate::targets::{Targets, duration, megabytes, table};
 
 const SIZES: [usize; 2] = [3_000, 60_000];

@@ -6,8 +6,8 @@ use anyhow::Result;
 
 use super::Bench;
 use super::lua::luac;
-use super::measure::in_turns;
 use super::streams::Subject;
+use crate::measure::in_turns;
 use crate::targets::{Targets, duration, megabytes, table, times};
 use crate::texts;
 

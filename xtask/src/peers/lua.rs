@@ -8,8 +8,8 @@ use anyhow::Result;
 use serde_json::Value;
 
 use super::Bench;
-use super::measure::{in_turns, observe};
 use super::streams::{HEADS, Replay, Subject, is_broken};
+use crate::measure::{in_turns, observe};
 use crate::process;
 use crate::targets::{Targets, duration, megabytes, table, times};
 

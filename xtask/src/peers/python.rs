@@ -6,10 +6,11 @@ use std::process::Command;
 use anyhow::Result;
 
 use super::Bench;
-use super::measure::{in_turns, observe, percentile};
 use super::streams::{HEADS, Subject};
-use crate::latency::{self, Server};
+use crate::latency;
+use crate::measure::{in_turns, observe, percentile};
 use crate::process;
+use crate::server::Server;
 use crate::targets::{Targets, duration, megabytes, table};
 
 const KINDS: [&str; 9] =

@@ -9,7 +9,7 @@ use ascribe::{Grammar, Workspace};
 use serde_json::Value;
 
 use super::Bench;
-use super::measure::{observe, percentile};
+use crate::measure::{observe, percentile};
 use crate::process;
 use crate::targets::{duration, megabytes};
 

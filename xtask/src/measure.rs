@@ -6,14 +6,14 @@ use std::time::Instant;
 use anyhow::{Context, Result, ensure};
 
 /// The nearest-rank percentile; not a number if there are no values.
-pub(super) fn percentile(values: impl IntoIterator<Item = f64>, percent: usize) -> f64 {
+pub(crate) fn percentile(values: impl IntoIterator<Item = f64>, percent: usize) -> f64 {
     let mut values: Vec<f64> = values.into_iter().collect();
     values.sort_by(f64::total_cmp);
     values.get((values.len() * percent).div_ceil(100).saturating_sub(1)).copied().unwrap_or(f64::NAN)
 }
 
 /// The median microseconds of each command. They take turns, so that all meet the same load.
-pub(super) fn in_turns<const N: usize>(mut commands: [Command; N], runs: u32) -> Result<[f64; N]> {
+pub(crate) fn in_turns<const N: usize>(mut commands: [Command; N], runs: u32) -> Result<[f64; N]> {
     let mut times = [const { Vec::new() }; N];
     // The first round only fills the file cache.
     for round in 0..=runs {
@@ -28,18 +28,19 @@ pub(super) fn in_turns<const N: usize>(mut commands: [Command; N], runs: u32) ->
     Ok(times.map(|times| percentile(times, 50)))
 }
 
-pub(super) struct Observed {
-    pub(super) micros: f64,
-    pub(super) processor_micros: f64,
-    pub(super) peak_bytes: f64,
-    pub(super) printed: String,
+pub(crate) struct Observed {
+    pub(crate) micros: f64,
+    pub(crate) processor_micros: f64,
+    pub(crate) peak_bytes: f64,
+    pub(crate) printed: String,
 }
 
 /// Runs a command once under GNU `time`. `statuses` are those with which it may end.
-pub(super) fn observe(command: &Command, statuses: &[i32]) -> Result<Observed> {
+pub(crate) fn observe(command: &Command, statuses: &[i32]) -> Result<Observed> {
     let mut timed = Command::new("time");
     timed.args(["--quiet", "--format=%M %U %S"]).arg(command.get_program()).args(command.get_args());
     timed.envs(command.get_envs().filter_map(|(name, value)| Some((name, value?))));
+    command.get_current_dir().inspect(|folder| _ = timed.current_dir(folder));
     let start = Instant::now();
     let output = timed.output().context("cannot start `time`")?;
     let micros = start.elapsed().as_micros() as f64;
