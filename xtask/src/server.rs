@@ -4,7 +4,7 @@ use std::io::{BufRead, BufReader, Read, Write};
 use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
 use std::time::Instant;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use serde_json::{Value, json};
 
 /// A language server with one document that is being edited.
@@ -50,14 +50,15 @@ impl Server {
 
     /// The processor time of all its threads so far, in microseconds, and its peak memory in bytes. It needs Linux.
     pub(crate) fn usage(&self) -> Result<(f64, f64)> {
-        let (folder, mut nanos) = (format!("/proc/{}", self.process.id()), 0.0);
-        for task in std::fs::read_dir(format!("{folder}/task"))? {
-            let figures = std::fs::read_to_string(task?.path().join("schedstat"))?;
-            nanos += figures.split(' ').next().unwrap_or_default().parse::<f64>()?;
-        }
+        const MICROS_PER_TICK: f64 = 10_000.0;
+        let folder = format!("/proc/{}", self.process.id());
+        let figures = std::fs::read_to_string(format!("{folder}/stat"))?;
+        // After the program's name, the twelfth and thirteenth are its ticks as a user and in the kernel.
+        let after_name = figures.rsplit(')').next().unwrap_or_default().split_whitespace();
+        let ticks: f64 = after_name.skip(11).take(2).map(str::parse::<f64>).sum::<Result<_, _>>()?;
         let status = std::fs::read_to_string(format!("{folder}/status"))?;
         let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).context("no peak memory")?;
-        Ok((nanos / 1e3, 1024.0 * peak.trim_end_matches("kB").trim().parse::<f64>()?))
+        Ok((ticks * MICROS_PER_TICK, 1024.0 * peak.trim_end_matches("kB").trim().parse::<f64>()?))
     }
 
     pub(crate) fn open(&mut self, language: &str, text: &str) -> Result<(f64, Value)> {
@@ -73,13 +74,9 @@ impl Server {
         loop {
             let (answer, time) = (self.receive()?, start.elapsed().as_secs_f64() * 1e6);
             let mut answer: Value = serde_json::from_slice(&answer)?;
-            if answer["method"] != "textDocument/publishDiagnostics" || answer["params"]["uri"] != *self.uri {
-                continue;
+            if answer["params"]["uri"] == *self.uri && answer["params"]["version"] == *version {
+                return Ok((time, answer["params"]["diagnostics"].take()));
             }
-            if answer["params"]["version"] != *version {
-                bail!("expected the diagnostics of the version just sent, found {answer}");
-            }
-            return Ok((time, answer["params"]["diagnostics"].take()));
         }
     }
 

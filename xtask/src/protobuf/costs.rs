@@ -107,7 +107,7 @@ fn serve(ascribe: &Path, corpus: &Definitions, scratch: &Path, targets: &mut Tar
     bench
         .arg("bench")
         .args([&grammar(), &file])
-        .args(["--kind=typing", "--edits=1000", "--save"])
+        .args(["--kind=typing", "--edits=3000", "--save"])
         .arg(scratch);
     process::read(bench.current_dir(&small.root))?;
     let stream = std::fs::read_to_string(scratch.join("typing.jsonl"))?;
@@ -139,6 +139,8 @@ fn serve(ascribe: &Path, corpus: &Definitions, scratch: &Path, targets: &mut Tar
         ]);
         keys.push(key);
         if project.names.len() > TEN.len() {
+            std::fs::write(project.root.join("typed.proto"), &text)?;
+            server.open("proto", &text)?;
             rename(&mut server, project, scratch, targets)?;
         }
     }
