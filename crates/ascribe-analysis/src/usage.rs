@@ -46,12 +46,8 @@ pub(crate) fn used_attributes(model: &Model) -> FixedBitSet {
     });
     edges.extend(model.attributes.iter().enumerate().filter_map(|(id, it)| Some((id, it.chain?))));
 
-    let editor = &model.editor;
-    let shown = [editor.name, editor.definition, editor.hover, editor.completion];
     let mut roots = vec![world];
-    roots.extend(
-        shown.into_iter().chain([editor.legal, editor.symbol, editor.highlight, editor.hint]).flatten(),
-    );
+    roots.extend(model.editor.attributes());
     roots.extend(model.nonterminals.iter().flat_map(|it| &it.module).flat_map(|it| &it.outputs));
     if let Some(workspace) = &model.workspace {
         let own = model.nonterminals[workspace.nonterminal].attributes.iter();

@@ -68,7 +68,8 @@ impl OutputFile {
 }
 
 /// Replaces a file in one step, keeping its permissions and any symbolic link that leads to it.
-pub(crate) fn write_whole(path: &Path, contents: &str) -> Result<()> {
+pub(crate) fn write_whole(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
+    let contents = contents.as_ref();
     let write = || -> io::Result<()> {
         let old = fs::metadata(path).ok();
         if old.as_ref().is_some_and(|old| !old.is_file()) {
@@ -78,7 +79,7 @@ pub(crate) fn write_whole(path: &Path, contents: &str) -> Result<()> {
         let target = path.canonicalize().or_else(|_| std::path::absolute(path))?;
         let folder = target.parent().unwrap_or(&target);
         let mut file = tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))?;
-        file.write_all(contents.as_bytes())?;
+        file.write_all(contents)?;
         if let Some(old) = old {
             file.as_file().set_permissions(old.permissions())?;
         }

@@ -40,6 +40,9 @@ impl Project {
     pub(crate) fn new(grammar: Grammar, settings: Settings, reader: &Reader) -> Result<Project> {
         let inputs =
             settings.values(&grammar).collect::<Result<_, _>>().map_err(|message| anyhow!(message))?;
+        if !settings.ignored.is_empty() {
+            settings.ignore_codes(&mut Workspace::new(&grammar)).map_err(|message| anyhow!(message))?;
+        }
         Ok(Project { grammar, settings, reader: reader.clone(), inputs })
     }
 
@@ -49,6 +52,7 @@ impl Project {
         for (name, value) in &self.inputs {
             workspace.set_input(name, Some(value)).expect("the value was read for this input");
         }
+        self.settings.ignore_codes(&mut workspace).expect("the codes have been tried");
         workspace
     }
 

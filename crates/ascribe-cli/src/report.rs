@@ -3,7 +3,9 @@
 use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
-use ascribe::{Diagnostic, Document, Error, GrammarError, Problem, Severity, Snapshot, Source, Text};
+use ascribe::{
+    Diagnostic, Document, Edit, Error, Fix, GrammarError, Problem, Severity, Snapshot, Source, Text,
+};
 use serde_json::json;
 
 use crate::output::{Format, log, printable};
@@ -30,12 +32,23 @@ pub(crate) struct Report {
     pub(crate) place: Place,
     related: Vec<(Place, String)>,
     notes: Vec<String>,
+    tags: Vec<&'static str>,
+    fixes: Vec<Fix>,
 }
 
 impl Report {
     pub(crate) fn new(severity: Severity, code: &str, message: impl Into<String>, place: Place) -> Report {
-        let (related, notes) = Default::default();
-        Report { severity, code: code.to_owned(), message: message.into(), place, related, notes }
+        let (related, notes, tags, fixes) = Default::default();
+        Report {
+            severity,
+            code: code.to_owned(),
+            message: message.into(),
+            place,
+            related,
+            notes,
+            tags,
+            fixes,
+        }
     }
 
     /// The reports of a document that is called `file` on the command line.
@@ -49,15 +62,18 @@ impl Report {
             let file = if of == document { file.to_owned() } else { snapshot.path(of)? };
             Ok::<_, Error>(Place { file, text: snapshot.text(of)?, range })
         };
-        let report = |it: &Diagnostic| {
+        let report = |(it, fixes): (&Diagnostic, Vec<Fix>)| {
             let mut report =
                 Report::new(it.severity(), it.code(), it.message(), place(document, it.range())?);
             for other in it.related() {
                 report.related.push((place(other.document, other.range.clone())?, other.message.clone()));
             }
-            Ok(report)
+            let tags = [(it.is_unnecessary(), "unnecessary"), (it.is_deprecated(), "deprecated")];
+            report.tags.extend(tags.into_iter().filter(|it| it.0).map(|it| it.1));
+            Ok(Report { fixes, ..report })
         };
-        diagnostics.iter().map(report).collect()
+        let fixes = snapshot.fixes(document, diagnostics)?;
+        diagnostics.iter().zip(fixes).map(report).collect()
     }
 
     pub(crate) fn of_problem(problem: &Problem) -> Report {
@@ -78,7 +94,7 @@ impl Report {
     pub(crate) fn json(&self) -> String {
         let Place { file, text, range } = &self.place;
         let (start, end) = (text.position(range.start), text.position(range.end));
-        let object = json!({
+        let mut object = json!({
             "file": file,
             "line": start.line,
             "column": start.column,
@@ -88,6 +104,17 @@ impl Report {
             "code": self.code,
             "message": self.message,
         });
+        let edit = |it: &Edit| {
+            let (start, end) = (text.position(it.range.start), text.position(it.range.end));
+            json!({ "line": start.line, "column": start.column, "end_line": end.line, "end_column": end.column, "text": it.text })
+        };
+        let fix = |it: &Fix| json!({ "title": it.title, "edits": Vec::from_iter(it.edits.iter().map(edit)) });
+        if !self.tags.is_empty() {
+            object["tags"] = json!(self.tags);
+        }
+        if !self.fixes.is_empty() {
+            object["fixes"] = self.fixes.iter().map(fix).collect();
+        }
         object.to_string()
     }
 
@@ -107,6 +134,8 @@ impl Report {
         };
         let title = level.primary_title(printable(&self.message)).id(printable(&self.code));
         let notes = self.notes.iter().map(|note| Level::NOTE.message(printable(note)));
+        let notes = notes
+            .chain(self.fixes.iter().map(|fix| Level::HELP.with_name("fix").message(printable(&fix.title))));
         let mut groups = vec![self.place.show(Group::with_title(title)).elements(notes)];
         for (place, message) in &self.related {
             groups.push(place.show(Group::with_title(Level::NOTE.secondary_title(printable(message)))));

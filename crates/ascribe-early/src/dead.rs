@@ -82,11 +82,9 @@ fn mark(model: &Model, dead: &mut BTreeSet<Pair>, local: &mut BTreeSet<(Producti
 
 /// Nothing outside the grammar is known to ask for it, and its text is all in the main file, once for each production.
 fn is_removable(model: &Model, (on, id): Pair) -> bool {
-    let editor = &model.editor;
-    let entries = [editor.name, editor.definition, editor.hover, editor.completion, editor.legal];
     let nonterminal = &model.nonterminals[on];
     on != model.start
-        && !entries.into_iter().chain([editor.symbol, editor.highlight, editor.hint]).any(|it| it == Some(id))
+        && !model.editor.attributes().any(|it| it == id)
         && model.attributes[id].chain.is_none()
         && hosts(model, id).is_some_and(|(_, names)| names.contains(&nonterminal.name.as_str()))
         && nonterminal

@@ -117,6 +117,7 @@ impl<'m> Plan<'m> {
             _ if check.extent.file != 0 => Err("it is in an imported file"),
             _ if self.built.contains(&id) => Err(BUILT),
             _ if self.model.is_shared(check.extent) => Err("its block extends several productions"),
+            _ if !check.fixes.is_empty() || check.tags != Default::default() => Err("it has a fix or a tag"),
             _ if check.exprs().any(Expr::has_narrowing) => {
                 Err("its parts rely on what the others show about an option or a node")
             }

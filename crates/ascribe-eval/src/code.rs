@@ -5,7 +5,8 @@
 
 use crate::SiteId;
 use ascribe_grammar::model::{
-    AttributeId, BinaryOp, Builtin, FunctionId, LocalId, NodeType, ProductionId, Slot, Span, Type, VariableId,
+    AttributeId, BinaryOp, Builtin, EditKind, FunctionId, LocalId, NodeType, ProductionId, Slot, Span, Type,
+    VariableId,
 };
 use ascribe_value::Value;
 
@@ -223,4 +224,14 @@ pub(crate) struct Check {
     pub(crate) place: Option<Code>,
     pub(crate) message: Code,
     pub(crate) related: Vec<(Code, Code)>,
+    pub(crate) fixes: Vec<Fix>,
+}
+
+pub(crate) struct Fix {
+    /// With its variable.
+    pub(crate) over: Option<(usize, Box<Over>)>,
+    pub(crate) condition: Option<Code>,
+    pub(crate) title: Code,
+    /// Each with its place and its text.
+    pub(crate) edits: Vec<(EditKind, Code, Option<Code>)>,
 }

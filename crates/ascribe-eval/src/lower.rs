@@ -11,7 +11,7 @@ use crate::operations::construct;
 use crate::sites::{ListExpr, Site, is_node_list, own_list};
 use crate::survey::has_range;
 use ascribe_grammar::model::{
-    BinaryOp, Body, Check, Contribution, Expr, ExprKind, Function, Model, Production, Type,
+    BinaryOp, Body, Check, Contribution, Edit, Expr, ExprKind, Fix, Function, Model, Production, Type,
 };
 use ascribe_value::{NodeRef, Space, Value, number, recurse};
 
@@ -98,6 +98,17 @@ impl<'a> Lowering<'a> {
             place: check.place.as_ref().map(|it| self.expr(it)),
             message: self.expr(&check.message),
             related: check.related.iter().map(|(place, note)| (self.expr(place), self.expr(note))).collect(),
+            fixes: check.fixes.iter().map(|it| self.fix(it)).collect(),
+        }
+    }
+
+    fn fix(self, fix: &Fix) -> code::Fix {
+        let edit = |it: &Edit| (it.kind, self.expr(&it.place), it.text.as_ref().map(|it| self.expr(it)));
+        code::Fix {
+            over: fix.over.as_ref().map(|(variable, over)| (*variable, self.over(over))),
+            condition: fix.condition.as_ref().map(|it| self.expr(it)),
+            title: self.expr(&fix.title),
+            edits: fix.edits.iter().map(edit).collect(),
         }
     }
 

@@ -44,6 +44,11 @@ pub struct Program {
 }
 
 impl Program {
+    /// One of the model's patterns, for whole strings.
+    pub fn pattern(&self, number: usize) -> Option<&Regex> {
+        self.patterns[number].as_ref().ok()
+    }
+
     pub fn new(mut model: Model) -> Program {
         let effects = Effects::of_functions(&model);
         let sites = sites::number(&mut model, &effects);

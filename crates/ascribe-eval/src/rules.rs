@@ -128,7 +128,7 @@ impl<H: Host> Evaluation<'_, H> {
     }
 
     /// Runs `each` with each element as variable 0. An unknown collection has none.
-    fn for_each(
+    pub(crate) fn for_each(
         &mut self,
         over: &Over,
         variables: usize,
@@ -228,7 +228,7 @@ impl<H: Host> Evaluation<'_, H> {
 
     /// Adds the finding of a check that fails. One that is unknown says nothing.
     #[inline]
-    fn check(
+    pub(crate) fn check(
         &mut self,
         number: usize,
         check: &Check,

@@ -83,6 +83,8 @@ fn check(model: &Model, production: ProductionId, contribution: &Contribution, t
         place: None,
         message: expr(ExprKind::Str(message), Type::Str),
         related: Vec::new(),
+        tags: Default::default(),
+        fixes: Vec::new(),
         extent: contribution.extent,
     }
 }

@@ -5,7 +5,7 @@ pub(crate) mod expr;
 use ascribe_syntax::spec::{Associativity, Closer, Pattern};
 
 use self::expr::{Expr, Name, TypeExpr};
-use crate::model::{AttributeKind, Severity, Span};
+use crate::model::{AttributeKind, EditKind, Reach, Severity, Span, Tags};
 
 /// The declarations of one or several files, by kind. Imported ones come first.
 #[derive(Default)]
@@ -46,6 +46,8 @@ pub(crate) struct Items {
     pub inlined: Vec<Name>,
     pub together: Vec<Vec<Name>>,
     pub editor: Vec<EditorEntry>,
+    /// Each with its regular expression.
+    pub suppressions: Vec<(Reach, String, Span)>,
     /// The `///` text of declarations, by the span of the declared name.
     pub docs: Vec<(Span, String)>,
     /// The words of whatever could not be read. Any of them may have been declared there.
@@ -66,7 +68,7 @@ impl Items {
         merge!(
             headers imports extensions starts tokens token_sets soft modes brackets forks displays precedence prefer_shift productions
             production_extensions records enums aliases host_types functions inverses attributes
-            attribute_extensions inputs workspace_blocks contracts modules inlined together editor docs lost_words;
+            attribute_extensions inputs workspace_blocks contracts modules inlined together editor suppressions docs lost_words;
             ignore_case allow_conflicts unique_solution incomplete
         );
     }
@@ -234,6 +236,16 @@ pub(crate) struct Check {
     pub place: Option<Expr>,
     pub message: Expr,
     pub notes: Vec<(Expr, Expr)>,
+    pub tags: Tags,
+    pub fixes: Vec<Fix>,
+}
+
+pub(crate) struct Fix {
+    pub title: Expr,
+    pub each: Option<(Name, Expr)>,
+    /// Each with its place and its text.
+    pub edits: Vec<(EditKind, Expr, Option<Expr>)>,
+    pub condition: Option<Expr>,
 }
 
 pub(crate) struct Enum {

@@ -3,6 +3,7 @@
 mod attributes;
 mod bodies;
 mod chains;
+mod checks;
 mod contracts;
 mod declarations;
 mod editor;
@@ -76,6 +77,7 @@ pub(crate) fn check(gathered: Gathered) -> Loaded {
     checker.check_specifications();
     checker.check_module_hints();
     checker.check_editor();
+    checker.check_suppressions();
     checker.finish_workspace();
     let syntax = checker.build_syntax();
 

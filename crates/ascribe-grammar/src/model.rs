@@ -2,7 +2,9 @@
 //! equation written out.
 
 mod builtins;
+mod checks;
 pub mod description;
+mod editor;
 mod expr;
 mod roots;
 mod spelling;
@@ -14,6 +16,8 @@ use ascribe_syntax::ropey::Rope;
 
 pub use ascribe_syntax::spec::{NonterminalId, ProductionId, Slot, TokenId};
 pub use builtins::Builtin;
+pub use checks::{Check, Edit, EditKind, Fix, Reach, Suppression, Tags};
+pub use editor::Editor;
 pub use expr::*;
 pub use roots::{ProductionPart, RootPlace};
 pub use types::*;
@@ -46,9 +50,10 @@ pub struct Model {
     pub records: Vec<Record>,
     pub enums: Vec<Enum>,
     pub host_types: Vec<String>,
-    /// The regular expressions of [`ExprKind::Matches`] and [`Builtin::Captures`].
+    /// The regular expressions of [`ExprKind::Matches`], [`Builtin::Captures`] and [`Suppression`].
     pub patterns: Vec<String>,
     pub editor: Editor,
+    pub suppressions: Vec<Suppression>,
     /// The sets of outputs named by `together`.
     pub together: Vec<Vec<AttributeId>>,
     /// Whether `rel unique;` demands exactly one solution.
@@ -279,23 +284,6 @@ pub struct Contribution {
     pub extent: Span,
 }
 
-/// A context condition. The parts share `variables`.
-#[derive(Clone, Debug)]
-pub struct Check {
-    pub variables: Vec<Variable>,
-    /// A list or a set; variable 0 is each of its elements.
-    pub over: Option<Expr>,
-    pub condition: Expr,
-    pub severity: Severity,
-    pub code: String,
-    /// A node or a token, perhaps optional; without one, the production's node.
-    pub place: Option<Expr>,
-    pub message: Expr,
-    /// Places, left out where `none`, with their messages.
-    pub related: Vec<(Expr, Expr)>,
-    pub extent: Span,
-}
-
 #[derive(Clone, Debug)]
 pub struct Function {
     pub name: String,
@@ -308,22 +296,6 @@ pub struct Function {
     /// Per parameter number, the function from the legal results and the parameters before it to
     /// the set of its legal values.
     pub inverses: Vec<(usize, FunctionId)>,
-}
-
-/// Which attributes feed which feature of an editor. None has parameters.
-#[derive(Clone, Debug, Default)]
-pub struct Editor {
-    pub name: Option<AttributeId>,
-    pub definition: Option<AttributeId>,
-    pub hover: Option<AttributeId>,
-    pub completion: Option<AttributeId>,
-    pub legal: Option<AttributeId>,
-    pub symbol: Option<AttributeId>,
-    pub highlight: Option<AttributeId>,
-    pub hint: Option<AttributeId>,
-    /// The highlighting class of declared tokens.
-    pub tokens: Vec<(TokenId, String)>,
-    pub fold: Vec<NodeType>,
 }
 
 impl Model {
@@ -378,12 +350,5 @@ impl Production {
 impl Contribution {
     pub fn exprs(&self) -> impl Iterator<Item = &Expr> {
         self.over.iter().chain(&self.condition).chain(&self.target).chain([&self.value])
-    }
-}
-
-impl Check {
-    pub fn exprs(&self) -> impl Iterator<Item = &Expr> {
-        let related = self.related.iter().flat_map(|(place, message)| [place, message]);
-        self.over.iter().chain([&self.condition]).chain(&self.place).chain([&self.message]).chain(related)
     }
 }

@@ -1,6 +1,7 @@
 //! Reads a grammar's text by recursive descent. This file moves through the lexemes and recovers
 //! from mistakes; the modules know the forms.
 
+mod checks;
 mod expressions;
 mod items;
 mod patterns;

@@ -201,6 +201,19 @@ impl<'a> Typer<'a> {
         over
     }
 
+    /// Checks a part within which a further `for` may hold. The part gets that variable and its collection.
+    pub(crate) fn with_each<T>(
+        &mut self,
+        each: Option<&(ast::Name, ast::Expr)>,
+        part: impl FnOnce(&mut Self, Option<(VariableId, Expr)>) -> T,
+    ) -> T {
+        let outer = self.scope.len();
+        let over = each.map(|(variable, over)| (self.variables.len(), self.each(variable, over)));
+        let checked = part(self, over);
+        self.scope.truncate(outer);
+        checked
+    }
+
     /// The place of a check or a note: a node or a token, perhaps optional.
     pub(crate) fn place(&mut self, expr: &ast::Expr) -> Expr {
         let place = self.infer(expr);

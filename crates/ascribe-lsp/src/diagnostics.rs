@@ -3,7 +3,9 @@
 use std::collections::HashMap;
 
 use ascribe::{Error, Problem, Role, Severity, Snapshot};
-use lsp_types::{Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, NumberOrString, Range, Uri};
+use lsp_types::{
+    Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, NumberOrString, Range, Uri,
+};
 use rayon::prelude::*;
 use serde_json::json;
 
@@ -135,10 +137,20 @@ impl Server {
         (self.publisher.running, self.publisher.is_stopping) = (None, false);
         self.files.read_missing();
         match found {
-            Found::Sweep(Ok(keys)) => self.files.dirty.extend(keys),
+            Found::Sweep(Ok(keys)) => {
+                // The editor asks by itself only about the file in which it has typed.
+                let files = &mut self.files;
+                files.needs_refresh |= keys
+                    .iter()
+                    .any(|key| files.buffers.contains_key(key) && files.typed.as_ref() != Some(key));
+                files.dirty.extend(keys);
+            }
             Found::Sweep(Err(failure)) if failure.is_interruption() => self.files.has_changed = true,
             // A document that cannot be evaluated says so in its own diagnostics.
-            Found::Sweep(Err(_)) => self.files.dirty.extend(self.files.documents.keys().cloned()),
+            Found::Sweep(Err(_)) => {
+                self.files.needs_refresh = true;
+                self.files.dirty.extend(self.files.documents.keys().cloned());
+            }
             Found::Files(results) => {
                 let is_early = rounds != self.files.intake.rounds;
                 results.into_iter().for_each(|(key, result)| self.checked_file(key, result, is_early));
@@ -229,11 +241,21 @@ pub(crate) fn to_json(view: &View) -> Result<String, Failure> {
     Ok(serde_json::to_string(&diagnostics)?)
 }
 
-fn of_document(view: &View, diagnostics: &[ascribe::Diagnostic]) -> Result<Vec<Diagnostic>, Error> {
+pub(crate) fn of_document(
+    view: &View,
+    diagnostics: &[ascribe::Diagnostic],
+) -> Result<Vec<Diagnostic>, Error> {
     let (mut lines, mut locator) = (view.lines()?, view.locator());
     let convert = |found: &ascribe::Diagnostic| {
         let range = lines.range(found.range());
         let mut converted = diagnostic(range, found.severity(), found.code(), found.message().to_owned());
+        let tags = [
+            (found.is_unnecessary(), DiagnosticTag::UNNECESSARY),
+            (found.is_deprecated(), DiagnosticTag::DEPRECATED),
+        ];
+        for (_, tag) in tags.into_iter().filter(|it| it.0 && view.client.diagnostic_tags) {
+            converted.tags.get_or_insert_default().push(tag);
+        }
         for related in found.related().iter().filter(|_| view.client.related_information) {
             relate(&mut converted, locator.place(related.document, related.range.clone())?, &related.message);
         }

@@ -1,7 +1,10 @@
 //! The answers to requests, which workers compute from a [`View`].
 
+mod edits;
+mod markup;
 mod names;
 mod outline;
+mod writing;
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
@@ -24,11 +27,16 @@ pub(crate) fn handler(method: &str) -> Option<Handler> {
         "textDocument/diagnostic" => |view, params| pull(view, from_value(params)?),
         "textDocument/hover" => typed!(names::hover),
         "textDocument/definition" => typed!(names::definition),
+        "textDocument/typeDefinition" => typed!(names::type_definitions),
+        "textDocument/implementation" => typed!(names::implementations),
         "textDocument/references" => typed!(names::references),
         "textDocument/documentHighlight" => typed!(names::highlights),
-        "textDocument/prepareRename" => typed!(names::prepare_rename),
-        "textDocument/rename" => typed!(names::rename),
-        "textDocument/completion" => typed!(names::completion),
+        "textDocument/prepareRename" => typed!(edits::prepare_rename),
+        "textDocument/rename" => typed!(edits::rename),
+        "textDocument/codeAction" => typed!(edits::code_actions),
+        "textDocument/completion" => typed!(writing::completion),
+        "textDocument/signatureHelp" => typed!(writing::signature),
+        "textDocument/documentLink" => typed!(outline::links),
         "textDocument/documentSymbol" => typed!(outline::document_symbols),
         "workspace/symbol" => typed!(outline::workspace_symbols),
         "textDocument/semanticTokens/full" => typed!(outline::all_tokens),

@@ -1,19 +1,20 @@
 //! The files that the server holds: the editor's buffers, and what it [reads from disk](crate::intake).
 //!
-//! A document has LF for every line end, as in the commands. That changes no line or column.
+//! A document has LF for every line end, as in the commands. That changes no line or column. Nor has it a byte-order
+//! mark, which [`Lines`] makes up for. Edits that come in a burst reach it together, when the burst ends.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::path::Path;
 use std::sync::Arc;
 
 use ascribe::decode::unify_line_ends;
-use ascribe::{Document, Error, Grammar, Role, Text, Workspace};
+use ascribe::{Document, Edit, Error, Grammar, Role, Text, Workspace};
 use ascribe_project::{Settings, Watcher};
 use lsp_types::{TextDocumentContentChangeEvent, Uri};
 
 use crate::Options;
 use crate::intake::Intake;
-use crate::positions::{Encoding, Lines};
+use crate::positions::{Encoding, Lines, MARK};
 use crate::uri::is_grammar;
 
 /// A file that is open in the editor.
@@ -24,6 +25,14 @@ pub(crate) struct Buffer {
     pub(crate) text: Text,
 }
 
+/// Edits of a buffer that its document has yet to get.
+struct Burst {
+    key: String,
+    edits: Vec<Edit>,
+    /// What the document will be then.
+    text: Text,
+}
+
 pub(crate) struct Files {
     /// `None` until a grammar has loaded.
     pub(crate) workspace: Option<Workspace>,
@@ -32,6 +41,11 @@ pub(crate) struct Files {
     pub(crate) documents: HashMap<String, Document>,
     /// Those of the buffers, which the editor may spell in its own way.
     pub(crate) uris: Arc<HashMap<Document, Uri>>,
+    /// Those whose buffers start with a byte-order mark.
+    pub(crate) marked: Arc<HashSet<Document>>,
+    /// The buffer that the editor has changed last.
+    pub(crate) typed: Option<String>,
+    burst: Option<Burst>,
     pub(crate) intake: Intake,
     /// Whether the grammar goes through all documents, so that no result is right until all are there.
     pub(crate) lists_documents: bool,
@@ -54,6 +68,9 @@ impl Files {
             buffers: BTreeMap::new(),
             documents: HashMap::new(),
             uris: Arc::default(),
+            marked: Arc::default(),
+            typed: None,
+            burst: None,
             intake: Intake::new(options, watcher),
             lists_documents: false,
             dirty: BTreeSet::new(),
@@ -73,8 +90,8 @@ impl Files {
         self.workspace = Some(self.settings.workspace(grammar));
         self.lists_documents = grammar.lists_documents();
         self.dirty.extend(self.documents.drain().map(|it| it.0));
-        self.uris = Arc::default();
-        self.set_inputs();
+        (self.uris, self.marked) = Default::default();
+        self.configure();
         for key in Vec::from_iter(self.buffers.keys().cloned()) {
             self.take_buffer(&key);
         }
@@ -88,15 +105,15 @@ impl Files {
         if (&old.folder, &old.libraries) != (&self.settings.folder, &self.settings.libraries) {
             return self.restart(&grammar);
         }
-        if old.inputs != self.settings.inputs {
-            self.set_inputs();
+        if (&old.inputs, &old.ignored) != (&self.settings.inputs, &self.settings.ignored) {
+            self.configure();
         }
         if old.sources != self.settings.sources {
             self.look_at_disk();
         }
     }
 
-    fn set_inputs(&mut self) {
+    fn configure(&mut self) {
         let Some(workspace) = &mut self.workspace else { return };
         let (grammar, mut values) = (workspace.grammar().clone(), HashMap::new());
         for value in self.settings.values(&grammar) {
@@ -104,6 +121,9 @@ impl Files {
                 Ok((name, value)) => _ = values.insert(name, value),
                 Err(problem) => self.warnings.push(format!("A setting is ignored: {problem}")),
             }
+        }
+        if let Err(problem) = self.settings.ignore_codes(workspace) {
+            self.warnings.push(format!("A setting is ignored: {problem}"));
         }
         for input in grammar.inputs() {
             _ = workspace.set_input(input.name(), values.get(input.name()));
@@ -136,24 +156,44 @@ impl Files {
             *text = Text::new(&change.text);
             return self.take_buffer(key);
         };
-        let bytes = Lines::new(text.clone(), encoding).bytes(range);
+        let (bytes, was_marked) = (Lines::new(text.clone(), encoding).bytes(range), is_marked(text));
         text.replace(bytes.clone(), &change.text);
         // A CR and an LF that the edit brings together become one line end.
         let joins = |at: usize| at > 0 && text.slice(at - 1..at + 1) == "\r\n";
-        let is_simple = !joins(bytes.start) && !joins(bytes.start + change.text.len());
-        let edited = self.workspace.as_mut().zip(self.documents.get(key)).filter(|_| is_simple).map(
-            |(workspace, &document)| {
-                let bytes = Lines::new(workspace.text(document)?, encoding).bytes(range);
-                workspace.edit(document, bytes, &unify_line_ends(&change.text))
-            },
-        );
-        if edited == Some(Ok(())) { self.touch(key) } else { self.take_buffer(key) }
+        let is_near_mark = (was_marked || is_marked(text)) && range.start.line.min(range.end.line) == 0;
+        if joins(bytes.start) || joins(bytes.start + change.text.len()) || is_near_mark {
+            return self.take_buffer(key);
+        }
+        let Some(burst) = self.burst_of(key) else { return self.take_buffer(key) };
+        let edit =
+            Edit::new(Lines::new(burst.text.clone(), encoding).bytes(range), unify_line_ends(&change.text));
+        burst.text.replace(edit.range.clone(), &edit.text);
+        burst.edits.push(edit);
+    }
+
+    fn burst_of(&mut self, key: &str) -> Option<&mut Burst> {
+        if self.burst.as_ref().is_none_or(|it| it.key != key) {
+            self.end_burst();
+            let text = self.workspace.as_ref()?.text(*self.documents.get(key)?).ok()?;
+            self.burst = Some(Burst { key: key.to_owned(), edits: Vec::new(), text });
+        }
+        self.burst.as_mut()
+    }
+
+    pub(crate) fn end_burst(&mut self) {
+        let Some(Burst { key, edits, .. }) = self.burst.take() else { return };
+        let document = self.workspace.as_mut().zip(self.documents.get(&key));
+        match document.map(|(workspace, &document)| workspace.edit_all(document, &edits)) {
+            Some(Ok(())) => self.touch(&key),
+            _ => self.take_buffer(&key),
+        }
     }
 
     pub(crate) fn close(&mut self, key: &str) {
         self.buffers.remove(key);
         if let Some(document) = self.documents.get(key) {
             Arc::make_mut(&mut self.uris).remove(document);
+            Arc::make_mut(&mut self.marked).remove(document);
         }
         self.take_from_disk(key);
     }
@@ -164,11 +204,16 @@ impl Files {
             return self.touch(key);
         }
         let (uri, text) = (buffer.uri.clone(), buffer.text.to_string());
-        match self.set(key, &unify_line_ends(&text), Role::Edited) {
-            Ok(Some(document)) if self.uris.get(&document) != Some(&uri) => {
-                Arc::make_mut(&mut self.uris).insert(document, uri);
+        self.burst.take_if(|it| it.key == key);
+        match self.set(key, &unify_line_ends(text.strip_prefix(MARK).unwrap_or(&text)), Role::Edited) {
+            Ok(Some(document)) => {
+                if self.uris.get(&document) != Some(&uri) {
+                    Arc::make_mut(&mut self.uris).insert(document, uri);
+                }
+                let marked = Arc::make_mut(&mut self.marked);
+                _ = if text.starts_with(MARK) { marked.insert(document) } else { marked.remove(&document) };
             }
-            Ok(_) => {}
+            Ok(None) => {}
             Err(error) => {
                 self.warn(format!("`{key}` is not checked: {error}"));
                 self.forget(key);
@@ -207,4 +252,8 @@ impl Files {
         self.dirty.insert(key.to_owned());
         self.has_changed = true;
     }
+}
+
+fn is_marked(text: &Text) -> bool {
+    text.slice(0..MARK.len()) == MARK
 }

@@ -95,10 +95,12 @@ impl Server {
     fn before_edit(&mut self, uri: &Uri) -> String {
         let key = key_of(uri);
         self.requests.outdate(&key);
+        self.files.typed = Some(key.clone());
         if is_grammar(&key) {
-            self.forget_drafts()
+            self.forget_drafts();
+            self.files.needs_refresh |= self.files.buffers.keys().any(|it| is_grammar(it) && *it != key);
         } else {
-            self.interrupt()
+            self.interrupt();
         }
         key
     }

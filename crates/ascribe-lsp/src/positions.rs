@@ -5,6 +5,9 @@ use std::ops::Range;
 use ascribe::Text;
 use lsp_types::Position;
 
+/// The byte-order mark.
+pub(crate) const MARK: &str = "\u{feff}";
+
 /// What the `character` of a position counts.
 #[derive(Clone, Copy, Default)]
 pub(crate) enum Encoding {
@@ -24,12 +27,22 @@ impl Encoding {
             Encoding::Utf32 => "utf-32",
         }
     }
+
+    pub(crate) fn width(self, text: &str) -> u32 {
+        (match self {
+            Encoding::Utf8 => text.len(),
+            Encoding::Utf16 => text.encode_utf16().count(),
+            Encoding::Utf32 => text.chars().count(),
+        }) as u32
+    }
 }
 
 /// A text with an encoding. It remembers the last line, as places mostly come in order.
 pub(crate) struct Lines {
     pub(crate) text: Text,
     encoding: Encoding,
+    /// The characters that the editor has before the text.
+    margin: u32,
     last: Option<Line>,
 }
 
@@ -42,12 +55,25 @@ struct Line {
 
 impl Lines {
     pub(crate) fn new(text: Text, encoding: Encoding) -> Lines {
-        Lines { text, encoding, last: None }
+        Lines { text, encoding, margin: 0, last: None }
+    }
+
+    /// For a text that the editor has with a byte-order mark, if so.
+    pub(crate) fn marked(self, is_marked: bool) -> Lines {
+        Lines { margin: if is_marked { self.encoding.width(MARK) } else { 0 }, ..self }
+    }
+
+    fn margin_of(&self, line: u32) -> u32 {
+        if line == 0 { self.margin } else { 0 }
     }
 
     /// Past the end of its line or of the text, a position means that end; inside a character, its start.
     pub(crate) fn offset(&self, position: Position) -> usize {
-        let (text, line, units) = (&self.text, position.line as usize + 1, position.character as usize);
+        let (text, line, units) = (
+            &self.text,
+            position.line as usize + 1,
+            position.character.saturating_sub(self.margin_of(position.line)) as usize,
+        );
         let Some(bytes) = text.line(line) else { return text.len() };
         let offset = match self.encoding {
             Encoding::Utf8 => (0..=bytes.end.min(bytes.start + units)).rfind(|&at| text.is_boundary(at)),
@@ -78,7 +104,8 @@ impl Lines {
             Encoding::Utf32 => text.position(offset).column - 1,
             _ => text.to_utf16(offset) - text.to_utf16(line.bytes.start),
         };
-        Position::new(line.number, character as u32)
+        let number = line.number;
+        Position::new(number, character as u32 + self.margin_of(number))
     }
 
     pub(crate) fn range(&mut self, bytes: Range<usize>) -> lsp_types::Range {

@@ -21,6 +21,8 @@ use crate::uri::key_of;
 
 const PULL: &str = "textDocument/diagnostic";
 const REFERENCES: &str = "textDocument/references";
+const IMPLEMENTATION: &str = "textDocument/implementation";
+const CODE_ACTION: &str = "textDocument/codeAction";
 const RENAME: &str = "textDocument/rename";
 
 /// A client may use an id again, so a request goes by a ticket of its own.
@@ -106,7 +108,9 @@ impl Server {
         let Pending { request, handler, key, .. } = &self.requests.pending[&ticket];
         let (handler, params, key) = (*handler, request.params.clone(), key.clone());
         let (spans, is_rename) = (self.files.spans_documents(), request.method == RENAME);
-        let is_search = key.is_none() || (spans && (is_rename || request.method == REFERENCES));
+        let gives_edits = is_rename || request.method == CODE_ACTION;
+        let is_search =
+            key.is_none() || (spans && matches!(&*request.method, RENAME | REFERENCES | IMPLEMENTATION));
         if (is_search || self.files.lists_documents) && !self.files.intake.is_done() {
             return;
         }
@@ -129,7 +133,7 @@ impl Server {
             }
             self.files.refresh(key);
         }
-        let (view, rounds) = (self.view(key.as_deref(), is_rename), self.files.intake.rounds);
+        let (view, rounds) = (self.view(key.as_deref(), gives_edits), self.files.intake.rounds);
         self.requests.running.insert(ticket, view.snapshot.clone());
         self.pool.answer(move || {
             let result = guarded(|| handler(&view, params));

@@ -96,7 +96,12 @@ impl Server {
 
     pub(crate) fn run(mut self) -> io::Result<Ending> {
         while self.output.error.is_none() {
-            match self.next_event() {
+            let event = self.next_event();
+            if !matches!(&event, Event::Message(Incoming::Notification(it)) if it.method == "textDocument/didChange")
+            {
+                self.files.end_burst();
+            }
+            match event {
                 Event::Closed => break,
                 Event::Message(Incoming::Notification(it)) if it.method == "exit" => break,
                 Event::Message(Incoming::Notification(it)) if self.phase == Phase::Running => self.notice(it),
@@ -120,12 +125,13 @@ impl Server {
         }
     }
 
-    /// Work that no message asked for starts only when none waits, so a burst of edits is checked once.
+    /// Work that no message asked for starts only when none waits, so a burst of edits is reparsed and checked once.
     fn next_event(&mut self) -> Event {
         loop {
             if let Some(event) = self.postponed.pop_front().or_else(|| self.events.try_recv().ok()) {
                 return event;
             }
+            self.files.end_burst();
             let is_running = self.phase == Phase::Running;
             if is_running && self.work_ahead() {
                 continue;
@@ -152,9 +158,9 @@ impl Server {
             self.progress.update(&mut self.output, intake.unread.len(), unchecked, is_done);
         }
         if self.is_ready && intake.is_done() && std::mem::take(&mut self.files.needs_refresh) {
-            let Client { refreshes_diagnostics, refreshes_tokens, refreshes_hints, .. } = self.client;
+            let Client { pulls_diagnostics, refreshes_tokens, refreshes_hints, .. } = self.client;
             let wanted = [
-                (refreshes_diagnostics, "workspace/diagnostic/refresh"),
+                (pulls_diagnostics, "workspace/diagnostic/refresh"),
                 (refreshes_tokens, "workspace/semanticTokens/refresh"),
                 (refreshes_hints, "workspace/inlayHint/refresh"),
             ];
@@ -293,6 +299,14 @@ impl Server {
                 .extend(files.buffers.iter().map(|(key, it)| (key.clone(), (it.uri.clone(), it.version))));
         }
         let limit = files.intake.limit().filter(|_| files.lists_documents).cloned();
-        View { client: self.client, snapshot, uris: files.uris.clone(), versions, subject, limit }
+        View {
+            client: self.client,
+            snapshot,
+            uris: files.uris.clone(),
+            marked: files.marked.clone(),
+            versions,
+            subject,
+            limit,
+        }
     }
 }

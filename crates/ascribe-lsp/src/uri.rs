@@ -1,7 +1,8 @@
 //! URIs, and the keys by which files are known.
 //!
-//! The key of a file on disk is its absolute path with `/`, however its URI is spelled. Any other URI, such
-//! as `untitled:1`, gives a key that is no absolute path. A key is also its document's path in the workspace.
+//! The key of a file on disk is its absolute path with `/`, however its URI is spelled. That of
+//! `file://host/share/a` is such a path on Windows, and elsewhere `<file:host>/share/a`, so that open files find one
+//! another. Any other URI, such as `untitled:1`, gives a key that is no path at all. A key is also its document's path in the workspace.
 
 use std::collections::BTreeSet;
 use std::path::{Component, Path};
@@ -19,11 +20,14 @@ const NEVER_IN_PATH: &AsciiSet = &CONTROLS
 
 pub(crate) fn key_of(uri: &Uri) -> String {
     let is_file = uri.scheme().is_some_and(|scheme| scheme.as_str().eq_ignore_ascii_case("file"));
-    let is_local = uri.authority().is_none_or(|host| matches!(host.as_str(), "" | "localhost"));
+    let host = uri.authority().map(|it| percent_decode_str(it.as_str()).decode_utf8_lossy().to_lowercase());
     let path = percent_decode_str(uri.path().as_str()).decode_utf8_lossy();
-    let path = Path::new(if cfg!(windows) { path.trim_start_matches('/') } else { &path });
-    if is_file && is_local && path.is_absolute() {
-        return key_of_path(path);
+    let local = Path::new(if cfg!(windows) { path.trim_start_matches('/') } else { &path });
+    match host.filter(|it| !matches!(it.as_str(), "" | "localhost")) {
+        Some(host) if is_file && cfg!(windows) => return key_of_path(Path::new(&format!("//{host}{path}"))),
+        Some(host) if is_file => return format!("<file:{host}>{}", key_of_path(local)),
+        None if is_file && local.is_absolute() => return key_of_path(local),
+        _ => {}
     }
     format!("<{}>", uri.as_str().replace('/', "%2F"))
 }
@@ -32,7 +36,9 @@ pub(crate) fn key_of_path(path: &Path) -> String {
     let (mut drive, mut names) = (String::new(), Vec::new());
     for component in path.components() {
         match component {
-            Component::Prefix(prefix) => drive = prefix.as_os_str().to_string_lossy().to_lowercase(),
+            Component::Prefix(prefix) => {
+                drive = prefix.as_os_str().to_string_lossy().to_lowercase().replace('\\', "/")
+            }
             Component::ParentDir => drop(names.pop()),
             Component::Normal(name) => names.push(name.to_string_lossy()),
             Component::RootDir | Component::CurDir => {}
@@ -43,7 +49,8 @@ pub(crate) fn key_of_path(path: &Path) -> String {
 
 /// The URI of a file on disk.
 pub(crate) fn uri_of(key: &str) -> Uri {
-    let uri = format!("file:///{}", utf8_percent_encode(key.trim_start_matches('/'), IN_PATH));
+    let start = if cfg!(windows) && key.starts_with("//") { "file://" } else { "file:///" };
+    let uri = format!("{start}{}", utf8_percent_encode(key.trim_start_matches('/'), IN_PATH));
     uri.parse().expect("an encoded path is a URI")
 }
 

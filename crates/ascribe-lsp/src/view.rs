@@ -1,6 +1,6 @@
 //! All that a worker knows: a snapshot, and how to name its places to the client.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
@@ -20,6 +20,8 @@ pub(crate) struct View {
     pub(crate) snapshot: Option<Snapshot>,
     /// Those of the buffers.
     pub(crate) uris: Arc<HashMap<Document, Uri>>,
+    /// Those whose buffers start with a byte-order mark.
+    pub(crate) marked: Arc<HashSet<Document>>,
     /// The URI and version of each buffer, for a request that needs them.
     pub(crate) versions: HashMap<String, (Uri, i32)>,
     pub(crate) subject: Subject,
@@ -67,10 +69,14 @@ impl View {
     pub(crate) fn lines(&self) -> Result<Lines, Error> {
         let text = match &self.subject {
             Subject::Nothing => Text::new(""),
-            Subject::Document(snapshot, document) => snapshot.text(*document)?,
+            Subject::Document(snapshot, document) => return self.lines_of(snapshot, *document),
             Subject::Grammar(draft) => Text::new(&draft.text),
         };
         Ok(Lines::new(text, self.client.encoding))
+    }
+
+    fn lines_of(&self, snapshot: &Snapshot, document: Document) -> Result<Lines, Error> {
+        Ok(Lines::new(snapshot.text(document)?, self.client.encoding).marked(self.marked.contains(&document)))
     }
 
     pub(crate) fn locator(&self) -> Locator<'_> {
@@ -91,14 +97,14 @@ impl Locator<'_> {
         document: Document,
         bytes: std::ops::Range<usize>,
     ) -> Result<Location, Error> {
-        let View { snapshot, uris, client, .. } = self.view;
+        let View { snapshot, uris, .. } = self.view;
         let snapshot = snapshot.as_ref().ok_or(Error::Cancelled)?;
         let (uri, lines) = match self.documents.entry(document) {
             std::collections::hash_map::Entry::Occupied(known) => known.into_mut(),
             new => {
                 let path = snapshot.path(document)?;
                 let uri = uris.get(&document).cloned().unwrap_or_else(|| uri_of(&path));
-                new.or_insert((uri, Lines::new(snapshot.text(document)?, client.encoding)))
+                new.or_insert((uri, self.view.lines_of(snapshot, document)?))
             }
         };
         Ok(Location::new(uri.clone(), lines.range(bytes)))

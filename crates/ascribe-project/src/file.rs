@@ -18,6 +18,8 @@ struct Written {
     #[serde(default)]
     libraries: Vec<PathBuf>,
     #[serde(default)]
+    ignore: Vec<String>,
+    #[serde(default)]
     inputs: toml::Table,
 }
 
@@ -61,6 +63,7 @@ impl ProjectFile {
             sources: sources.iter().map(|it| folder.join(it)).collect(),
             libraries: written.libraries.iter().map(|it| absolute(&folder.join(it))).collect(),
             inputs,
+            ignored: written.ignore,
         };
         Ok(ProjectFile { path: path.to_owned(), grammar: folder.join(written.grammar), settings })
     }

@@ -23,6 +23,8 @@ pub struct Settings {
     pub libraries: Vec<PathBuf>,
     /// Of several for one name, the last counts.
     pub inputs: Vec<Input>,
+    /// The codes that are switched off.
+    pub ignored: Vec<String>,
 }
 
 /// The path from the top, without `.` and `..`. Links are not followed.
@@ -71,7 +73,14 @@ impl Settings {
         })
     }
 
-    /// A workspace that knows the folders, and has no inputs yet.
+    /// Switches the codes off. The error names the cause.
+    pub fn ignore_codes(&self, workspace: &mut Workspace) -> Result<(), String> {
+        workspace
+            .ignore_codes(&self.ignored)
+            .map_err(|error| format!("`ignore` in `{}`: {error}", crate::FILE_NAME))
+    }
+
+    /// A workspace that knows the folders, and has no other settings yet.
     pub fn workspace(&self, grammar: &Grammar) -> Workspace {
         let (mut workspace, working) = (Workspace::new(grammar), absolute(Path::new("")));
         let folders = workspace.set_folders(&working.to_string_lossy(), &self.folder.to_string_lossy());

@@ -225,6 +225,8 @@ impl<'m> Lowering<'m> {
             place: None,
             message,
             related: Vec::new(),
+            tags: Default::default(),
+            fixes: Vec::new(),
             extent: self.span,
         });
     }

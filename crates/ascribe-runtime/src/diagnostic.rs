@@ -48,6 +48,7 @@ pub struct Diagnostic {
     pub(crate) code: Str,
     pub(crate) message: Str,
     pub(crate) related: Vec<Related>,
+    pub(crate) tags: model::Tags,
 }
 
 impl Diagnostic {
@@ -76,9 +77,20 @@ impl Diagnostic {
         &self.related
     }
 
+    /// Whether it is about text that is not needed, which an editor may fade.
+    pub fn is_unnecessary(&self) -> bool {
+        self.tags.is_unnecessary
+    }
+
+    /// Whether it is about something obsolete, which an editor may strike out.
+    pub fn is_deprecated(&self) -> bool {
+        self.tags.is_deprecated
+    }
+
     /// An error that has yet to be given its range.
     pub(crate) fn error(code: &str, message: Str) -> Diagnostic {
-        Diagnostic { range: 0..0, severity: Severity::Error, code: code.into(), message, related: Vec::new() }
+        let (related, tags) = Default::default();
+        Diagnostic { range: 0..0, severity: Severity::Error, code: code.into(), message, related, tags }
     }
 
     pub(crate) fn syntax(error: &ascribe_syntax::SyntaxError) -> Diagnostic {
@@ -89,7 +101,7 @@ impl Diagnostic {
     pub(crate) fn order(&self, other: &Diagnostic) -> std::cmp::Ordering {
         fn content(it: &Diagnostic) -> impl Ord {
             let related = it.related.iter().map(|it| (it.range.start, it.range.end, it.message.as_str()));
-            (it.severity, it.code.as_str(), it.message.as_str(), related.collect::<Vec<_>>())
+            (it.severity, it.code.as_str(), it.message.as_str(), related.collect::<Vec<_>>(), it.tags)
         }
         let place = |it: &Diagnostic| (it.range.start, it.range.end);
         place(self).cmp(&place(other)).then_with(|| content(self).cmp(&content(other)))

@@ -166,6 +166,9 @@ impl Runtime {
         };
         // The engine still holds every old node, and lets go of them without recursion.
         drop(std::mem::replace(&mut open.parse, parse).into_green());
+        if let Some(directives) = self.listings.get_mut().directives(document) {
+            directives.follow(&self.language, &open.parse, &reparsed.reused);
+        }
         let kept = reparsed.reused.into_iter();
         let kept =
             kept.map(|it| Kept { old_offset: it.old_offset, new_offset: it.new_offset, green: it.green });

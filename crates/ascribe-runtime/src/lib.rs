@@ -14,6 +14,7 @@ mod documents;
 mod error;
 mod faults;
 mod findings;
+mod fixes;
 mod fixpoints;
 mod halves;
 mod host;
@@ -32,6 +33,7 @@ mod roster;
 mod routes;
 mod rule;
 mod skips;
+mod suppression;
 mod text;
 mod wanted;
 mod workspace;
@@ -39,7 +41,9 @@ mod workspace;
 pub use diagnostic::{Diagnostic, Diagnostics, Related, Severity, severity_of};
 pub use documents::{DOCUMENT_BYTES, Role};
 pub use error::{Error, halted};
+pub use fixes::{Edit, Fix};
 pub use plan::Plan;
+pub use suppression::NEVER_SUPPRESSED;
 pub use text::{Position, Text};
 
 use ascribe_engine::{Context, Forest, Key, Rules};
@@ -80,6 +84,8 @@ pub struct Runtime {
     module_inputs: FxHashMap<NonterminalId, Vec<Value>>,
     /// The grammar's inputs that have been set.
     pub inputs: FxHashMap<AttributeId, Value>,
+    /// The codes that are switched off in all documents.
+    pub ignored: Vec<String>,
     derived: Mutex<derived::Table>,
     leaders: Mutex<fixpoints::Leaders>,
     listings: Mutex<listing::Listings>,
@@ -93,6 +99,7 @@ impl Runtime {
             documents: Default::default(),
             module_inputs: Default::default(),
             inputs: Default::default(),
+            ignored: Vec::new(),
             derived: Default::default(),
             leaders: Default::default(),
             listings: Default::default(),

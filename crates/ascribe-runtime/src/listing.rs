@@ -9,6 +9,7 @@ use crate::faults::KnownCycles;
 use crate::findings::NodeFinding;
 use crate::plan::CHECKS;
 use crate::rule::{Aggregate, Rule};
+use crate::suppression::Directives;
 use crate::{Diagnostic, Diagnostics, Error, Evaluator, Related, severity_of};
 use ascribe_engine::{DocumentId, Halt, Offsets};
 use ascribe_eval::Finding;
@@ -45,6 +46,8 @@ struct Listing {
     /// The findings whose place a repair has made up.
     silent: Vec<Source>,
     has_had_runaway: bool,
+    /// `None` until there has been a diagnostic to switch off.
+    directives: Option<Directives>,
 }
 
 struct Entry {
@@ -175,6 +178,21 @@ impl Listings {
         }
     }
 
+    pub(super) fn directives(&mut self, document: DocumentId) -> Option<&mut Directives> {
+        self.by_document.get_mut(&document)?.directives.as_mut()
+    }
+
+    /// What the check has found that gave a diagnostic.
+    pub(super) fn finding_of(&self, document: DocumentId, diagnostic: &Diagnostic) -> Option<Value> {
+        let listing = self.by_document.get(&document)?;
+        let at = listing.diagnostics.binary_search_by(|it| it.order(diagnostic)).ok()?;
+        Some(listing.entries[at].source.as_ref()?.finding.clone())
+    }
+
+    pub(super) fn outdate_all(&mut self) {
+        self.outdated.extend(self.by_document.keys());
+    }
+
     pub(super) fn closed(&mut self, document: DocumentId) {
         self.by_document.remove(&document);
         self.far_reaching.remove(&document);
@@ -206,7 +224,22 @@ impl Evaluator<'_, '_> {
         }
     }
 
+    /// The diagnostics, for one who will not publish them. If they have changed, the document stays outdated.
+    pub fn peek_at_diagnostics(&mut self, document: DocumentId) -> Result<Diagnostics, Error> {
+        // It counts as outdated all the while, since another thread may ask.
+        let was_outdated = !self.runtime.listings.lock().outdated.insert(document);
+        self.list(document, |has_changed| was_outdated || has_changed)
+    }
+
     pub fn diagnostics(&mut self, document: DocumentId) -> Result<Diagnostics, Error> {
+        self.list(document, |_| false)
+    }
+
+    fn list(
+        &mut self,
+        document: DocumentId,
+        stays_outdated: impl FnOnce(bool) -> bool,
+    ) -> Result<Diagnostics, Error> {
         let Open { parse, role, .. } = self.runtime.documents.get(document)?;
         let root = self.forest.root(document).expect("the document is open");
         let mut bundle = Value::None;
@@ -274,12 +307,15 @@ impl Evaluator<'_, '_> {
         } else {
             listings.far_reaching.remove(&document);
         }
+        let has_changed = !going.is_empty() || !added.is_empty();
         listing.replace(going, added);
         listing.bundle = bundle;
 
         let diagnostics = listing.checked()?;
-        listings.outdated.remove(&document);
-        Ok(diagnostics)
+        if !stays_outdated(has_changed) {
+            listings.outdated.remove(&document);
+        }
+        Ok(self.runtime.without_suppressed(diagnostics, parse, &mut listing.directives))
     }
 
     fn entry(
@@ -294,7 +330,7 @@ impl Evaluator<'_, '_> {
             Finding::Failed { check, place, message, related } => {
                 let check = &self.program.model.productions[found.production].checks[*check];
                 let mut diagnostic = Diagnostic::error(&check.code, message.clone());
-                diagnostic.severity = severity_of(check.severity);
+                (diagnostic.severity, diagnostic.tags) = (severity_of(check.severity), check.tags);
                 (
                     place,
                     diagnostic,

@@ -96,7 +96,12 @@ impl Syntax {
 
     /// The tokens with text that could start at `caret`, if the last token before it were the one that ends at `end`.
     pub fn expected_at(&self, parse: &Parse, end: usize, caret: usize) -> Vec<TokenId> {
-        parser::expected_at(self, parse, end, caret)
+        parser::expected_at(self, parse, end, caret, None)
+    }
+
+    /// The tokens that could follow one of [those](Self::expected_at).
+    pub fn expected_after(&self, parse: &Parse, end: usize, caret: usize, token: TokenId) -> Vec<TokenId> {
+        parser::expected_at(self, parse, end, caret, Some(token))
     }
 
     /// The tokens of a text, trivia included and layout tokens left out. `None` is a stretch that no token matches.

@@ -232,6 +232,8 @@ impl Writer<'_> {
             place,
             message: self.expr(ExprKind::Str(message), Type::Str),
             related: Vec::new(),
+            tags: Default::default(),
+            fixes: Vec::new(),
             extent: self.span,
             variables: self.variables,
         }

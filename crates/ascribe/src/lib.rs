@@ -30,6 +30,7 @@
 #![warn(missing_docs)]
 
 mod attribute;
+mod batch;
 mod cost;
 mod data;
 mod grammar;
@@ -50,7 +51,9 @@ pub use ascribe_compiled::runtime as compiled;
 #[doc(inline)]
 pub use ascribe_engine::DocumentId as Document;
 #[doc(inline)]
-pub use ascribe_runtime::{Diagnostic, Diagnostics, Error, Position, Related, Role, Severity, Text};
+pub use ascribe_runtime::{
+    Diagnostic, Diagnostics, Edit, Error, Fix, Position, Related, Role, Severity, Text,
+};
 pub use attribute::{Attribute, Typed};
 pub use cost::Cost;
 pub use data::{Arguments, Data, Opaque};

@@ -75,6 +75,26 @@ impl Workspace {
         Ok(())
     }
 
+    /// Switches the diagnostics with these codes off, in place of those before. It is an error if no check has one of
+    /// them, or if it is `syntax`, `evaluation` or `limit`.
+    pub fn ignore_codes(&mut self, codes: &[impl AsRef<str>]) -> Result<(), Error> {
+        let codes = Vec::from_iter(codes.iter().map(|it| it.as_ref().to_owned()));
+        let checks = self.grammar().model().productions.iter().flat_map(|it| &it.checks);
+        for code in &codes {
+            if ascribe_runtime::NEVER_SUPPRESSED.contains(&code.as_str()) {
+                return Err(Error::Invalid(format!("the code `{code}` cannot be switched off")));
+            }
+            // The checks of contracts are there only on demand.
+            if code != "contract" && !checks.clone().any(|check| check.code == *code) {
+                return Err(Error::Invalid(format!("no check of the grammar has the code `{code}`")));
+            }
+        }
+        if self.engine.peek(|runtime| runtime.ignored != codes) {
+            self.engine.change(|change, runtime| runtime.set_ignored(change, codes));
+        }
+        Ok(())
+    }
+
     /// Says where paths start, before any document is opened. No disk is looked at.
     ///
     /// A relative path and the absolute one that it gives in the `working` folder then name one document.
@@ -105,7 +125,7 @@ impl Snapshot {
         self.ask(|evaluator| Ok(evaluator.runtime.documents.get(document)?.role))
     }
 
-    /// A workspace with the same folders, inputs and documents, which has computed nothing. A document for which
+    /// A workspace with the same settings and documents, which has computed nothing. A document for which
     /// `new_text` gives one is parsed anew, and the others share their trees with this workspace.
     pub fn fork(&self, new_text: impl FnMut(Document) -> Option<String>) -> Result<Workspace, Error> {
         self.fork_of(&self.documents()?, new_text)
@@ -122,6 +142,7 @@ impl Snapshot {
             Ok((documents.working_folder.clone(), documents.project_folder.clone(), inputs))
         })?;
         fork.set_folders(&working, &project)?;
+        fork.ignore_codes(&self.ask(|evaluator| Ok(evaluator.runtime.ignored.clone()))?)?;
         for (input, value) in inputs {
             fork.engine.change(|change, runtime| runtime.set_input(change, input, Some(value)));
         }

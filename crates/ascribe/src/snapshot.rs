@@ -2,7 +2,10 @@
 
 use crate::data::Epoch;
 use crate::handles::{Handles, conforms, resolve, show};
-use crate::{Arguments, Attribute, Data, Diagnostics, Document, Error, Grammar, Node, Text, Typed, Value};
+use crate::{
+    Arguments, Attribute, Data, Diagnostic, Diagnostics, Document, Error, Fix, Grammar, Node, Text, Typed,
+    Value,
+};
 use ascribe_runtime::{Evaluator, Runtime};
 use ascribe_value::Value as Raw;
 
@@ -90,6 +93,12 @@ impl Snapshot {
         let _span = tracing::debug_span!("diagnostics").entered();
         self.view.share(|context, runtime| Evaluator::new(context, runtime).run_checks(document));
         self.ask(|evaluator| evaluator.diagnostics(document))
+    }
+
+    /// The fixes of each of some [diagnostics](Self::diagnostics) that a document now has, the preferred one first.
+    /// They are evaluated only here.
+    pub fn fixes(&self, document: Document, diagnostics: &[Diagnostic]) -> Result<Vec<Vec<Fix>>, Error> {
+        self.ask(|evaluator| evaluator.fixes(document, diagnostics))
     }
 
     /// The documents whose diagnostics may differ from those last given, or were never asked for. A library is

@@ -42,20 +42,7 @@ impl Workspace {
     /// Replaces a range of bytes. A range outside the text or inside a character is an error, and
     /// leaves the document as it was.
     pub fn edit(&mut self, document: Document, range: Range<usize>, insert: &str) -> Result<(), Error> {
-        let text = self.text(document)?;
-        let (start, end, len) = (range.start, range.end, text.len());
-        if start > end || end > len {
-            return Err(Error::Invalid(format!(
-                "the edit {start}..{end} is no range of the text's {len} bytes"
-            )));
-        }
-        if let Some(inside) = [start, end].into_iter().find(|&offset| !text.is_boundary(offset)) {
-            return Err(Error::Invalid(format!(
-                "the edit {start}..{end} splits a character at byte {inside}"
-            )));
-        }
-        check_size(len - range.len() + insert.len())?;
-        drop(text);
+        check_edit(&self.text(document)?, &range, insert)?;
         self.engine.change(|change, runtime| runtime.edit(change, document, range, insert));
         Ok(())
     }
@@ -138,6 +125,17 @@ impl Workspace {
             None => Ok(()),
         }
     }
+}
+
+pub(crate) fn check_edit(text: &Text, range: &Range<usize>, insert: &str) -> Result<(), Error> {
+    let (start, end, len) = (range.start, range.end, text.len());
+    if start > end || end > len {
+        return Err(Error::Invalid(format!("the edit {start}..{end} is no range of the text's {len} bytes")));
+    }
+    if let Some(inside) = [start, end].into_iter().find(|&offset| !text.is_boundary(offset)) {
+        return Err(Error::Invalid(format!("the edit {start}..{end} splits a character at byte {inside}")));
+    }
+    check_size(len - range.len() + insert.len())
 }
 
 pub(crate) fn check_size(bytes: usize) -> Result<(), Error> {

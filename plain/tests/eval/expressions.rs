@@ -49,6 +49,8 @@ fn numerals_bits_and_characters() {
         List<Int> := "aé\u{1f600}".code_points() ==> [97, 233, 128512]
         List<Str?> := [233, 0xd800, 0x110000, -1, 2 ^ 32 + 97].map(|it| it.to_char()) ==> ["é", none, none, none, none]
         List<List<Str>?> := ["k=12", "k", "k=12;"].map(|it| it.captures(/(\w)(?:=(\d+))?/)) ==> [["k=12", "k", "12"], ["k", "k", ""], none]
+        List<Str?> := [0, 1, 2, -1].map(|most| "cuont".nearest({"amount", "count", "cuont", "mount", "quont"}, most)) ==> [none, "count", "count", none]
+        Str? := "né".nearest({"a", "neé", "xyz"}, 2) ==> "neé"
         List<Int> := ["kitten".edit_distance("sitting"), "teh".edit_distance("the"), "".edit_distance("né")] ==> [3, 1, 2]
         Int := (let long = range(0, 9000).join(","); long.edit_distance(long)) ==> !the evaluation takes more than the limit
     "#;

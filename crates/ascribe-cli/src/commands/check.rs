@@ -4,6 +4,7 @@
 //! [`supervisor`] explains how; [`Checker`] does the checking there.
 
 mod cap;
+mod fix;
 mod process;
 mod protocol;
 mod supervisor;
@@ -38,6 +39,7 @@ use crate::walk::{self, Found};
   ascribe check lua.ag --format json - < main.lua
   ascribe check lua.ag src --max-memory 2G
   ascribe check lua.ag src --watch
+  ascribe check lua.ag src --fix
   ascribe check protobuf.ag api --set 'include=[\"api\"]'
   ascribe check lua.ag")]
 pub(crate) struct Args {
@@ -52,6 +54,9 @@ pub(crate) struct Args {
     /// Check again whenever a file or the grammar changes on disk
     #[arg(long, requires = "files", conflicts_with = "max_memory")]
     watch: bool,
+    /// Apply the first fix of each diagnostic to the files, and report what is left
+    #[arg(long, requires = "files", conflicts_with_all = ["watch", "max_memory"])]
+    fix: bool,
     /// How to print the diagnostics
     #[arg(long, value_enum, default_value_t)]
     format: Format,
@@ -73,7 +78,8 @@ pub(crate) fn run(args: Args) -> Result<Outcome> {
         let (results, least) = check_grammar(&args.grammar, &Printer::for_stdout(args.format))?;
         return Ok(least.max(print(&args, &results, true)?));
     }
-    print(&args, &supervisor::check(&args)?, false)
+    let least = if args.fix { fix::run(&args)? } else { Outcome::Clean };
+    Ok(least.max(print(&args, &supervisor::check(&args)?, false)?))
 }
 
 impl Args {

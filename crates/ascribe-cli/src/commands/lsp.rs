@@ -25,6 +25,9 @@ pub(crate) struct Args {
     /// Changes nothing; some clients pass it
     #[arg(long, hide = true)]
     stdio: bool,
+    /// The same: the server ends when the client closes its input
+    #[arg(long = "clientProcessId", hide = true, value_name = "PID")]
+    client_process_id: Option<String>,
 }
 
 pub(crate) fn run(Args { grammar, max_memory, .. }: Args) -> Result<Outcome> {

@@ -5,6 +5,7 @@ mod check;
 mod expectations;
 mod explain;
 mod files;
+mod fix;
 mod inspect;
 mod manual;
 mod memory;

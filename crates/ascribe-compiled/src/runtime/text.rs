@@ -1,7 +1,7 @@
 //! Strings, whose positions count characters, and regular expressions.
 
 use super::fault::within_elements;
-use super::{Data, Fault, Int, List, Outcome, Rat, Writer};
+use super::{Data, Fault, Int, List, Outcome, Rat, Set, Writer};
 use ascribe_value::limits::STRING_BYTES;
 use ascribe_value::number;
 use regex_automata::meta::Regex;
@@ -160,6 +160,12 @@ impl Str {
     pub fn code_points(&self) -> Outcome<List<Int>> {
         within_elements(self.as_str().chars().count())?;
         Ok(self.as_str().chars().map(|character| Int::new(u32::from(character).into())).collect())
+    }
+
+    pub fn nearest(&self, names: &Set<Str>, most: &Int) -> Outcome<Option<Str>> {
+        let (names, most) = (names.iter().map(Str::as_str), most.clamped(usize::MAX));
+        let found = ascribe_eval::nearest(self.as_str(), names, most, &mut |_| Ok(()));
+        Ok(found.ok().flatten().map(Str::new))
     }
 
     pub fn edit_distance(&self, other: &Str) -> Int {

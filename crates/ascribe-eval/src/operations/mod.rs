@@ -10,7 +10,7 @@ pub(crate) use builtins::{as_index, found_none};
 pub(crate) use collections::no_item;
 pub use operators::{add, add_all, check_ranges};
 pub(crate) use strings::within_bytes;
-pub use strings::{captures, edit_distance};
+pub use strings::{captures, edit_distance, nearest};
 
 use crate::limits::{CALL_DEPTH, NEAR, STEPS};
 use crate::{Host, Program, ReadMark};

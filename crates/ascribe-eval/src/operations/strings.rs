@@ -68,6 +68,13 @@ impl<H: Host> Evaluation<'_, H> {
                 self.charge(text.len().saturating_mul(other.len()) / 4)?;
                 Value::count(edit_distance(text, other))
             }
+            (Builtin::Nearest, [Value::Set(names), most]) => {
+                let names = names
+                    .keys()
+                    .filter_map(|it| if let Value::Str(it) = it { Some(it.as_str()) } else { None });
+                let found = nearest(text, names, clamp(most, usize::MAX), &mut |steps| self.charge(steps))?;
+                found.map_or(Value::None, Value::str)
+            }
             (Builtin::Captures, &[Value::Int(pattern)]) => {
                 self.charge(text.len() / 4)?;
                 let groups = captures(self.regex(pattern as usize)?, text);
@@ -90,6 +97,34 @@ pub fn captures<'t>(regex: &Regex, text: &'t str) -> Option<Vec<&'t str>> {
 /// The fewest insertions, deletions, replacements and swaps of neighbours that turn one text into another.
 pub fn edit_distance(text: &str, other: &str) -> usize {
     strsim::osa_distance(text, other)
+}
+
+/// The first of the names that are the fewest edits from a text, at least one and at most `most`.
+pub fn nearest<'n>(
+    text: &str,
+    names: impl Iterator<Item = &'n str>,
+    mut most: usize,
+    charge: &mut dyn FnMut(usize) -> Result<(), Fault>,
+) -> Result<Option<&'n str>, Fault> {
+    // An edit changes the length by one at most, and brings or removes one character. That rules out most names.
+    let outline = |text: &str| {
+        text.chars().fold((0_usize, 0_u64), |(len, set), it| (len + 1, set | 1 << (it as u32 % 64)))
+    };
+    let ((len, set), mut best) = (outline(text), None);
+    for name in names {
+        charge(1 + name.len() / 16)?;
+        let (other_len, other_set) = outline(name);
+        let strangers = (set & !other_set).count_ones().max((other_set & !set).count_ones()) as usize;
+        if len.abs_diff(other_len).max(strangers) > most {
+            continue;
+        }
+        charge(len.saturating_mul(other_len) / 4)?;
+        let distance = edit_distance(text, name);
+        if (1..=most).contains(&distance) {
+            (best, most) = (Some(name), distance - 1);
+        }
+    }
+    Ok(best)
 }
 
 fn byte_offset(text: &str, characters: usize) -> usize {

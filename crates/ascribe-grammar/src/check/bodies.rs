@@ -6,8 +6,8 @@ use super::{Checker, bind};
 use crate::ast::expr::{Expr, Name};
 use crate::ast::{self, StatementKind};
 use crate::model::{
-    self, AttributeId, AttributeKind, Body, Check, Child, Contribution, Equation, ExprKind, Multiplicity,
-    NodeType, NonterminalId, Origin, ProductionId, Span, Type,
+    self, AttributeId, AttributeKind, Body, Child, Contribution, Equation, ExprKind, Multiplicity, NodeType,
+    NonterminalId, Origin, ProductionId, Span, Type,
 };
 use crate::typing::{self, Context, Let};
 use crate::{TokenClass, limits};
@@ -212,25 +212,6 @@ impl<'a> Checker<'a> {
             self.apply_overrides(id, overrides);
         }
         self.check_unused_defaults(&used_defaults);
-    }
-
-    fn check_check(&mut self, id: ProductionId, written: &ast::Check, extent: Span) {
-        let code = &written.code;
-        if code.text.is_empty() || code.text.contains(|it: char| it.is_whitespace() || it.is_control()) {
-            self.error("check-code", code.span, "a code is one word, such as \"undefined-name\"");
-        }
-        let mut typer = self.typer(Context::Production(id));
-        let over = written.each.as_ref().map(|(variable, over)| typer.each(variable, over));
-        let (condition, facts) = typer.condition(&written.condition);
-        let (place, message, related) = typer.assuming(&facts.when_false, |typer| {
-            let place = written.place.as_ref().map(|it| typer.place(it));
-            let message = typer.check(&written.message, &Type::Str);
-            let notes = written.notes.iter().map(|(at, text)| typer.note_at(at, text));
-            (place, message, notes.collect())
-        });
-        let (variables, severity, code) = (typer.into_variables(), written.severity, code.text.clone());
-        let check = Check { variables, over, condition, severity, code, place, message, related, extent };
-        self.model.productions[id].checks.push(check);
     }
 
     fn check_contribution(&mut self, id: ProductionId, written: &ast::Contribution, extent: Span) {

@@ -17,14 +17,26 @@ const fn text(name: &'static str, field: fn(&mut Editor) -> &mut Option<Attribut
     Feature { name, wanted: "Str", accepts: |ty| *ty == Type::Str, field }
 }
 
+const fn node(name: &'static str, field: fn(&mut Editor) -> &mut Option<AttributeId>) -> Feature {
+    Feature { name, wanted: "a node", accepts: |ty| matches!(ty, Type::Node(_)), field }
+}
+
+const fn nodes(name: &'static str, field: fn(&mut Editor) -> &mut Option<AttributeId>) -> Feature {
+    let accepts = |ty: &Type| match ty {
+        Type::List(item) | Type::Set(item) => matches!(**item, Type::Node(_)),
+        _ => matches!(ty, Type::Node(_)),
+    };
+    Feature { name, wanted: "a node, or a list or set of nodes", accepts, field }
+}
+
 const FEATURES: &[Feature] = &[
     Feature { name: "name", wanted: "Token", accepts: |ty| *ty == Type::Token, field: |it| &mut it.name },
-    Feature {
-        name: "definition",
-        wanted: "a node",
-        accepts: |ty| matches!(ty, Type::Node(_)),
-        field: |it| &mut it.definition,
-    },
+    node("definition", |it| &mut it.definition),
+    nodes("type_definition", |it| &mut it.type_definition),
+    nodes("implementation", |it| &mut it.implementation),
+    nodes("linked", |it| &mut it.linked),
+    node("link", |it| &mut it.link),
+    node("lookup", |it| &mut it.lookup),
     Feature {
         name: "completion",
         wanted: "List<Str>, Set<Str> or Map<Str, T>",
@@ -37,6 +49,20 @@ const FEATURES: &[Feature] = &[
         accepts: |ty| matches!(ty, Type::Set(_)),
         field: |it| &mut it.legal,
     },
+    text("signature", |it| &mut it.signature),
+    Feature {
+        name: "parameters",
+        wanted: "List<Str>",
+        accepts: |ty| *ty == Type::Str.list(),
+        field: |it| &mut it.parameters,
+    },
+    Feature {
+        name: "parameter",
+        wanted: "Int",
+        accepts: |ty| *ty == Type::Int,
+        field: |it| &mut it.parameter,
+    },
+    text("documentation", |it| &mut it.documentation),
     text("hover", |it| &mut it.hover),
     text("symbol", |it| &mut it.symbol),
     text("highlight", |it| &mut it.highlight),
@@ -88,7 +114,14 @@ impl Checker<'_> {
         };
         let Some(id) = self.attribute(attribute) else { return };
         let (ty, text) = (self.required_type(id), &attribute.text);
-        if !self.model.attributes[id].parameters.is_empty() {
+        let (parameters, takes_name) = (&self.model.attributes[id].parameters, feature.name == "lookup");
+        if takes_name && !matches!(&parameters[..], [only] if only.ty == Type::Str) {
+            self.error(
+                "editor",
+                attribute.span,
+                format!("`lookup` needs one parameter, the name as a Str; `{text}` has other ones"),
+            );
+        } else if !takes_name && !parameters.is_empty() {
             self.error(
                 "editor",
                 attribute.span,

@@ -156,6 +156,8 @@ builtins! {
         fails AtLimit, shared Always, reads Arguments, stops_early false, generated Method("code_points");
     EditDistance "edit_distance" Method(&[Signature(&[Strings], &[Str], Int, Needs::Nothing)]),
         fails Never, shared Always, reads Arguments, stops_early false, generated Method("edit_distance");
+    Nearest "nearest" Method(&[Signature(&[Strings], &[Set(&Str), Int], Optional(&Str), Needs::Nothing)]),
+        fails AtLimit, shared Always, reads Arguments, stops_early false, generated Method("nearest");
     // Its second argument is the number of the regular expression.
     Captures "captures" Syntax,
         fails AtLimit, shared Always, reads Arguments, stops_early false, generated Special;

@@ -93,6 +93,13 @@ macro_rules! for_each_root {
                 for expr in optional.chain([$($borrow)+ it.condition, $($borrow)+ it.message]).chain(related) {
                     $visit(place(ProductionPart::Check), expr);
                 }
+                for fix in it.fixes.$iter() {
+                    let guards = fix.over.$iter().map(|(_, over)| over).chain(fix.condition.$iter());
+                    let edits = fix.edits.$iter().flat_map(|it| it.text.$iter().chain([$($borrow)+ it.place]));
+                    for expr in guards.chain([$($borrow)+ fix.title]).chain(edits) {
+                        $visit(place(ProductionPart::Check), expr);
+                    }
+                }
             }
         }
     };

@@ -2,6 +2,7 @@
 
 use ascribe_syntax::spec::Associativity;
 
+use super::checks::SUPPRESS;
 use super::syntax::SYNTAX_KEYWORDS;
 use super::workspace::WORKSPACE_KEYWORDS;
 use super::{Read, Reader};
@@ -70,12 +71,17 @@ impl Reader<'_> {
         if WORKSPACE_KEYWORDS.contains(&word) {
             return self.workspace_item();
         }
+        if word == SUPPRESS {
+            return self.suppression().map(|()| None);
+        }
         if !KEYWORDS.contains(&word) {
             if self.next.text.starts_with(|it: char| it.is_ascii_uppercase()) {
                 return self.production().map(Some);
             }
-            return Err(self
-                .expected_word("a declaration", &[KEYWORDS, SYNTAX_KEYWORDS, WORKSPACE_KEYWORDS].concat()));
+            return Err(self.expected_word(
+                "a declaration",
+                &[KEYWORDS, SYNTAX_KEYWORDS, WORKSPACE_KEYWORDS, &[SUPPRESS]].concat(),
+            ));
         }
         self.eat(word);
         let declared = match word {

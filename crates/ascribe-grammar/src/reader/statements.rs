@@ -3,9 +3,8 @@
 use super::{Read, Reader};
 use crate::TokenClass;
 use crate::ast::expr::{Expr, ExprKind, Name};
-use crate::ast::{Block, Check, Contribution, Equation, Let, Statement, StatementKind, Tree, Typed};
+use crate::ast::{Block, Contribution, Equation, Let, Statement, StatementKind, Tree, Typed};
 use crate::lexer::Kind;
-use crate::model::Severity;
 
 impl Reader<'_> {
     pub(super) fn block(&mut self) -> Read<Block> {
@@ -159,33 +158,5 @@ impl Reader<'_> {
         let value = self.expr()?;
         let condition = if self.eat("when") { Some(self.expr()?) } else { None };
         Ok(Contribution { each, target, attribute, whole, value, condition })
-    }
-
-    fn check(&mut self, each: Option<(Name, Expr)>) -> Read<Check> {
-        let condition = self.expr()?;
-        self.expect("else")?;
-        let severity = match self.next.text {
-            "error" => Severity::Error,
-            "warning" => Severity::Warning,
-            "info" => Severity::Info,
-            "hint" => Severity::Hint,
-            _ => {
-                let words = ["error", "warning", "info", "hint"];
-                return Err(self.expected_word("`error`, `warning`, `info` or `hint`", &words));
-            }
-        };
-        self.bump_as(Some(TokenClass::Keyword));
-        let code = self.literal("a code in quotes")?;
-        let place = if self.eat("at") { Some(self.expr()?) } else { None };
-        self.expect(":")?;
-        let message = self.expr()?;
-        let mut notes = Vec::new();
-        while self.eat("note") {
-            self.expect("at")?;
-            let place = self.expr()?;
-            self.expect(":")?;
-            notes.push((place, self.expr()?));
-        }
-        Ok(Check { each, condition, severity, code, place, message, notes })
     }
 }

@@ -161,6 +161,33 @@ impl Typer<'_> {
         }
     }
 
+    /// The number of a regular expression in the model, unless it is wrong.
+    pub(crate) fn regex(&mut self, regex: &str, span: Span) -> Option<usize> {
+        let cause = match regex_syntax::parse(regex) {
+            Ok(parsed) if is_too_large(&parsed) => {
+                let limit = REGEX_BYTES >> 20;
+                self.fail(
+                    "limit",
+                    span,
+                    format!("this regular expression needs more than the limit of {limit} MiB"),
+                );
+                return None;
+            }
+            Ok(_) => {
+                let patterns = &mut self.findings.patterns;
+                if !patterns.iter().any(|it| it == regex) {
+                    patterns.push(regex.to_owned());
+                }
+                return patterns.iter().position(|it| it == regex);
+            }
+            Err(regex_syntax::Error::Parse(error)) => error.kind().to_string(),
+            Err(regex_syntax::Error::Translate(error)) => error.kind().to_string(),
+            Err(error) => error.to_string(),
+        };
+        self.fail("invalid-regex", span, format!("invalid regular expression: {cause}"));
+        None
+    }
+
     fn matches(&mut self, text: Expr, name: &Name, arguments: &[Argument], span: Span) -> Expr {
         if !self.expect_arguments(name, arguments, 1) {
             return poison(span);
@@ -169,29 +196,11 @@ impl Typer<'_> {
         let ast::ExprKind::Regex(regex) = &written.kind else {
             return self.fail("arguments", written.span, "expected a regular expression, as in `/[a-z]+/`");
         };
-        let cause = match regex_syntax::parse(regex) {
-            Ok(parsed) if is_too_large(&parsed) => {
-                let limit = REGEX_BYTES >> 20;
-                let message = format!("this regular expression needs more than the limit of {limit} MiB");
-                return self.fail("limit", written.span, message);
-            }
-            Ok(_) => None,
-            Err(regex_syntax::Error::Parse(error)) => Some(error.kind().to_string()),
-            Err(regex_syntax::Error::Translate(error)) => Some(error.kind().to_string()),
-            Err(error) => Some(error.to_string()),
-        };
-        if let Some(cause) = cause {
-            return self.fail("invalid-regex", written.span, format!("invalid regular expression: {cause}"));
-        }
+        let Some(id) = self.regex(regex, written.span) else { return poison(written.span) };
         let is_test = name.text == "matches";
         let ty = if is_test { Type::Bool } else { Type::Str.list().optional() };
         let description = format!("built-in {}(/regex/): {}", name.text, self.type_name(&ty));
         self.mention(name.span, TokenClass::Function, None, description);
-        let patterns = &mut self.findings.patterns;
-        let id = patterns.iter().position(|it| it == regex).unwrap_or_else(|| {
-            patterns.push(regex.clone());
-            patterns.len() - 1
-        });
         if is_test {
             return typed(ExprKind::Matches(Box::new(text), id), ty, span);
         }

@@ -1,33 +1,41 @@
 //! The requests about the name at a position.
 
-use std::collections::BTreeMap;
-
 use ascribe::Error;
 use ascribe::editor::Place;
 use lsp_types::{
-    CompletionItem, CompletionItemKind, CompletionTextEdit, DocumentHighlight, Hover, HoverContents,
-    Location, MarkupContent, MarkupKind, Range, ReferenceParams, RenameParams, TextDocumentPositionParams,
-    TextEdit,
+    DocumentHighlight, Hover, HoverContents, Location, ReferenceParams, TextDocumentPositionParams,
 };
-use serde_json::{Value, json};
 
+use super::markup::markup;
 use crate::view::{Subject, View};
 
-type At = TextDocumentPositionParams;
+pub(super) type At = TextDocumentPositionParams;
 
-/// Plain text, so that nothing in a document is taken for markup.
 pub(super) fn hover(view: &View, at: At) -> Result<Option<Hover>, Error> {
     let mut lines = view.lines()?;
     let offset = lines.offset(at.position);
-    let note = match &view.subject {
-        Subject::Nothing => None,
-        Subject::Document(snapshot, document) => snapshot.editor().hover(*document, offset)?,
-        Subject::Grammar(draft) => draft.file().hover(offset),
+    let (note, language) = match &view.subject {
+        Subject::Nothing => return Ok(None),
+        Subject::Document(snapshot, document) => {
+            (snapshot.editor().hover(*document, offset)?, snapshot.grammar().name())
+        }
+        Subject::Grammar(draft) => (draft.file().hover(offset), "ascribe"),
     };
-    Ok(note.map(|note| Hover {
-        range: Some(lines.range(note.range)),
-        contents: HoverContents::Markup(MarkupContent { kind: MarkupKind::PlainText, value: note.text }),
+    Ok(note.map(|note| {
+        let content =
+            markup((language, &note.text), note.documentation.as_deref(), view.client.markdown_hovers);
+        Hover { range: Some(lines.range(note.range)), contents: HoverContents::Markup(content) }
     }))
+}
+
+pub(super) fn type_definitions(view: &View, at: At) -> Result<Vec<Location>, Error> {
+    let Subject::Document(snapshot, document) = &view.subject else { return Ok(Vec::new()) };
+    locate(view, snapshot.editor().type_definitions(*document, view.lines()?.offset(at.position))?)
+}
+
+pub(super) fn implementations(view: &View, at: At) -> Result<Vec<Location>, Error> {
+    let Subject::Document(snapshot, document) = &view.subject else { return Ok(Vec::new()) };
+    locate(view, snapshot.editor().implementations(*document, view.lines()?.offset(at.position))?)
 }
 
 pub(super) fn definition(view: &View, at: At) -> Result<Option<Location>, Error> {
@@ -70,57 +78,6 @@ pub(super) fn highlights(view: &View, at: At) -> Result<Vec<DocumentHighlight>, 
         }
     };
     Ok(ranges.into_iter().map(|bytes| DocumentHighlight { range: lines.range(bytes), kind: None }).collect())
-}
-
-pub(super) fn prepare_rename(view: &View, at: At) -> Result<Option<Range>, Error> {
-    let Subject::Document(snapshot, document) = &view.subject else { return Ok(None) };
-    let mut lines = view.lines()?;
-    let offset = lines.offset(at.position);
-    let mut ranges = snapshot.editor().occurrences(*document, offset)?.into_iter();
-    Ok(ranges.rfind(|it| it.start <= offset && offset <= it.end).map(|bytes| lines.range(bytes)))
-}
-
-pub(super) fn rename(view: &View, params: RenameParams) -> Result<Value, Error> {
-    let Subject::Document(snapshot, document) = &view.subject else {
-        return Err(Error::Invalid("nothing in this file can be renamed".into()));
-    };
-    let offset = view.lines()?.offset(params.text_document_position.position);
-    let (mut locator, mut files) = (view.locator(), BTreeMap::<_, Vec<_>>::new());
-    for Place { document, range, .. } in snapshot.editor().rename(*document, offset, &params.new_name)? {
-        let Location { uri, range } = locator.place(document, range)?;
-        let version = view.versions.get(&snapshot.path(document)?).map(|&(_, version)| version);
-        let edits = files.entry((uri.as_str().to_owned(), version)).or_default();
-        edits.push(TextEdit::new(range, params.new_name.clone()));
-    }
-    let files = files.into_iter();
-    Ok(if view.client.versioned_edits {
-        let change = |((uri, version), edits)| json!({ "textDocument": { "uri": uri, "version": version }, "edits": edits });
-        json!({ "documentChanges": Vec::from_iter(files.map(change)) })
-    } else {
-        json!({ "changes": BTreeMap::from_iter(files.map(|((uri, _), edits)| (uri, edits))) })
-    })
-}
-
-pub(super) fn completion(view: &View, at: At) -> Result<Vec<CompletionItem>, Error> {
-    let Subject::Document(snapshot, document) = &view.subject else { return Ok(Vec::new()) };
-    let mut lines = view.lines()?;
-    let completions = snapshot.editor().completions(*document, lines.offset(at.position))?.into_iter();
-    let items = completions.filter_map(|it| {
-        // The protocol wants the replaced range on one line.
-        let range = Some(lines.range(it.range)).filter(|range| range.start.line == range.end.line)?;
-        Some(CompletionItem {
-            kind: Some(if it.is_keyword {
-                CompletionItemKind::KEYWORD
-            } else {
-                CompletionItemKind::VARIABLE
-            }),
-            text_edit: Some(CompletionTextEdit::Edit(TextEdit::new(range, it.label.clone()))),
-            label: it.label,
-            detail: it.detail,
-            ..CompletionItem::default()
-        })
-    });
-    Ok(items.collect())
 }
 
 fn locate(view: &View, places: impl IntoIterator<Item = Place>) -> Result<Vec<Location>, Error> {

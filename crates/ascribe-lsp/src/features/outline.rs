@@ -2,12 +2,12 @@
 
 use std::iter::Peekable;
 
-use ascribe::editor::{Symbol, TOKEN_CLASSES};
+use ascribe::editor::{Link, Symbol, TOKEN_CLASSES};
 use ascribe::{Document, Error, Snapshot};
 use lsp_types::{
-    DocumentSymbolParams, FoldingRange, FoldingRangeParams, InlayHintParams, Position, Range, SelectionRange,
-    SelectionRangeParams, SemanticToken, SemanticTokens, SemanticTokensParams, SemanticTokensRangeParams,
-    WorkspaceSymbolParams,
+    DocumentLinkParams, DocumentSymbolParams, FoldingRange, FoldingRangeParams, InlayHintParams, Position,
+    Range, SelectionRange, SelectionRangeParams, SemanticToken, SemanticTokens, SemanticTokensParams,
+    SemanticTokensRangeParams, WorkspaceSymbolParams,
 };
 use serde_json::{Value, json};
 
@@ -28,15 +28,15 @@ const SYMBOL_KINDS: &[&str] = &[
 ];
 
 /// A kind that the protocol or the client does not know is a variable.
-fn kind_of(view: &View, symbol: &Symbol) -> usize {
-    let known = if view.client.all_symbol_kinds { SYMBOL_KINDS } else { &SYMBOL_KINDS[..18] };
+fn kind_of(symbol: &Symbol, knows_all: bool) -> usize {
+    let known = if knows_all { SYMBOL_KINDS } else { &SYMBOL_KINDS[..18] };
     known.iter().position(|kind| kind.eq_ignore_ascii_case(&symbol.kind)).unwrap_or(12) + 1
 }
 
 pub(super) fn document_symbols(view: &View, _: DocumentSymbolParams) -> Result<Vec<Value>, Error> {
     let Subject::Document(snapshot, document) = &view.subject else { return Ok(Vec::new()) };
     if !view.client.nested_symbols {
-        return flat_symbols(view, snapshot, *document, |_| true);
+        return flat_symbols(view, snapshot, *document, view.client.all_symbol_kinds, |_| true);
     }
     let mut symbols = snapshot.editor().symbols(*document)?.into_iter().peekable();
     Ok(nest(view, &mut view.lines()?, &mut symbols, usize::MAX, 0))
@@ -54,7 +54,7 @@ fn nest(
     while let Some(symbol) = symbols.next_if(|symbol| symbol.range.end <= end) {
         let mut entry = json!({
             "name": symbol.name,
-            "kind": kind_of(view, &symbol),
+            "kind": kind_of(&symbol, view.client.all_symbol_kinds),
             "range": lines.range(symbol.range.clone()),
             "selectionRange": lines.range(symbol.name_range),
         });
@@ -70,6 +70,7 @@ fn flat_symbols(
     view: &View,
     snapshot: &Snapshot,
     document: Document,
+    knows_all_kinds: bool,
     is_wanted: impl Fn(&str) -> bool,
 ) -> Result<Vec<Value>, Error> {
     let (mut locator, mut around, mut flat) = (view.locator(), Vec::<Symbol>::new(), Vec::new());
@@ -77,8 +78,7 @@ fn flat_symbols(
         while around.pop_if(|outer| outer.range.end < symbol.range.end).is_some() {}
         if is_wanted(&symbol.name) {
             let location = locator.place(document, symbol.range.clone())?;
-            let mut entry =
-                json!({ "name": symbol.name, "kind": kind_of(view, &symbol), "location": location });
+            let mut entry = json!({ "name": symbol.name, "kind": kind_of(&symbol, knows_all_kinds), "location": location });
             if let Some(outer) = around.last() {
                 entry["containerName"] = json!(outer.name);
             }
@@ -103,7 +103,13 @@ pub(super) fn workspace_symbols(view: &View, params: WorkspaceSymbolParams) -> R
         if snapshot.role(document)? == ascribe::Role::Library {
             continue;
         }
-        symbols.extend(flat_symbols(view, snapshot, document, is_wanted)?);
+        symbols.extend(flat_symbols(
+            view,
+            snapshot,
+            document,
+            view.client.all_workspace_symbol_kinds,
+            is_wanted,
+        )?);
         if symbols.len() > WORKSPACE_SYMBOLS {
             symbols.sort_by_key(|symbol| symbol["name"].as_str().map(str::len));
             symbols.truncate(WORKSPACE_SYMBOLS);
@@ -144,6 +150,15 @@ fn tokens(view: &View, range: Range) -> Result<SemanticTokens, Error> {
         });
     }
     Ok(SemanticTokens { result_id: None, data })
+}
+
+pub(super) fn links(view: &View, _: DocumentLinkParams) -> Result<Vec<Value>, Error> {
+    let Subject::Document(snapshot, document) = &view.subject else { return Ok(Vec::new()) };
+    let (mut lines, mut locator) = (view.lines()?, view.locator());
+    let link = |it: Link| {
+        Ok(json!({ "range": lines.range(it.range), "target": locator.place(it.target, 0..0)?.uri }))
+    };
+    snapshot.editor().links(*document)?.into_iter().map(link).collect()
 }
 
 pub(super) fn folds(view: &View, _: FoldingRangeParams) -> Result<Vec<FoldingRange>, Error> {

@@ -112,3 +112,78 @@ fn early_checks_offer_only_names_of_a_type_that_fits() {
         ],
     );
 }
+
+#[test]
+fn lua_offers_methods_and_labels_and_no_variables_there() {
+    let start = "local v; Box = { size = 1 }; function Box:open() end; Box.shut = function() end\n::top:: ";
+    let cases = [
+        ("Box:|", "open shut !size !v !print !end"),
+        ("Box:|\nprint(v)", "open !v"),
+        ("Box:op|()", "open !v"),
+        ("Box:open(|)", "v !open"),
+        ("goto |", "top !v !print"),
+        ("do goto t| end ::below::", "top below !v"),
+        ("function f() goto | end", ""),
+    ];
+    check(LUA, &cases.map(|(rest, words)| (format!("{start}{rest}"), words)));
+}
+
+fn written(folder: &tempfile::TempDir, rest: &str) -> String {
+    let path = folder.path().join("g.ag");
+    std::fs::write(&path, format!(r"grammar g; token ID = /[a-z]+/; skip S = /\s+/; {rest}")).unwrap();
+    path.to_string_lossy().into_owned()
+}
+
+#[test]
+fn an_empty_file_has_completions() {
+    let folder = tempfile::tempdir().unwrap();
+    let colours = r#"Ref -> n:ID; editor { completion = all; }"#;
+    for rest in [
+        r#"inh all: Set<Str> on * = {"red", "green"}; M -> r:Ref;"#,
+        r#"inh all: Set<Str> on Ref; M -> refs:Ref* { refs.all = refs.map(|it| it.n.text).to_set() + {"red", "green"}; }"#,
+    ] {
+        let mut client = Client::start(written(&folder, &format!("{rest} {colours}")));
+        for source in ["|", "\n |\n"] {
+            assert_eq!(
+                list(&client.ask("completion", source), |it| text(&it["label"])),
+                ["green", "red"],
+                "{rest}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_keyword_of_several_tokens_is_completed_from_its_start() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut client = Client::start(written(
+        &folder,
+        r#"File -> items:Item*; Item -> ("entity" | "read-only" | "@view") ID ";";"#,
+    ));
+    for (source, expected) in [
+        ("read-o|", "read-only 0:0-0:6"),
+        ("entity a; read-|", "read-only 0:10-0:15"),
+        ("@vi|", "@view 0:0-0:3"),
+        ("@|", "@view 0:0-0:1"),
+    ] {
+        let shown =
+            |it: &serde_json::Value| format!("{} {}", text(&it["label"]), span(&it["textEdit"]["range"]));
+        assert_eq!(list(&client.ask("completion", source), shown), [expected]);
+    }
+}
+
+#[test]
+fn a_keyword_is_not_offered_where_it_would_be_a_name() {
+    let folder = tempfile::tempdir().unwrap();
+    for name in [r#"Name -> t:(ID | "to" | "go");"#, r#"Name.Plain -> ID; Name.To -> "to"; Name.Go -> "go";"#]
+    {
+        let rest = format!(
+            r#"File -> items:Item*; Item.Go -> "go" Name "to" Name ";"; Item.Set -> Name "=" Name ";"; {name}"#
+        );
+        check(
+            &written(&folder, &rest),
+            &[("|", "go !to"), ("go |", ""), ("go a |", "to !go"), ("a = t|;", "")],
+        );
+    }
+    check("python/python.ag", &[("x = ma|", "max !match"), ("ma|", "match")]);
+}

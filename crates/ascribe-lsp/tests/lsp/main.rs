@@ -1,5 +1,6 @@
 //! The server as a client sees it, over pipes within the process.
 
+mod clients;
 mod completion;
 mod features;
 mod grammars;
@@ -7,4 +8,5 @@ mod projects;
 mod protocol;
 mod support;
 mod sync;
+mod typed;
 mod workspace;

@@ -3,13 +3,20 @@
 use smallvec::smallvec;
 
 use super::cursor::Walk;
-use super::scout::{Move, Scout};
+use super::scout::{Branch, Move, Scout};
 use super::text::Text;
 use super::words::{Gap, Line, Place, Upcoming, Word, choices};
 use crate::spec::{Pattern, TokenId, TokenSpec};
 use crate::{Parse, Syntax};
 
-pub(crate) fn expected_at(syntax: &Syntax, parse: &Parse, end: usize, caret: usize) -> Vec<TokenId> {
+/// With `first`, those that could follow that token there.
+pub(crate) fn expected_at(
+    syntax: &Syntax,
+    parse: &Parse,
+    end: usize,
+    caret: usize,
+    first: Option<TokenId>,
+) -> Vec<TokenId> {
     let text = || Text::new(syntax, &parse.text, "");
     let (mut walk, mut scout) = (Walk::new(syntax, &parse.green, text()), Scout::new(syntax, text()));
     if end > 0 {
@@ -22,34 +29,55 @@ pub(crate) fn expected_at(syntax: &Syntax, parse: &Parse, end: usize, caret: usi
     let trivia = TokenSpec::new("", Pattern::Literal(String::new()));
     gap.add(&trivia, scout.text.slice(end..caret.max(end)).as_bytes());
     let line = if end == 0 { Line::Ended } else { Line::Running };
+    let mut branches = vec![scout.start(&walk.levels, Place { offset: end, line })];
+    if let Some(token) = first {
+        branches = ready_for(syntax, &mut scout, branches, token, gap, caret);
+        for branch in &mut branches {
+            let mode = scout.contexts.frame(branch.stack.last().context).mode;
+            scout.apply(branch, Move::Shift(Word { terminal: token, start: end, end, mode }));
+            branch.place.line = Line::Running;
+        }
+        gap = Gap::new(end);
+    }
+    let has_text = |&token: &TokenId| !syntax.spec.tokens[token].is_layout();
+    let is_expected =
+        |&token: &TokenId| !ready_for(syntax, &mut scout, branches.clone(), token, gap, caret).is_empty();
+    (0..syntax.grammar.token_count).filter(has_text).filter(is_expected).collect()
+}
 
-    let is_expected = |&token: &TokenId| {
-        let mut pending = vec![scout.start(&walk.levels, Place { offset: end, line })];
-        while let Some(branch) = pending.pop() {
-            let frame = scout.contexts.frame(branch.stack.last().context);
-            let word = Word { terminal: token, start: caret, end: caret + 1, mode: frame.mode };
-            for word in
-                choices(syntax, frame, branch.place, &Upcoming { gap, readings: smallvec![word] }).words
-            {
-                let before = pending.len();
-                scout.reduce_for(branch.clone(), word.terminal, &mut pending);
-                if pending.len() > before && word.has_text() {
-                    return true;
-                }
-                for branch in &mut pending[before..] {
-                    scout.apply(branch, Move::Shift(word));
-                    // The indentation of the caret's line is that of its block, not that of the next token.
-                    if Some(word.terminal) == syntax.vocabulary.indent {
-                        branch.place.line = Line::Settled;
-                    }
-                }
-                if pending.len() > before {
-                    break;
+/// The branches that can shift the token, once they have reduced and taken any layout before it.
+fn ready_for<'s>(
+    syntax: &Syntax,
+    scout: &mut Scout<'_>,
+    mut pending: Vec<Branch<'s>>,
+    token: TokenId,
+    gap: Gap,
+    caret: usize,
+) -> Vec<Branch<'s>> {
+    let mut ready = Vec::new();
+    while let Some(branch) = pending.pop() {
+        let frame = scout.contexts.frame(branch.stack.last().context);
+        let word = Word { terminal: token, start: caret, end: caret + 1, mode: frame.mode };
+        for word in choices(syntax, frame, branch.place, &Upcoming { gap, readings: smallvec![word] }).words {
+            let mut reduced = Vec::new();
+            scout.reduce_for(branch.clone(), word.terminal, &mut reduced);
+            if reduced.is_empty() {
+                continue;
+            }
+            if word.has_text() {
+                ready.extend(reduced);
+                break;
+            }
+            for branch in &mut reduced {
+                scout.apply(branch, Move::Shift(word));
+                // The indentation of the caret's line is that of its block, not that of the next token.
+                if Some(word.terminal) == syntax.vocabulary.indent {
+                    branch.place.line = Line::Settled;
                 }
             }
+            pending.extend(reduced);
+            break;
         }
-        false
-    };
-    let has_text = |&token: &TokenId| !syntax.spec.tokens[token].is_layout();
-    (0..syntax.grammar.token_count).filter(has_text).filter(is_expected).collect()
+    }
+    ready
 }

@@ -82,6 +82,30 @@ pub fn decode(bytes: Vec<u8>, encoding: Option<Encoding>) -> Result<Decoded, Dec
     if is_binary(decoded.text.as_bytes()) { Err(DecodeError::Binary) } else { Ok(decoded) }
 }
 
+/// The bytes of a new text, saved in the way that `original` was. `None` if that way cannot be told, as in a file of
+/// mixed encodings, or cannot hold the text.
+pub fn encode_like(original: &[u8], encoding: Option<Encoding>, text: &str) -> Option<Vec<u8>> {
+    let old = decode(original.to_vec(), encoding).ok()?.text;
+    let (marked, mark) = encoding_rs::Encoding::for_bom(original).unzip();
+    let encode = |text: &str, encoding: &'static encoding_rs::Encoding| {
+        let mut bytes = original[..mark.unwrap_or(0)].to_vec();
+        if encoding == UTF_16LE || encoding == UTF_16BE {
+            bytes.extend(text.encode_utf16().flat_map(if encoding == UTF_16LE {
+                u16::to_le_bytes
+            } else {
+                u16::to_be_bytes
+            }));
+            return Some(bytes);
+        }
+        let (body, _, has_lost) = encoding.encode(text);
+        bytes.extend_from_slice(&body);
+        Some(bytes).filter(|_| !has_lost)
+    };
+    let mut ways =
+        marked.into_iter().chain(encoding.map(|it| it.0)).chain([UTF_8, UTF_16LE, UTF_16BE, WINDOWS_1252]);
+    encode(text, ways.find(|&way| encode(&old, way).is_some_and(|bytes| bytes == original))?)
+}
+
 /// Writes every CRLF and every lone CR as LF, which changes no line or column.
 pub fn unify_line_ends(text: &str) -> Cow<'_, str> {
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n").into() } else { text.into() }

@@ -27,13 +27,17 @@
 
 mod completion;
 mod grammar_file;
+mod keywords;
 mod names;
 mod outline;
+mod rename;
+mod signature;
 mod tree;
+mod trial;
 
 pub use grammar_file::GrammarFile;
 
-use crate::{Document, Snapshot};
+use crate::{Diagnostic, Document, Error, Fix, Snapshot};
 use std::ops::Range;
 
 /// Every [`Token::class`]: the token types of the Language Server Protocol. More may be added at the end.
@@ -55,8 +59,26 @@ impl Snapshot {
     }
 }
 
+impl Editor<'_> {
+    /// The fixes of the diagnostics that touch a range, each with its diagnostic. This leaves
+    /// [`Snapshot::outdated_documents`] as it is.
+    pub fn fixes(
+        &self,
+        document: Document,
+        range: Range<usize>,
+    ) -> Result<Vec<(Diagnostic, Vec<Fix>)>, Error> {
+        self.0.ask(|evaluator| {
+            let touches = |it: &&Diagnostic| it.range().start <= range.end && range.start <= it.range().end;
+            let near =
+                Vec::from_iter(evaluator.peek_at_diagnostics(document)?.iter().filter(touches).cloned());
+            let fixes = evaluator.fixes(document, &near)?;
+            Ok(near.into_iter().zip(fixes).filter(|it| !it.1.is_empty()).collect())
+        })
+    }
+}
+
 /// A stretch of a document.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Place {
     /// The document.
@@ -73,6 +95,32 @@ pub struct Note {
     pub range: Range<usize>,
     /// What to show.
     pub text: String,
+    /// For a hover, the `documentation` of the name or of its declaration.
+    pub documentation: Option<String>,
+}
+
+/// What is being called, while its arguments are written.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Signature {
+    /// The value of `signature`.
+    pub label: String,
+    /// The bytes of the label that are its `parameters`.
+    pub parameters: Vec<Range<usize>>,
+    /// The number of the parameter that is being given, from 0. It may be past the last.
+    pub active: usize,
+    /// The `documentation` of the call or of its declaration.
+    pub documentation: Option<String>,
+}
+
+/// A name that leads to another document.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Link {
+    /// Its bytes.
+    pub range: Range<usize>,
+    /// Where it leads.
+    pub target: Document,
 }
 
 /// A word that can be written at a place.
@@ -81,8 +129,12 @@ pub struct Note {
 pub struct Completion {
     /// The word.
     pub label: String,
-    /// Its value in the `completion` map, if that is a string.
+    /// Its value in the `completion` map if that is a string, or else the `hover` of its declaration.
     pub detail: Option<String>,
+    /// The `symbol` of its declaration, or else the `highlight`.
+    pub kind: Option<String>,
+    /// The `documentation` of its declaration.
+    pub documentation: Option<String>,
     /// Whether it is a literal of the grammar.
     pub is_keyword: bool,
     /// The bytes that it replaces: what has been typed of it.

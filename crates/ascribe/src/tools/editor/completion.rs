@@ -4,11 +4,12 @@ use super::tree::{Leaf, Piece, Tree, is_keyword, string};
 use super::{Completion, Editor};
 use crate::{Document, Error};
 use ascribe_grammar::model::{Slot, TokenId};
-use ascribe_syntax::spec::Pattern;
-use ascribe_syntax::{Kind, SlotPlace};
+use ascribe_syntax::{Kind, Parse, SlotPlace};
 use ascribe_value::{NodeRef, Value};
+use std::ops::Range;
 
 /// The place in the tree whose names are offered.
+#[derive(Clone, Copy)]
 struct Anchor {
     node: NodeRef,
     /// A child of the node that the text leaves out so far.
@@ -21,17 +22,90 @@ impl Anchor {
     }
 }
 
+impl Completion {
+    pub(super) fn of(label: &str, range: Range<usize>) -> Completion {
+        let (detail, kind, documentation) = Default::default();
+        Completion { label: label.to_owned(), detail, kind, documentation, is_keyword: false, range }
+    }
+}
+
 impl Editor<'_> {
     /// The names that `completion` offers and `legal` keeps, and then the keywords, as far as the parser
     /// would take them at an offset. They are not narrowed to what has been typed.
     pub fn completions(&self, document: Document, offset: usize) -> Result<Vec<Completion>, Error> {
         let offset = offset.min(self.0.text(document)?.len());
-        self.ask(document, |tree| tree.completions(document, offset).unwrap_or_default())
+        let mut found = self.ask(document, |tree| tree.completions(document, offset).unwrap_or_default())?;
+        if found.iter().all(|it| it.is_keyword) {
+            found.splice(0..0, self.first_names(document, offset)?);
+        }
+        Ok(found)
+    }
+
+    /// A text without tokens has no node to ask. So a name is made up, and the question is put to a copy that has it.
+    fn first_names(&self, document: Document, offset: usize) -> Result<Vec<Completion>, Error> {
+        let Some(name) = self.ask(document, |tree| tree.made_up_name(document, offset))? else {
+            return Ok(Vec::new());
+        };
+        let (mut text, reach) = (self.0.text(document)?, self.in_reach(document)?);
+        text.replace(offset..offset, &name);
+        let mut copy = self.0.fork_of(&reach, |it| (it == document).then(|| text.to_string()))?;
+        copy.freeze(1);
+        let twin = copy.document(&self.0.path(document)?).ok_or(Error::Cancelled)?;
+        let found = copy.snapshot().editor().ask(twin, |tree| tree.completions(twin, offset + name.len()))?;
+        let is_wanted = |it: &Completion| !it.is_keyword && it.label != name && it.range.start == offset;
+        Ok(found
+            .into_iter()
+            .flatten()
+            .filter(is_wanted)
+            .map(|it| Completion { range: offset..offset, ..it })
+            .collect())
     }
 }
 
 impl Tree<'_, '_> {
+    /// One that could start the text, if that has no tokens.
+    fn made_up_name(&mut self, document: Document, offset: usize) -> Option<String> {
+        let start = self.model.editor.completion.map(|_| self.evaluator.start_node(document))?;
+        let parse = &self
+            .evaluator
+            .runtime
+            .documents
+            .get(document)
+            .ok()
+            .filter(|_| self.range(start).is_empty())?
+            .parse;
+        let expected =
+            self.syntax.expected_at(parse, 0, offset).into_iter().filter(|&it| !self.is_literal(it));
+        // Always the third choice gives a long name, which no one else will have chosen.
+        let mut samples =
+            expected.filter_map(|token| self.syntax.sample_token(token, &mut |choices| 2.min(choices - 1)));
+        let first = samples.next()?;
+        let is_name = |text: &String| text.starts_with(char::is_alphabetic);
+        Some(if is_name(&first) { first } else { samples.find(is_name).unwrap_or(first) })
+    }
+
     fn completions(&mut self, document: Document, offset: usize) -> Option<Vec<Completion>> {
+        let parse = &self.evaluator.runtime.documents.get(document).ok()?.parse;
+        let mut plain = self.plain_completions(document, parse, offset);
+        let start = plain.as_ref().map_or(offset, |it| it.0);
+        let begun = self.begun_keywords(document, parse, start, offset);
+        if let Some((_, plain)) = plain.as_mut().filter(|_| !begun.is_empty()) {
+            // What the parser has skipped can only be the start of those.
+            let from = begun[0].range.start;
+            let is_skipped = |piece| matches!(piece, Piece::Leaf(it) if !it.is_parsed() && (from..start).contains(&it.range.start) && !it.text.trim().is_empty());
+            let is_only_way = self.pieces(document, from, offset).any(is_skipped);
+            plain.retain(|it| !is_only_way && begun.iter().all(|other| other.label != it.label));
+        }
+        Some(plain.into_iter().flat_map(|it| it.1).chain(begun).collect())
+    }
+
+    /// Where the word at an offset starts, and what may take its place.
+    fn plain_completions(
+        &mut self,
+        document: Document,
+        parse: &Parse,
+        offset: usize,
+    ) -> Option<(usize, Vec<Completion>)> {
         let before = self.leaves_at(document, offset).into_iter().find(|leaf| leaf.range.start < offset);
         // The start of what is replaced, and the end of the last token that the parser took before it.
         let (start, gap) = match &before {
@@ -44,7 +118,6 @@ impl Tree<'_, '_> {
             // In a comment, a string or a number.
             Some(_) => return None,
         };
-        let parse = &self.evaluator.runtime.documents.get(document).ok()?.parse;
         let expected = self.syntax.expected_at(parse, gap, start);
 
         let is_name = |leaf: &Leaf<'_>| leaf.is_parsed() && leaf.token.is_some_and(|it| !self.is_literal(it));
@@ -52,24 +125,41 @@ impl Tree<'_, '_> {
             Some(name) => Anchor::at(name.owner),
             None => self.anchor_of_gap(document, gap),
         };
-        let names = self.offered(anchor).unwrap_or_default();
-        let completion = |label: &str, detail: Option<&str>, is_keyword| Completion {
-            label: label.to_owned(),
-            detail: detail.map(str::to_owned),
-            is_keyword,
-            range: start..offset,
-        };
-        let names = names.iter().filter_map(|(name, value)| {
-            let name = string(name).filter(|name| self.fits(name, &expected))?;
-            Some(completion(name, value.as_ref().and_then(string), false))
-        });
-        let keywords = expected.iter().filter_map(|&id| match &self.syntax.spec().tokens[id].pattern {
-            Pattern::Literal(text) if self.is_literal(id) && is_keyword(text) => {
-                Some(completion(text, None, true))
+        let mut completions = Vec::new();
+        for (name, value) in self.offered(anchor).unwrap_or_default() {
+            if let Some(label) = string(&name).filter(|name| self.fits(name, &expected)) {
+                completions.push(self.described(anchor, Completion::of(label, start..offset), value));
             }
-            _ => None,
+        }
+        completions.extend(self.keywords(parse, gap, start..offset, &expected));
+        Some((start, completions))
+    }
+
+    /// Adds what the name's value in the map says, and its declaration.
+    fn described(&mut self, anchor: Anchor, mut completion: Completion, value: Option<Value>) -> Completion {
+        let editor = &self.model.editor;
+        completion.detail = value.as_ref().and_then(string).map(str::to_owned);
+        let declaration = value.and_then(|it| it.as_node()).or_else(|| {
+            let (lookup, name) = (editor.lookup?, [Value::str(&completion.label)]);
+            let handed =
+                anchor.unwritten.and_then(|slot| self.handed(anchor.node, slot, None, lookup, &name));
+            // A lost node has no synthesized attributes, so its parent answers.
+            let is_asked =
+                |tree: &mut Self, node| *tree.kind(node) != Kind::Missing && tree.has(node, Some(lookup));
+            let own = handed.or_else(|| self.value_for(anchor.node, Some(lookup), &name));
+            let found = own.or_else(|| {
+                let nearest = self.upwards(anchor.node).find(|&it| is_asked(self, it))?;
+                self.value_for(nearest, Some(lookup), &name)
+            });
+            found?.as_node()
         });
-        Some(names.chain(keywords).collect())
+        if let Some(node) = declaration {
+            completion.detail = completion.detail.or_else(|| self.text_about(node, editor.hover));
+            completion.kind =
+                self.text_about(node, editor.symbol).or_else(|| self.text_about(node, editor.highlight));
+            completion.documentation = self.text_about(node, editor.documentation);
+        }
+        completion
     }
 
     /// Whether a token can be the start of a name or of a keyword.
@@ -151,7 +241,7 @@ impl Tree<'_, '_> {
     fn offered(&mut self, Anchor { node, unwritten }: Anchor) -> Option<Vec<(Value, Option<Value>)>> {
         let editor = &self.model.editor;
         let [names, legal] =
-            [editor.completion, editor.legal].map(|it| self.handed(node, unwritten?, None, it?));
+            [editor.completion, editor.legal].map(|it| self.handed(node, unwritten?, None, it?, &[]));
         let names = names.or_else(|| self.upwards(node).find_map(|it| self.value(it, editor.completion)));
         let mut names: Vec<_> = match &names? {
             Value::List(list) => list.iter().map(|name| (name.clone(), None)).collect(),

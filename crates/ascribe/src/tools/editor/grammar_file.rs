@@ -25,7 +25,7 @@ impl GrammarFile {
     /// The signature and the documentation of the name at an offset.
     pub fn hover(&self, offset: usize) -> Option<Note> {
         let found = self.at(offset).filter(|it| !it.description.is_empty())?;
-        Some(Note { range: bytes(found.span), text: found.description.clone() })
+        Some(Note { range: bytes(found.span), text: found.description.clone(), documentation: None })
     }
 
     /// Where the name at an offset is declared.

@@ -1,17 +1,16 @@
-//! What a name says and refers to, where it is used, and whether it can be changed.
+//! What a name says and refers to, and where it is used.
 
-use super::tree::{Leaf, Piece, Tree, string};
+use super::tree::{Leaf, Piece, Tree, nodes_in, prose};
 use super::{Editor, Note, Place};
-use crate::{Document, Error, Role};
-use ascribe_grammar::model::{AttributeId, NodeType, TokenId, Type};
+use crate::{Document, Error};
+use ascribe_grammar::model::{AttributeId, NodeType, Type};
 use ascribe_value::{NodeRef, Value};
-use std::collections::BTreeMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Range;
 
 /// A name in the text, and its declaration.
 struct Mention {
     range: Range<usize>,
-    token: Option<TokenId>,
     text: String,
     declaration: Place,
     /// False for a name that is a declaration only if something turns out to refer to it.
@@ -19,11 +18,36 @@ struct Mention {
 }
 
 impl Editor<'_> {
-    /// The `hover` text of the name at an offset, or else of the innermost node there that has no name.
+    /// The `hover` and `documentation` of the name at an offset, or else of the innermost node there that has no name.
+    /// A name without documentation has that of its declaration.
     pub fn hover(&self, document: Document, offset: usize) -> Result<Option<Note>, Error> {
         self.ask(document, |tree| {
-            let (range, value) = tree.value_at(document, offset, tree.model.editor.hover)?;
-            Some(Note { range, text: string(&value).filter(|text| !text.is_empty())?.to_owned() })
+            let editor = &tree.model.editor;
+            let mut text_at = |attribute| {
+                tree.value_at(document, offset, attribute).and_then(|it| Some((it.0, prose(&it.1)?)))
+            };
+            let (hover, own) = (text_at(editor.hover), text_at(editor.documentation));
+            let documentation = own.or_else(|| {
+                let (range, target) =
+                    tree.value_at(document, offset, editor.documentation.and(editor.definition))?;
+                Some((range, tree.text_about(target.as_node()?, editor.documentation)?))
+            });
+            let (range, text) = hover.or_else(|| Some((documentation.as_ref()?.0.clone(), String::new())))?;
+            Some(Note { documentation: documentation.filter(|it| it.0 == range).map(|it| it.1), range, text })
+        })
+    }
+
+    /// The names of the nodes that `type_definition` gives for the name at an offset, or else for its declaration.
+    pub fn type_definitions(&self, document: Document, offset: usize) -> Result<Vec<Place>, Error> {
+        self.ask(document, |tree| {
+            tree.targets(document, offset, tree.model.editor.type_definition).unwrap_or_default()
+        })
+    }
+
+    /// The same for `implementation`.
+    pub fn implementations(&self, document: Document, offset: usize) -> Result<Vec<Place>, Error> {
+        self.ask(document, |tree| {
+            tree.targets(document, offset, tree.model.editor.implementation).unwrap_or_default()
         })
     }
 
@@ -40,13 +64,14 @@ impl Editor<'_> {
 
     /// The declaration of the name at an offset, and then its uses in all documents, in order.
     ///
-    /// A use is spelled like that name or like the declaration, in either case.
+    /// A use is spelled like that name or like the declaration, apart from case and from quotes or signs around it. The
+    /// declarations that are `linked` with it, and their uses, count as uses.
     pub fn references(&self, document: Document, offset: usize) -> Result<Vec<Place>, Error> {
         self.references_in(document, offset, &self.in_reach(document)?)
     }
 
     /// The documents that may refer to this one.
-    fn in_reach(&self, document: Document) -> Result<Vec<Document>, Error> {
+    pub(super) fn in_reach(&self, document: Document) -> Result<Vec<Document>, Error> {
         if self.0.grammar.spans_documents() { self.0.documents() } else { Ok(vec![document]) }
     }
 
@@ -56,74 +81,6 @@ impl Editor<'_> {
         let mut ranges = Vec::from_iter(places.filter(|it| it.document == document).map(|it| it.range));
         ranges.sort_by_key(|range| range.start);
         Ok(ranges)
-    }
-
-    /// The places at which to write `new_name` to rename the name at an offset.
-    ///
-    /// It is [`Error::Invalid`] if there is no declared name, if the new one is not the same kind of
-    /// token, if a [library](Role::Library) would have to be edited, or if the declaration would gain or lose a use. To learn that, the renamed documents are
-    /// analysed afresh.
-    pub fn rename(&self, document: Document, offset: usize, new_name: &str) -> Result<Vec<Place>, Error> {
-        let places = self.references(document, offset)?;
-        let mention = self.ask(document, |tree| tree.mention_at(document, offset))?;
-        let Some(Mention { token, text, .. }) = mention.filter(|_| !places.is_empty()) else {
-            return Err(Error::Invalid("there is no declared name here".into()));
-        };
-        if !token
-            .is_some_and(|token| self.0.grammar.0.syntax.starts(new_name).contains(&(token, new_name.len())))
-        {
-            return Err(Error::Invalid(format!("`{new_name}` cannot stand where `{text}` does")));
-        }
-        for place in &places {
-            if !is_spelled_alike(&self.0.text(place.document)?.slice(place.range.clone()), &text) {
-                return Err(Error::Invalid(format!("`{text}` is declared without that name")));
-            }
-        }
-        for place in &places {
-            if self.0.role(place.document)? == Role::Library {
-                let path = self.0.path(place.document)?;
-                return Err(Error::Invalid(format!(
-                    "`{text}` stands in the library file `{path}`, which is never edited"
-                )));
-            }
-        }
-        if !self.keeps_references(&places, new_name)? {
-            return Err(Error::Invalid(format!("`{new_name}` would clash with another use of that name")));
-        }
-        Ok(places)
-    }
-
-    /// Whether the places, of which the first is a declaration, are still all its references once renamed.
-    fn keeps_references(&self, places: &[Place], new_name: &str) -> Result<bool, Error> {
-        let (snapshot, declaration) = (self.0, &places[0]);
-        let mut sorted = Vec::from_iter(places);
-        sorted.sort_by_key(|place| (place.document, place.range.start));
-        let (mut texts, mut starts) = (BTreeMap::new(), Vec::new());
-        for own in sorted.chunk_by(|a, b| a.document == b.document) {
-            let (old, mut new, mut copied) = (snapshot.text(own[0].document)?, String::new(), 0);
-            for place in own {
-                new += &old.slice(copied..place.range.start);
-                starts.push(new.len());
-                new += new_name;
-                copied = place.range.end;
-            }
-            texts.insert(own[0].document, new + &old.slice(copied..old.len()));
-        }
-        let mut trial =
-            snapshot.fork_of(&self.in_reach(declaration.document)?, |document| texts.remove(&document))?;
-        trial.freeze(1);
-        let (mut expected, mut declared_at) = (Vec::new(), None);
-        for (place, start) in sorted.into_iter().zip(starts) {
-            let twin = trial.document(&snapshot.path(place.document)?).map(|twin| (twin, start));
-            declared_at = declared_at.or(twin.filter(|_| place == declaration));
-            expected.extend(twin);
-        }
-        let Some((twin, start)) = declared_at else { return Ok(false) };
-        let found = trial.snapshot().editor().references(twin, start)?;
-        let mut found = Vec::from_iter(found.into_iter().map(|place| (place.document, place.range.start)));
-        found.sort_unstable();
-        expected.sort_unstable();
-        Ok(found == expected)
     }
 
     fn references_in(
@@ -137,22 +94,68 @@ impl Editor<'_> {
         };
         let Mention { declaration, text, .. } = &mention;
         let declared = self.0.text(declaration.document)?.slice(declaration.range.clone());
-        let mut places = vec![declaration.clone()];
+        let (cores, mut alike) = ([core(text), core(&declared)], Vec::new());
         for &searched in all {
-            places.extend(self.gather(searched, 0..usize::MAX, |tree, piece| {
-                let Piece::Leaf(leaf) = piece else { return None };
-                let is_alike = is_spelled_alike(leaf.text, text) || is_spelled_alike(leaf.text, &declared);
-                let is_use = is_alike && tree.declaration_of(&leaf).as_ref() == Some(declaration);
-                let place = Place { document: searched, range: leaf.range };
-                (is_use && place != *declaration).then_some(place)
+            alike.extend(self.gather(searched, 0..usize::MAX, |tree, piece| match piece {
+                Piece::Leaf(leaf) if cores.iter().any(|it| is_spelled_alike(core(leaf.text), it)) => {
+                    Some(tree.meaning(searched, &leaf))
+                }
+                _ => None,
             })?);
         }
+        let group = linked_with(declaration, &alike);
+        let is_use = |it: &Meaning| {
+            it.name != *declaration
+                && (group.contains(&it.name) || it.declaration.as_ref().is_some_and(|it| group.contains(it)))
+        };
+        let places = Vec::from_iter(
+            [declaration.clone()].into_iter().chain(alike.into_iter().filter(is_use).map(|it| it.name)),
+        );
         let is_mentioned = places.iter().any(|it| it.document == document && it.range == mention.range);
         Ok(if is_mentioned && (mention.is_certain || places.len() > 1) { places } else { Vec::new() })
     }
 }
 
-fn is_spelled_alike(left: &str, right: &str) -> bool {
+/// What a token means to the editor.
+pub(super) struct Meaning {
+    pub(super) name: Place,
+    pub(super) declaration: Option<Place>,
+    pub(super) linked: Vec<Place>,
+}
+
+/// The declarations that links lead to from one, in either direction, and itself.
+fn linked_with(declaration: &Place, meanings: &[Meaning]) -> FxHashSet<Place> {
+    let mut neighbours: FxHashMap<&Place, Vec<&Place>> = FxHashMap::default();
+    for Meaning { name, linked, .. } in meanings {
+        for other in linked {
+            neighbours.entry(name).or_default().push(other);
+            neighbours.entry(other).or_default().push(name);
+        }
+    }
+    let (mut group, mut pending) = (FxHashSet::default(), vec![declaration]);
+    while let Some(place) = pending.pop() {
+        if group.insert(place.clone()) {
+            pending.extend(neighbours.get(place).into_iter().flatten());
+        }
+    }
+    group
+}
+
+pub(super) fn is_in_word(character: char) -> bool {
+    character.is_alphanumeric() || character == '_'
+}
+
+/// Where a name stands within the quotes or signs around it. An operator is all of its text.
+pub(super) fn core_range(text: &str) -> Range<usize> {
+    let Some(start) = text.find(is_in_word) else { return 0..text.len() };
+    start..text.trim_end_matches(|it| !is_in_word(it)).len()
+}
+
+pub(super) fn core(text: &str) -> &str {
+    &text[core_range(text)]
+}
+
+pub(super) fn is_spelled_alike(left: &str, right: &str) -> bool {
     let folded = |text| str::chars(text).flat_map(char::to_lowercase);
     if left.is_ascii() && right.is_ascii() {
         left.eq_ignore_ascii_case(right)
@@ -181,6 +184,32 @@ impl Tree<'_, '_> {
         })
     }
 
+    fn targets(
+        &mut self,
+        document: Document,
+        offset: usize,
+        attribute: Option<AttributeId>,
+    ) -> Option<Vec<Place>> {
+        let (_, targets) = self.value_at(document, offset, attribute).or_else(|| {
+            let declaration = self.mention_at(document, offset)?.declaration;
+            self.value_at(declaration.document, declaration.range.start, attribute)
+        })?;
+        Some(self.places_of_names(&targets))
+    }
+
+    fn places_of_names(&mut self, nodes: &Value) -> Vec<Place> {
+        nodes_in(nodes).into_iter().filter_map(|node| self.place_of_name(node)).collect()
+    }
+
+    pub(super) fn meaning(&mut self, document: Document, leaf: &Leaf<'_>) -> Meaning {
+        let linked = self.model.editor.linked.and_then(|linked| self.value_of_name(leaf, Some(linked)));
+        Meaning {
+            name: Place { document, range: leaf.range.clone() },
+            declaration: self.declaration_of(leaf),
+            linked: linked.map(|it| self.places_of_names(&it)).unwrap_or_default(),
+        }
+    }
+
     fn mention_at(&mut self, document: Document, offset: usize) -> Option<Mention> {
         let definition = self.model.editor.definition;
         self.leaves_at(document, offset).into_iter().find_map(|leaf| {
@@ -192,8 +221,8 @@ impl Tree<'_, '_> {
                 let is_certain = named.iter().any(|&node| self.is_declaration(node));
                 (Place { document, range: leaf.range.clone() }, is_certain)
             };
-            let Leaf { range, token, text, .. } = leaf;
-            Some(Mention { range, token, text: text.to_owned(), declaration, is_certain })
+            let Leaf { range, text, .. } = leaf;
+            Some(Mention { range, text: text.to_owned(), declaration, is_certain })
         })
     }
 
@@ -213,7 +242,7 @@ impl Tree<'_, '_> {
         self.place_of_name(target.as_node()?)
     }
 
-    fn place_of_name(&mut self, node: NodeRef) -> Option<Place> {
+    pub(super) fn place_of_name(&mut self, node: NodeRef) -> Option<Place> {
         let name = self.name(node).unwrap_or(Value::Node(node));
         self.evaluator.locate(&name).map(|(document, range)| Place { document, range })
     }

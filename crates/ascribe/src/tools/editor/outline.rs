@@ -1,7 +1,7 @@
 //! The shape of a document: its symbols, colours, folds, hints and nested ranges.
 
-use super::tree::{Leaf, Piece, Tree, is_keyword, string};
-use super::{Editor, Note, Symbol, TOKEN_CLASSES, Token};
+use super::tree::{Leaf, Piece, Tree, is_keyword, prose, string};
+use super::{Editor, Link, Note, Symbol, TOKEN_CLASSES, Token};
 use crate::{Document, Error, Text};
 use ascribe_value::NodeRef;
 use std::ops::Range;
@@ -41,10 +41,22 @@ impl Editor<'_> {
             let hint = tree.model.editor.hint;
             let own = tree.has(node, hint).then(|| tree.range(node))?;
             let value = tree.value(node, hint.filter(|_| (range.start..=range.end).contains(&own.end)))?;
-            Some(Note { range: own, text: string(&value).filter(|text| !text.is_empty())?.to_owned() })
+            Some(Note { range: own, text: prose(&value)?, documentation: None })
         })?;
         hints.sort_by_key(|hint| hint.range.end);
         Ok(hints)
+    }
+
+    /// The nodes that have a `link`, in order, each by its name if it has one.
+    pub fn links(&self, document: Document) -> Result<Vec<Link>, Error> {
+        let Some(link) = self.0.grammar.model().editor.link else { return Ok(Vec::new()) };
+        self.gather(document, 0..usize::MAX, |tree, piece| {
+            let Piece::Node(node, _) = piece else { return None };
+            let target = tree.value(node, Some(link))?;
+            let own =
+                tree.place_of_name(node).filter(|it| it.document == document && !it.range.is_empty())?;
+            Some(Link { range: own.range, target: tree.evaluator.locate(&target)?.0 })
+        })
     }
 
     /// The comments and the `fold` nodes that span lines, in order. A closing literal that starts its

@@ -192,13 +192,22 @@ impl<'a, 'c> Tree<'a, 'c> {
 
     /// `None` if the node lacks the attribute, or it is `none`, unknown or an error.
     pub(super) fn value(&mut self, node: NodeRef, attribute: Option<AttributeId>) -> Option<Value> {
+        self.value_for(node, attribute, &[])
+    }
+
+    pub(super) fn value_for(
+        &mut self,
+        node: NodeRef,
+        attribute: Option<AttributeId>,
+        arguments: &[Value],
+    ) -> Option<Value> {
         let attribute = attribute.filter(|_| self.has(node, attribute))?;
         if node.space() == Space::Source && *self.kind(node) == Kind::Missing {
             // To equations it is unknown, but the cursor may stand there.
             let (parent, slot) = self.evaluator.parent(node)?;
-            return self.handed(parent, slot, Some(node), attribute);
+            return self.handed(parent, slot, Some(node), attribute, arguments);
         }
-        self.evaluator.attribute(node, attribute, &[]).ok().filter(|value| !value.is_none())
+        self.evaluator.attribute(node, attribute, arguments).ok().filter(|value| !value.is_none())
     }
 
     /// What a child that is lost, or not written yet, would inherit.
@@ -208,12 +217,30 @@ impl<'a, 'c> Tree<'a, 'c> {
         slot: Slot,
         child: Option<NodeRef>,
         attribute: AttributeId,
+        arguments: &[Value],
     ) -> Option<Value> {
         let production = self.evaluator.production(parent).ok()?;
         let (body, equation) = self.program.equation(production, Some(slot), attribute)?;
-        let item = if equation.binds_item { Some(Value::Node(child?)) } else { None };
-        let value = self.program.body(&mut self.evaluator, parent, body, item.as_slice());
+        let mut arguments = arguments.to_vec();
+        if equation.binds_item {
+            arguments.push(Value::Node(child?));
+        }
+        let value = self.program.body(&mut self.evaluator, parent, body, &arguments);
         value.ok().filter(|value| !value.is_none())
+    }
+
+    /// The text of that kind at the outermost node that has the same name as this one, which may be itself.
+    pub(super) fn text_about(&mut self, node: NodeRef, attribute: Option<AttributeId>) -> Option<String> {
+        let (attribute, mut named) = (Some(attribute?), vec![node]);
+        if let Some(name @ Value::Token(owner, _)) = self.name(node).filter(|_| node.space() == Space::Source)
+            && owner.space() == Space::Source
+        {
+            let around = self.upwards(owner).take(NAME_DEPTH);
+            named.extend(
+                around.filter(|&it| self.has(it, attribute) && self.name(it).as_ref() == Some(&name)),
+            );
+        }
+        named.into_iter().rev().find_map(|it| prose(&self.value(it, attribute)?))
     }
 
     /// Whether a token has one fixed text.
@@ -263,6 +290,20 @@ impl<'a, 'c> Tree<'a, 'c> {
 
 pub(super) fn string(value: &Value) -> Option<&str> {
     if let Value::Str(text) = value { Some(text) } else { None }
+}
+
+/// A string that says something.
+pub(super) fn prose(value: &Value) -> Option<String> {
+    string(value).filter(|text| !text.is_empty()).map(str::to_owned)
+}
+
+/// A node, or those of a list or a set.
+pub(super) fn nodes_in(value: &Value) -> Vec<NodeRef> {
+    match value {
+        Value::List(list) => list.iter().filter_map(Value::as_node).collect(),
+        Value::Set(set) => set.keys().filter_map(Value::as_node).collect(),
+        _ => value.as_node().into_iter().collect(),
+    }
 }
 
 /// Whether a literal reads as a word and not as punctuation.
