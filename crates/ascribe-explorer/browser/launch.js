@@ -3,6 +3,7 @@
 
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
+import { resolve } from "node:path";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 import { chromium } from "playwright-core";
@@ -24,29 +25,68 @@ export function startBrowser() {
 }
 
 /**
- * Opens the explorer on a text.
- * @param {import("playwright-core").Browser} browser
- * @param {string} grammar Its path under `fixtures/`.
- * @param {{text: string} | {file: string}} input
- * @param {import("playwright-core").BrowserContextOptions} options
+ * Starts a server, and gives its address.
+ * @param {string[]} operands
+ * @param {string | undefined} text Its standard input.
  */
-export async function explore(browser, grammar, input, options = {}) {
+async function serve(operands, text) {
   const command = process.env.ASCRIBE ?? `${process.env.CARGO_TARGET_DIR ?? `${ROOT}target`}/debug/ascribe`;
-  const file = "file" in input ? input.file : "-";
-  const server = spawn(command, ["explore", `fixtures/${grammar}`, file], { cwd: ROOT });
-  process.once("exit", () => server.kill());
-  server.stdin.end("text" in input ? input.text : undefined);
+  const server = spawn(command, ["explore", ...operands], { cwd: ROOT });
+  const kill = () => server.kill();
+  process.once("exit", kill);
+  const closed = once(server, "close").finally(() => process.off("exit", kill));
+  server.stdin.end(text);
   let log = "";
   server.stderr.on("data", (chunk) => (log += chunk));
-  const [url] = await Promise.race([once(createInterface(server.stdout), "line"), once(server, "close")]);
+  const [url] = await Promise.race([once(createInterface(server.stdout), "line"), closed]);
   if (typeof url !== "string") throw new Error(`the explorer did not start: ${log}`);
+  async function stop() {
+    kill();
+    await closed;
+  }
+  return { url, stop };
+}
 
+/**
+ * Opens the explorer on a text.
+ * @param {import("playwright-core").Browser} browser
+ * @param {string} grammar Its path from `fixtures/`.
+ * @param {{text?: string, file?: string, flags?: string[]}} input
+ * @param {import("playwright-core").BrowserContextOptions} options
+ */
+export async function explore(browser, grammar, { text, file = "-", flags = [] }, options = {}) {
+  const path = resolve(ROOT, "fixtures", grammar);
+  let server = await serve([path, file, ...flags], text);
+  const { url } = server;
   const context = await browser.newContext({ viewport: { width: 1440, height: 860 }, ...options });
+  return {
+    ...(await openPage(context, url)),
+    url,
+    openAnother: () => openPage(context, url),
+    stop: () => server.stop(),
+    /** Starts a stopped server on the same port. */
+    async start(other = file) {
+      server = await serve([path, other, ...flags, "--port", new URL(url).port], text);
+    },
+    async close() {
+      await context.close();
+      await server.stop();
+    },
+  };
+}
+
+/**
+ * @param {import("playwright-core").BrowserContext} context
+ * @param {string} url
+ */
+async function openPage(context, url) {
   const page = await context.newPage();
   /** @type {string[]} Errors of the page, and requests to anywhere but the server. */
   const problems = [];
   page.on("pageerror", (error) => problems.push(String(error)));
-  page.on("console", (message) => message.type() === "error" && problems.push(message.text()));
+  // The browser logs a stopped server and a stale question, though the page copes with both.
+  const isExpected = (/** @type {string} */ message) => /net::ERR_|status of 409/.test(message);
+  page.on("console", (it) => it.type() === "error" && !isExpected(it.text()) && problems.push(it.text()));
   page.on("request", (request) => request.url().startsWith(url) || problems.push(request.url()));
 
   /** Waits until every panel is up to date. */
@@ -89,13 +129,19 @@ export async function explore(browser, grammar, input, options = {}) {
     await settled();
   }
 
-  async function close() {
-    await context.close();
-    server.kill();
+  /**
+   * Waits for what the page does by itself: until an element's text is or matches the one given.
+   * @param {string} selector
+   * @param {string | RegExp} text
+   */
+  async function shows(selector, text) {
+    const hasText = typeof text === "string" ? new RegExp(`^${text.replace(/\W/g, "\\$&")}$`) : text;
+    await page.locator(selector, { hasText }).first().waitFor();
+    await settled();
   }
 
   await page.goto(url);
   await settled();
   const texts = (/** @type {string} */ selector) => page.locator(selector).allTextContents();
-  return { page, url, server, problems, settled, select, click, type, texts, close };
+  return { page, problems, settled, select, click, type, shows, texts };
 }

@@ -48,6 +48,9 @@ export function byId(id) {
   return element;
 }
 
+/** @param {string} text */
+export const hint = (text) => make("p", "hint", text);
+
 /**
  * Replaces an element's contents. The keyboard stays on the control with the same `data-key`.
  * @param {string} id
@@ -57,8 +60,35 @@ export function fill(id, ...contents) {
   const [element, active] = [byId(id), document.activeElement];
   const key = active instanceof HTMLElement && element.contains(active) ? active.dataset.key : undefined;
   element.replaceChildren(...present(contents));
+  if (element.role === "toolbar") makeTabStop(element, element.querySelector("button.focus") ?? element.querySelector("button"));
   const twin = key && element.querySelector(`[data-key="${CSS.escape(key)}"]`);
   if (twin instanceof HTMLElement) twin.focus({ preventScroll: true });
+}
+
+/**
+ * @param {HTMLElement} group
+ * @param {EventTarget | null} stop
+ */
+function makeTabStop(group, stop) {
+  for (const it of group.querySelectorAll("button")) it.tabIndex = it === stop ? 0 : -1;
+}
+
+/**
+ * Makes the buttons of a group one tab stop, with the arrow keys between them.
+ * @param {HTMLElement} group
+ */
+export function rove(group) {
+  group.role = "toolbar";
+  group.addEventListener("focusin", ({ target }) => target !== group && makeTabStop(group, target));
+  group.addEventListener("keydown", (event) => {
+    const buttons = [...group.querySelectorAll("button")];
+    const at = buttons.findIndex((it) => it === event.target);
+    const moves = { ArrowDown: at + 1, ArrowRight: at + 1, ArrowUp: at - 1, ArrowLeft: at - 1, Home: 0, End: buttons.length - 1 };
+    const to = new Map(Object.entries(moves)).get(event.key);
+    if (to === undefined || event.altKey) return;
+    event.preventDefault();
+    buttons[to]?.focus();
+  });
 }
 
 /**

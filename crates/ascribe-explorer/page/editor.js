@@ -37,8 +37,19 @@ export class Editor {
   #caret = -1;
   #frame = 0;
 
-  /** @param {{edited: () => void, moved: () => void, scrolled: () => void}} on */
+  /**
+   * @param {{
+   *   edited: () => void,
+   *   moved: () => void,
+   *   scrolled: () => void,
+   *   hovered: (marks: Mark[], x?: number, y?: number) => void,
+   * }} on
+   */
   constructor(on) {
+    this.area.addEventListener("mousemove", ({ buttons, clientX: x, clientY: y }) => {
+      on.hovered(buttons ? [] : this.#marksAt(x, y), x, y);
+    });
+    for (const event of ["mouseleave", "keydown", "input", "scroll"]) this.area.addEventListener(event, () => on.hovered([]));
     this.area.addEventListener("input", () => {
       this.#take();
       on.edited();
@@ -61,12 +72,30 @@ export class Editor {
     return this.area.selectionStart;
   }
 
-  /** @param {string} text */
+  /**
+   * Replaces the text. The view stays, and so does the selection in what is unchanged.
+   * @param {string} text
+   */
   load(text) {
-    this.area.value = text;
     this.area.readOnly = false;
-    this.area.setSelectionRange(0, 0);
+    if (text === this.text) return;
+    const { selectionStart, selectionEnd, scrollTop, scrollLeft } = this.area;
+    const [selection] = shifted([{ range: [selectionStart, selectionEnd], class: "" }], difference(this.text, text));
+    this.area.value = text;
+    this.area.setSelectionRange(...selection.range);
+    this.area.scrollTo(scrollLeft, scrollTop);
     this.#take();
+  }
+
+  /**
+   * Puts the caret at an offset, in view. This does not count as the reader moving it.
+   * @param {number} offset
+   */
+  visit(offset) {
+    this.area.setSelectionRange(offset, offset);
+    this.#caret = this.caret;
+    this.area.focus();
+    this.reveal(offset);
   }
 
   /**
@@ -103,6 +132,18 @@ export class Editor {
     return { first, end, range };
   }
 
+  /**
+   * The marks under a point of the window.
+   * @param {number} x
+   * @param {number} y
+   */
+  #marksAt(x, y) {
+    const span = document.elementsFromPoint(x, y).find((it) => it.matches("#paint > span"));
+    if (!(span instanceof HTMLElement)) return [];
+    const at = Number(span.dataset.at);
+    return [...this.#layers.values()].flat().filter(({ range: [start, end] }) => start <= at && at < end);
+  }
+
   #take() {
     const text = this.area.value.toWellFormed();
     const edit = difference(this.text, text);
@@ -133,7 +174,11 @@ export class Editor {
     let done = from;
     for (const { at, name, by } of events) {
       const classes = [...depths].filter(([, depth]) => depth > 0).map(([open]) => open);
-      if (at > done) spans.append(make("span", classes.join(" "), this.text.slice(done, at)));
+      if (at > done) {
+        const span = make("span", classes.join(" "), this.text.slice(done, at));
+        span.dataset.at = String(done);
+        spans.append(span);
+      }
       depths.set(name, (depths.get(name) ?? 0) + by);
       done = at;
     }

@@ -14,7 +14,12 @@ import { layOut } from "./layout.js";
 
 const PADDING = 16;
 const CARD = { width: 172, height: 58, across: 68, along: 222 };
+/** How far a read stands to the right of its reader in an outline, until the cards reach the edge. */
+const INDENT = 22;
 const VERTEX = { height: 26, along: 58, character: 7.3 };
+
+/** Where the style sheet has one column, a derivation is an outline: it grows downwards, not sideways. */
+export const NARROW = matchMedia("(max-width: 700px)");
 
 /** How many further reads a click shows. */
 export const READS = 8;
@@ -49,34 +54,97 @@ export function drawDerivation({ steps, focus }, on) {
   // A step stands beside the first that read it, so following one read does not scatter the others.
   const seen = new Set([0]);
   const firstReads = steps.map((step) => step.reads.filter((read) => !seen.has(read) && seen.add(read)));
-  const { slots, layers, slotCount, layerCount } = layOut(firstReads, false);
-  const left = (/** @type {number} */ index) => PADDING + layers[index] * CARD.along;
-  const top = (/** @type {number} */ index) => PADDING + slots[index] * CARD.across;
+  const { corners, route } = NARROW.matches ? outline(firstReads, byId("derivation").clientWidth) : columns(firstReads);
   const lines = steps.flatMap((step, from) =>
     step.reads.flatMap((to) => {
-      const [x1, y1] = [left(from) + CARD.width, top(from) + CARD.height / 2];
-      const [x2, y2] = [left(to), top(to) + CARD.height / 2];
-      // An edge that leads back runs in the gap between two rows of cards.
-      const gap = top(to) + CARD.height + (CARD.across - CARD.height) / 2;
-      const d = layers[to] === layers[from] + 1
-        ? `M${x1} ${y1}C${x1 + 34} ${y1} ${x2 - 34} ${y2} ${x2 - 6} ${y2}`
-        : `M${x1} ${y1}C${x1 + 36} ${y1} ${x1 + 36} ${gap} ${x1} ${gap}H${x2}C${x2 - 22} ${gap} ${x2 - 26} ${y2} ${x2 - 6} ${y2}`;
+      const { d, tip } = route(from, to);
       const state = flagged({ focus: from === focus, copies: step.copies, again: !firstReads[from].includes(to) });
       return [
         shape("path", { class: `edge ${state}`, d }),
-        shape("path", { class: `tip ${state}`, d: `M${x2} ${y2}l-7 -3.5v7z` }),
+        shape("path", { class: `tip ${state}`, d: tip }),
       ];
     }),
   );
   const boxes = steps.flatMap((step, index) => {
-    const handle = toggle(step, on);
+    const [handle, [left, top]] = [toggle(step, on), corners[index]];
     return [
-      placed(card(step, index === focus, on), left(index), top(index)),
-      ...(handle ? [placed(handle, left(index) + CARD.width - 8, top(index) + CARD.height / 2 - 9)] : []),
+      placed(card(step, index === focus, on), left, top),
+      ...(handle ? [placed(handle, left + CARD.width - 8, top + CARD.height / 2 - 9)] : []),
     ];
   });
-  const height = 2 * PADDING + (slotCount - 1) * CARD.across + CARD.height;
-  fill("derivation", drawing(3 * PADDING + (layerCount - 1) * CARD.along + CARD.width, height, lines, boxes));
+  const width = Math.max(...corners.map((it) => it[0])) + CARD.width + 2 * PADDING;
+  const height = Math.max(...corners.map((it) => it[1])) + CARD.height + PADDING;
+  fill("derivation", drawing(width, height, lines, boxes));
+}
+
+/** Scrolls the derivation to its focus. Unlike `scrollIntoView`, this leaves the window where it is. */
+export function revealFocus() {
+  const panel = byId("derivation");
+  const focus = panel.querySelector(".card.focus");
+  if (!(focus instanceof HTMLElement)) return;
+  panel.scrollLeft = focus.offsetLeft + (CARD.width - panel.clientWidth) / 2;
+  const lowest = focus.offsetTop + CARD.height + PADDING - panel.clientHeight;
+  panel.scrollTop = Math.min(Math.max(panel.scrollTop, lowest), focus.offsetTop - PADDING);
+}
+
+/**
+ * The upper left corner of each card, and the paths of an edge and of its tip.
+ * @typedef {{corners: number[][], route: (from: number, to: number) => {d: string, tip: string}}} Arrangement
+ */
+
+/**
+ * @param {number[][]} firstReads
+ * @returns {Arrangement}
+ */
+function columns(firstReads) {
+  const { slots, layers } = layOut(firstReads, false);
+  const corners = layers.map((layer, index) => [PADDING + layer * CARD.along, PADDING + slots[index] * CARD.across]);
+  return {
+    corners,
+    route(from, to) {
+      const [x1, y1] = [corners[from][0] + CARD.width, corners[from][1] + CARD.height / 2];
+      const [x2, y2] = [corners[to][0], corners[to][1] + CARD.height / 2];
+      // An edge that leads back runs in the gap between two rows of cards.
+      const gap = y2 + CARD.across / 2;
+      const d = layers[to] === layers[from] + 1
+        ? `M${x1} ${y1}C${x1 + 34} ${y1} ${x2 - 34} ${y2} ${x2 - 6} ${y2}`
+        : `M${x1} ${y1}C${x1 + 36} ${y1} ${x1 + 36} ${gap} ${x1} ${gap}H${x2}C${x2 - 22} ${gap} ${x2 - 26} ${y2} ${x2 - 6} ${y2}`;
+      return { d, tip: `M${x2} ${y2}l-7 -3.5v7z` };
+    },
+  };
+}
+
+/**
+ * @param {number[][]} firstReads
+ * @param {number} width
+ * @returns {Arrangement}
+ */
+function outline(firstReads, width) {
+  const { layers, layerCount } = layOut(firstReads, false);
+  const indent = Math.max(12, Math.min(INDENT, (width - CARD.width - 3 * PADDING) / layerCount));
+  /** @type {number[][]} */
+  const corners = [];
+  let row = 0;
+  /** @param {number} index */
+  const visit = (index) => {
+    corners[index] = [PADDING + layers[index] * indent, PADDING + row++ * CARD.across];
+    firstReads[index].forEach(visit);
+  };
+  visit(0);
+  return {
+    corners,
+    route(from, to) {
+      const [[x1, y1], [x2, y2]] = [corners[from], corners[to]];
+      if (firstReads[from].includes(to)) {
+        const middle = y2 + CARD.height / 2;
+        return { d: `M${x1 + indent / 3} ${y1 + CARD.height}V${middle}H${x2}`, tip: `M${x2} ${middle}l-7 -3.5v7z` };
+      }
+      // An edge to a card that stands elsewhere runs on the right, clear of the toggles.
+      const [start, end, bow] = [x1 + CARD.width, x2 + CARD.width, Math.max(x1, x2) + CARD.width + 2.5 * PADDING];
+      const [low, high] = [y1 + CARD.height - 10, y2 + 10];
+      return { d: `M${start} ${low}C${bow} ${low} ${bow} ${high} ${end + 6} ${high}`, tip: `M${end} ${high}l7 -3.5v7z` };
+    },
+  };
 }
 
 /**
@@ -152,6 +220,11 @@ export function drawDag(vertices) {
   const shared = readers.filter((it) => it.length > 1).length;
   fill("dag-caption", `The value: ${vertices.some((it) => it.cut) ? "its first " : ""}${count}, ${shared} shared`);
   const height = 2 * PADDING + (layerCount - 1) * VERTEX.along + VERTEX.height;
-  fill("dag", drawing(2 * PADDING + slotCount * across, height, lines, boxes));
-  byId("dag").scrollLeft = centre(0) - byId("dag").clientWidth / 2;
+  const [panel, width] = [byId("dag"), 2 * PADDING + slotCount * across];
+  const graph = drawing(width, height, lines, boxes);
+  fill("dag", graph);
+  // It shrinks to fit, but only for as long as it can be read.
+  const zoom = Math.max(0.7, Math.min(1, (panel.clientWidth - 1) / width));
+  graph.style.zoom = String(zoom);
+  panel.scrollLeft = centre(0) * zoom - panel.clientWidth / 2;
 }

@@ -1,21 +1,18 @@
 // @ts-check
-// The lists: the counts of work, diagnostics, what ran again, attributes and equations.
+// The lists: the counts of work, what ran again, attributes and equations.
 
-import { button, counted, fill, flagged, make } from "./dom.js";
-/** @import { Attribute, Attributes, Report, Result, Span, Why } from "./protocol.js" */
+import { button, counted, fill, flagged, hint, make } from "./dom.js";
+/** @import { Attribute, Attributes, Report, Result, Why } from "./protocol.js" */
 
-/** @param {string} text */
-export const hint = (text) => make("p", "hint", text);
-
-/** How many rows a list has at most. */
+/** How many instances that ran are listed. */
 const LISTED = 100;
 
 /**
  * @param {Report} report
- * @param {boolean} isFirst Whether this page has made no edit yet.
- * @param {{visit: (range: Span) => void, pick: (node: number) => void}} on
+ * @param {(node: number) => void} pick
  */
-export function drawReport(report, isFirst, on) {
+export function drawReport(report, pick) {
+  const isFirst = report.first;
   const { executed, validated, reparsed, micros } = report.work;
   const figure = (/** @type {string} */ id, /** @type {number} */ number, /** @type {string} */ unit) => {
     const digits = make("b", "", number.toLocaleString("en", { maximumFractionDigits: 2 }));
@@ -30,26 +27,14 @@ export function drawReport(report, isFirst, on) {
     figure("reparsed", reparsed, reparsed === 1 ? "byte lexed" : "bytes lexed"),
     figure("time", micros / 1000, "ms"),
   );
-  const rest = (/** @type {number} */ count) => count > LISTED && hint(`and ${(count - LISTED).toLocaleString("en")} more`);
-
-  fill("diagnostic-count", report.diagnosticCount > 0 && report.diagnosticCount.toLocaleString("en"));
-  const diagnostics = report.diagnostics.slice(0, LISTED).map((it) =>
-    button(
-      "diagnostic",
-      () => on.visit(it.range),
-      make("span", `severity is-${it.severity}`, it.severity),
-      make("span", "message", it.message),
-      make("span", "where", `${it.code} ${it.place}`),
-    ),
-  );
-  fill("diagnostics", ...diagnostics, rest(report.diagnosticCount), !diagnostics.length && hint(report.failure ?? "None."));
 
   fill("ran-count", !isFirst && counted(report.ranCount, "attribute instance"));
   const ran = report.ran.slice(0, LISTED).map((it) =>
-    button("chip", () => on.pick(it.node), make("b", "", it.name), make("span", "where", ` ${it.kind} ${it.place}`)),
+    button("chip", () => pick(it.node), make("b", "", it.name), make("span", "where", ` ${it.kind} ${it.place}`)),
   );
   const why = isFirst ? "Edit the text: the instances that run again light up." : "Neither the diagnostics nor the picked value needed any.";
-  fill("ran", ...ran, rest(report.ranCount), !ran.length && hint(why));
+  const rest = report.ranCount > LISTED && hint(`and ${(report.ranCount - LISTED).toLocaleString("en")} more`);
+  fill("ran", ...ran, rest, !ran.length && hint(why));
 }
 
 /**
@@ -71,13 +56,16 @@ export function drawAttributes({ kind, place, rows }, context) {
     const { result } = row;
     const name = make("span", "name", make("b", "", row.name), row.parameters.length > 0 && argumentForm(row, context));
     const isWatched = result?.id != null && result.id === context.watched;
+    // Arguments that give no instance are refused, with a message that is too long for the value's column.
+    const refusal = result?.id === null && result.error;
     const line = make(
       "div",
       flagged({ attribute: true, ran: result?.ran, picked: isWatched }),
       make("span", `role ${row.role}`, row.role),
       name,
-      result ? resultButton(row.name, result, context) : make("span", "where", "needs arguments"),
-      make("span", "type", row.type),
+      result && !refusal ? resultButton(row.name, result, context) : make("span", "where", "needs arguments"),
+      Object.assign(make("span", "type", row.type), { title: row.type }),
+      refusal && Object.assign(make("span", "refusal", refusal), { role: "alert" }),
     );
     line.dataset.name = row.name;
     return line;

@@ -1,5 +1,8 @@
 // @ts-check
-// The rows of the tree, for the mouse and the arrow keys.
+// The rows of the tree, for the mouse and the keyboard.
+//
+// Only a page of a node's children is listed. The row for the others names the first and the last of
+// them, and picking one turns the page. See the test "the keyboard passes a page of children".
 
 import { byId, counted, fill, flagged, make } from "./dom.js";
 /** @import { LeafRow, MoreRow, NodeRow, Pick, Tree } from "./protocol.js" */
@@ -11,13 +14,7 @@ import { byId, counted, fill, flagged, make } from "./dom.js";
  * @param {Picker} pick
  */
 export function drawTree(tree, pick) {
-  const nodes = tree.rows.filter((row) => row.type === "node");
-  const open = nodes.filter((row) => row.open).map((row) => row.id);
-  /** Picks a node and leaves the rows as they are, but for its own if `flips`. */
-  const go = (/** @type {number} */ node, flips = false) => {
-    const flipped = open.includes(node) ? open.filter((id) => id !== node) : [...open, node];
-    pick({ node, open: flips ? flipped : open });
-  };
+  const open = openNodes(tree);
   const rows = tree.rows.map((row) => {
     const element = row.type === "node" ? nodeRow(row, row.id === tree.picked) : otherRow(row);
     element.style.setProperty("--depth", String(row.depth));
@@ -25,7 +22,7 @@ export function drawTree(tree, pick) {
     element.ariaLevel = String(row.depth + 1);
     element.addEventListener("click", ({ target }) => {
       if (row.type === "more") pick({ node: row.id, open, firsts: [[row.id, row.first]] });
-      else if (row.id !== null) go(row.id, target instanceof Element && target.matches(".twist"));
+      else if (row.id !== null) pick(picking(tree, row.id, target instanceof Element && target.matches(".twist")));
     });
     return element;
   });
@@ -33,19 +30,47 @@ export function drawTree(tree, pick) {
   const up = above !== null && make("div", "row more", "↑ further up");
   if (up) up.addEventListener("click", () => pick({ node: above, open }));
   fill("tree", make("div", "rows", up, ...rows));
-
-  const at = nodes.findIndex((row) => row.id === tree.picked);
-  byId("tree").onkeydown = (event) => {
-    const row = nodes[Math.max(at, 0)];
-    const parent = nodes.slice(0, Math.max(at, 0)).findLast((it) => it.depth < row.depth)?.id ?? above;
-    if (event.key === "ArrowDown") go((nodes[at + 1] ?? row).id);
-    else if (event.key === "ArrowUp") go((nodes[at - 1] ?? row).id);
-    else if (event.key === "ArrowRight") go(row.id, row.open === false);
-    else if (event.key === "ArrowLeft") go(row.open ? row.id : (parent ?? row.id), row.open === true);
-    else return;
-    event.preventDefault();
-  };
   revealPicked();
+}
+
+/** @param {Tree} tree */
+const openNodes = (tree) => tree.rows.flatMap((row) => (row.type === "node" && row.open ? [row.id] : []));
+
+/**
+ * Picks a node and leaves the rows as they are, but for its own if `flips`.
+ * @param {Tree} tree
+ * @param {number} node
+ * @returns {Pick}
+ */
+function picking(tree, node, flips = false) {
+  const open = openNodes(tree);
+  if (!flips) return { node, open };
+  return { node, open: open.includes(node) ? open.filter((id) => id !== node) : [...open, node] };
+}
+
+export const TREE_KEYS = ["ArrowDown", "ArrowUp", "ArrowLeft", "ArrowRight", "Home", "End"];
+
+/**
+ * What one of the `TREE_KEYS` picks.
+ * @param {Tree} tree
+ * @param {string} key
+ */
+export function pickByKey(tree, key) {
+  const { rows, picked, above } = tree;
+  const at = rows.findIndex((it) => it.type === "node" && it.id === picked);
+  const row = rows[at];
+  if (row?.type !== "node") return picking(tree, picked);
+  /** The nodes that can be reached among some rows. */
+  const stops = (/** @type {Tree["rows"]} */ some) =>
+    some.flatMap((it) => (it.type === "node" ? [it.id] : it.type === "more" ? (it.ends ?? []) : []));
+  const before = rows.slice(0, at);
+  const after = rows.slice(at + 1).filter((it) => it.type !== "more" || it.side === "later");
+  const parent = before.findLast((it) => it.type === "node" && it.depth < row.depth)?.id ?? above;
+  if (key === "ArrowDown") return picking(tree, stops(after).at(0) ?? picked);
+  if (key === "ArrowUp") return picking(tree, stops(before).at(-1) ?? above ?? picked);
+  if (key === "ArrowRight") return picking(tree, picked, row.open === false);
+  if (key === "ArrowLeft") return row.open ? picking(tree, picked, true) : picking(tree, parent ?? picked);
+  return picking(tree, stops(rows).at(key === "Home" ? 0 : -1) ?? picked);
 }
 
 function revealPicked() {

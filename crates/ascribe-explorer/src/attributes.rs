@@ -1,5 +1,6 @@
 //! The attributes of a node, and the derivation of one of them, as the page shows them.
 
+use crate::bookmark::Bookmark;
 use crate::derivation::{Derivation, place, shown};
 use crate::{Session, dag};
 use ascribe::explain::Instance;
@@ -131,6 +132,7 @@ impl Session {
         Ok(json!({
             "steps": steps,
             "focus": focus,
+            "bookmark": Bookmark::of(snapshot, &first)?,
             "type": instance.type_name(),
             "value": shown(snapshot, &value, DETAIL_BYTES).ok(),
             "dag": value.map_or(Ok(Json::Null), |value| dag::draw(snapshot, &value))?,

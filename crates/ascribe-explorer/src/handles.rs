@@ -31,7 +31,12 @@ impl<T: Clone + Eq + Hash> Handles<T> {
 
     pub(crate) fn forget_if_many(&mut self) {
         if self.items.len() > KEPT {
-            *self = Handles { forgotten: self.forgotten + self.items.len(), ..Handles::new() };
+            *self = self.successor();
         }
+    }
+
+    /// An empty table whose numbers come after these.
+    pub(crate) fn successor(&self) -> Self {
+        Handles { forgotten: self.forgotten + self.items.len(), ..Handles::new() }
     }
 }

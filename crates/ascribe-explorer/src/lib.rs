@@ -4,15 +4,18 @@
 //! nodes and instances by numbers that the [`Session`] hands out.
 
 mod attributes;
+mod bookmark;
 mod dag;
 mod derivation;
+mod diagnostics;
 mod handles;
 mod page;
 mod print;
+mod reload;
 mod server;
 mod session;
 mod tree;
 
 pub use derivation::Derivation;
 pub use server::Server;
-pub use session::{Refusal, Session};
+pub use session::{Read, Refusal, Session};

@@ -1,10 +1,13 @@
 //! The files of the page, which are part of the binary.
 
 /// Each module comes after those that it imports, and their top-level names differ.
-const MODULES: [&str; 8] = [
+const MODULES: [&str; 11] = [
     include_str!("../page/dom.js"),
     include_str!("../page/protocol.js"),
+    include_str!("../page/draft.js"),
     include_str!("../page/editor.js"),
+    include_str!("../page/diagnostics.js"),
+    include_str!("../page/notices.js"),
     include_str!("../page/layout.js"),
     include_str!("../page/graphs.js"),
     include_str!("../page/tree.js"),

@@ -99,7 +99,9 @@ fn answer(request: &mut Request, question: &str, session: &mut Session) -> Reply
         Ok(_) => match session.answer(question, &body) {
             Ok(answer) => reply(200, "application/json", answer.to_string()),
             Err(Refusal::Unknown) => plain(404, "there is no such question"),
-            Err(Refusal::Stale) => plain(409, "another page has changed the text"),
+            Err(Refusal::Stale) => {
+                plain(409, "another page has changed the text, or the grammar or the server is new")
+            }
             Err(Refusal::Wrong(message)) => plain(400, &message),
         },
     }

@@ -1,34 +1,51 @@
 //! The document that the page edits, and what each edit made the engine do.
+//!
+//! Versions and handles count from 0 in every process, so a page that outlives a server would take the
+//! next one's answers for its own. Each session therefore has a random name, which a question may give
+//! beside the version. See the test `a_question_for_another_session_is_stale`.
 
+use crate::bookmark::{Bookmark, Change};
 use crate::derivation::place;
 use crate::handles::Handles;
+use crate::reload::Reloader;
 use ascribe::decode::unify_line_ends;
 use ascribe::explain::Instance;
 use ascribe::{Counters, Document, Error, Execution, Node, Role, Snapshot, Text, Workspace};
 use serde::Deserialize;
 use serde_json::{Value as Json, json};
 use std::collections::{HashMap, HashSet};
+use std::hash::{BuildHasher, RandomState};
 use std::ops::Range;
-use std::time::Instant;
+use std::path::PathBuf;
+use std::time::{Instant, SystemTime};
 
 /// The most diagnostics, and the most instances that ran, in one answer.
 const LISTED: usize = 500;
 
 /// Gives the text and role of another document that an equation asks for.
-type Read = Box<dyn FnMut(&str) -> Option<(String, Role)> + Send>;
+pub type Read = Box<dyn FnMut(&str) -> Option<(String, Role)> + Send>;
 
 /// One document, and the answers to the page's questions about it.
 pub struct Session {
     workspace: Workspace,
     pub(crate) document: Document,
-    /// Counts the edits, so that a page can tell when another has made one.
+    path: String,
+    name: String,
+    /// Counts the edits and the reloads, so that a page can tell when it has missed one.
     version: u64,
+    /// The text that the session began with.
+    original: String,
+    /// When the text was typed, in milliseconds since 1970, or 0. Pages compare theirs with it.
+    typed_at: u64,
+    reloader: Option<Reloader>,
     read: Read,
     pub(crate) nodes: Handles<Node>,
     pub(crate) instances: Handles<Instance>,
     pub(crate) ran: Ran,
     /// The work of the first evaluation.
     first_work: Json,
+    /// That of the last edit, if this grammar has seen one.
+    last_work: Option<Json>,
 }
 
 /// What the last edit made run again.
@@ -45,7 +62,7 @@ pub(crate) struct Ran {
 pub enum Refusal {
     /// There is no such question.
     Unknown,
-    /// It is about an earlier text.
+    /// It is about an earlier text, grammar or session.
     Stale,
     /// It is malformed or cannot be answered, as the message says.
     Wrong(String),
@@ -64,12 +81,30 @@ impl From<serde_json::Error> for Refusal {
 }
 
 #[derive(Deserialize)]
+struct Open {
+    /// Whether to keep what the last edit lit up, which another page may be showing.
+    #[serde(default)]
+    resume: bool,
+}
+
+#[derive(Deserialize)]
 struct Edit {
     /// Without it, the whole text is replaced.
     range: Option<(usize, usize)>,
     text: String,
     /// The instance to bring up to date along with the diagnostics.
     watched: Option<usize>,
+    /// What the reader picked, which `watched` may only stand in for.
+    bookmark: Option<Bookmark>,
+    #[serde(rename = "typedAt")]
+    typed_at: Option<u64>,
+}
+
+#[derive(Deserialize)]
+struct Find {
+    bookmark: Bookmark,
+    /// How the text has changed since the bookmark was made.
+    change: Option<Change>,
 }
 
 #[derive(Deserialize)]
@@ -86,16 +121,23 @@ impl Session {
         read: impl FnMut(&str) -> Option<(String, Role)> + Send + 'static,
     ) -> Result<Session, Error> {
         let started = Instant::now();
-        let document = workspace.open(path, &unify_line_ends(text))?;
+        let original = unify_line_ends(text).into_owned();
+        let document = workspace.open(path, &original)?;
         let mut session = Session {
             workspace,
             document,
+            path: path.to_owned(),
+            name: format!("{:016x}", RandomState::new().hash_one(SystemTime::now())),
             version: 0,
+            original,
+            typed_at: 0,
+            reloader: None,
             read: Box::new(read),
             nodes: Handles::new(),
             instances: Handles::new(),
             ran: Ran::default(),
             first_work: Json::Null,
+            last_work: None,
         };
         // A failure here is reported with the diagnostics.
         let _ = session.ask(|session, snapshot| {
@@ -107,17 +149,60 @@ impl Session {
         Ok(session)
     }
 
+    /// Goes on with the workspace that `load` gives whenever a file of the grammar, or one of `others`, has
+    /// changed. If it gives errors, the page shows them and the last grammar stays in use.
+    pub fn follow_grammar(
+        &mut self,
+        others: impl IntoIterator<Item = PathBuf>,
+        load: impl FnMut() -> Result<(Workspace, Read), String> + Send + 'static,
+    ) {
+        let mut reloader = Reloader::new(Box::new(load));
+        reloader.follow(self.workspace.grammar().files().map(PathBuf::from).chain(others));
+        self.reloader = Some(reloader);
+    }
+
+    fn reload_if_due(&mut self) {
+        let open = |workspace, read| {
+            let text = self.workspace.text(self.document);
+            let session = text.and_then(|text| Session::new(workspace, &self.path, &text.to_string(), read));
+            session.map_err(|error| error.to_string())
+        };
+        let Some(fresh) = self.reloader.as_mut().and_then(|it| it.reload(open)) else { return };
+        *self = Session {
+            name: std::mem::take(&mut self.name),
+            version: self.version + 1,
+            original: std::mem::take(&mut self.original),
+            typed_at: self.typed_at,
+            reloader: self.reloader.take(),
+            nodes: self.nodes.successor(),
+            instances: self.instances.successor(),
+            ..fresh
+        };
+    }
+
     /// Answers one of the page's questions.
     pub fn answer(&mut self, question: &str, body: &[u8]) -> Result<Json, Refusal> {
         let body: Json = serde_json::from_slice(body)?;
-        if body.get("version").is_some_and(|version| *version != self.version) {
+        self.reload_if_due();
+        if body.get("version").is_some_and(|version| *version != self.version)
+            || body.get("session").is_some_and(|name| *name != self.name)
+        {
             return Err(Refusal::Stale);
         }
         fn read<T: for<'a> Deserialize<'a>>(body: Json) -> Result<T, Refusal> {
             Ok(serde_json::from_value(body)?)
         }
         Ok(match question {
-            "open" => self.ask(Session::open)?,
+            "status" => self.status(),
+            "open" => {
+                // It has always taken any JSON.
+                let open = read(body).unwrap_or(Open { resume: false });
+                self.ask(|this, snapshot| this.open(snapshot, &open))?
+            }
+            "find" => read(body).map(|it| self.ask(|this, snapshot| this.find(snapshot, &it)))?,
+            "diagnostics" => {
+                read(body).map(|it| self.ask(|this, snapshot| this.diagnostics(snapshot, &it)))??
+            }
             "edit" => self.edit(read(body)?)?,
             "tokens" => self.tokens(&read(body)?)?,
             "tree" => read(body).map(|it| self.ask(|this, snapshot| this.tree(snapshot, &it)))??,
@@ -147,15 +232,44 @@ impl Session {
         }
     }
 
-    fn open(&mut self, snapshot: &Snapshot) -> Result<Json, Error> {
-        self.ran = Ran::default();
-        let watched = self.first_value(snapshot)?;
+    fn status(&self) -> Json {
+        json!({
+            "session": self.name,
+            "version": self.version,
+            "grammarErrors": self.reloader.as_ref().and_then(Reloader::errors),
+        })
+    }
+
+    fn open(&mut self, snapshot: &Snapshot, open: &Open) -> Result<Json, Error> {
+        if !open.resume {
+            self.ran = Ran::default();
+            self.last_work = None;
+        }
+        let (watched, text) = (self.first_value(snapshot)?, snapshot.text(self.document)?.to_string());
         Ok(json!({
             "grammar": snapshot.grammar().name(),
             "path": snapshot.path(self.document)?,
-            "text": snapshot.text(self.document)?.to_string(),
-            "report": self.report(snapshot, self.first_work.clone(), watched)?,
+            "text": text,
+            "report": self.report(snapshot, watched)?,
+            "session": self.name,
+            "original": if text == self.original { None } else { Some(&self.original) },
+            "typedAt": self.typed_at,
         }))
+    }
+
+    fn find(&mut self, snapshot: &Snapshot, question: &Find) -> Json {
+        let mut bookmark = question.bookmark.clone();
+        if let Some(change) = question.change
+            && let Ok(path) = snapshot.path(self.document)
+        {
+            bookmark.shift(&path, change);
+        }
+        let found = bookmark.find(snapshot, None);
+        self.found(&bookmark, found.as_ref())
+    }
+
+    fn found(&mut self, bookmark: &Bookmark, instance: Option<&Instance>) -> Json {
+        json!({"bookmark": bookmark, "instance": instance.map(|it| self.instances.number(it))})
     }
 
     /// The first attribute of the root that it computes without arguments.
@@ -172,38 +286,33 @@ impl Session {
         }
         let text = self.workspace.text(self.document)?;
         let range = edit.range.map_or(Ok(0..text.len()), |range| bytes(&text, range))?;
-        let watched = edit.watched.and_then(|number| self.instances.get(number));
-        let watched = watched.and_then(|it| Some((self.workspace.snapshot().info(it.node()).ok()?, it)));
+        let known = edit.watched.and_then(|number| self.instances.get(number));
+        let mut bookmark =
+            edit.bookmark.or_else(|| Bookmark::of(&self.workspace.snapshot(), known.as_ref()?).ok());
+        if let Some(bookmark) = &mut bookmark {
+            let change =
+                Change { range: units(&text, &range).into(), length: edit.text.encode_utf16().count() };
+            bookmark.shift(&self.workspace.snapshot().path(self.document)?, change);
+        }
 
         let (before, started) = (self.workspace.counters(), Instant::now());
-        self.workspace.edit(self.document, range.clone(), &edit.text)?;
+        self.workspace.edit(self.document, range, &edit.text)?;
         self.version += 1;
+        self.typed_at = edit.typed_at.unwrap_or_else(|| now().max(self.typed_at.saturating_add(1)));
         let watched = self.ask(|this, snapshot| {
             let _ = snapshot.diagnostics(this.document);
-            let (info, instance) = watched.as_ref()?;
-            if !matches!(snapshot.instance_value(instance), Err(Error::Invalid(_))) {
-                return Some(instance.clone());
-            }
-            // Its node was made anew: take the one of the same production that starts where it would.
-            let start = info.range.start;
-            let start = if start <= range.start {
-                start
-            } else {
-                start.max(range.end) + edit.text.len() - range.len()
-            };
-            let mut nodes = snapshot.nodes_at(info.document?, start).ok()?.into_iter();
-            let node = nodes.find(|&node| snapshot.info(node).is_ok_and(|it| it.kind == info.kind))?;
-            match instance.attribute() {
-                Some(attribute) => snapshot.instance(node, &attribute, &instance.arguments()).ok(),
-                None => snapshot.lets(node).ok()?.into_iter().find(|it| it.name() == instance.name()),
-            }
+            bookmark.as_mut()?.find(snapshot, known.as_ref())
         });
-        let (work, snapshot) = (self.work(before, started), self.workspace.snapshot());
+        self.last_work = Some(self.work(before, started));
+        let snapshot = self.workspace.snapshot();
         self.ran = Ran::of(&snapshot)?;
         self.nodes.forget_if_many();
         self.instances.forget_if_many();
+        let found = bookmark.map(|it| self.found(&it, watched.as_ref()));
         let watched = if watched.is_some() { watched } else { self.first_value(&snapshot)? };
-        Ok(self.report(&snapshot, work, watched)?)
+        let mut report = self.report(&snapshot, watched)?;
+        report["found"] = json!(found);
+        Ok(report)
     }
 
     fn work(&self, before: Counters, started: Instant) -> Json {
@@ -216,19 +325,11 @@ impl Session {
         })
     }
 
-    fn report(&mut self, snapshot: &Snapshot, work: Json, watched: Option<Instance>) -> Result<Json, Error> {
-        let (home, text) = (self.document, snapshot.text(self.document)?);
+    fn report(&mut self, snapshot: &Snapshot, watched: Option<Instance>) -> Result<Json, Error> {
+        let home = self.document;
         let found = snapshot.diagnostics(home);
-        let (mut diagnostics, mut ran) = (Vec::new(), Vec::new());
-        for diagnostic in found.iter().flatten().take(LISTED) {
-            diagnostics.push(json!({
-                "range": units(&text, &diagnostic.range()),
-                "place": place(snapshot, home, Some(home), diagnostic.range().start)?,
-                "severity": diagnostic.severity().name(),
-                "code": diagnostic.code(),
-                "message": diagnostic.message(),
-            }));
-        }
+        let diagnostics = found.iter().flatten().take(LISTED).map(|it| self.diagnostic(snapshot, it));
+        let (diagnostics, mut ran) = (diagnostics.collect::<Result<Json, _>>()?, Vec::new());
         for execution in self.ran.in_order.iter().take(LISTED) {
             let info = snapshot.info(execution.node)?;
             ran.push(json!({
@@ -241,7 +342,8 @@ impl Session {
         }
         Ok(json!({
             "version": self.version,
-            "work": work,
+            "work": self.last_work.as_ref().unwrap_or(&self.first_work),
+            "first": self.last_work.is_none(),
             "diagnostics": diagnostics,
             "diagnosticCount": found.as_ref().map_or(0, |found| found.len()),
             "failure": found.err().map(|error| error.to_string()),
@@ -303,7 +405,12 @@ impl Ran {
     }
 }
 
-fn units(text: &Text, range: &Range<usize>) -> [usize; 2] {
+/// In milliseconds since 1970.
+fn now() -> u64 {
+    SystemTime::UNIX_EPOCH.elapsed().map_or(0, |it| it.as_millis() as u64)
+}
+
+pub(crate) fn units(text: &Text, range: &Range<usize>) -> [usize; 2] {
     [text.to_utf16(range.start), text.to_utf16(range.end)]
 }
 

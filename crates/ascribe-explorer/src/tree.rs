@@ -107,7 +107,7 @@ impl Walk<'_> {
         }
         let first = self.first_child(node, id, &children);
         let end = children.len().min(first + CHILDREN);
-        self.skipped(depth + 1, id, first, first.saturating_sub(CHILDREN), "earlier");
+        self.skipped(depth + 1, node, &children[..first], first.saturating_sub(CHILDREN), "earlier");
         for (index, child) in children.iter().enumerate().take(end).skip(first) {
             match child.node {
                 // A tree may refer to a node above it, which stands in its own place.
@@ -117,7 +117,7 @@ impl Walk<'_> {
                 _ => self.leaf(child, depth + 1)?,
             }
         }
-        self.skipped(depth + 1, id, children.len() - end, end, "later");
+        self.skipped(depth + 1, node, &children[end..], end, "later");
         Ok(())
     }
 
@@ -130,12 +130,24 @@ impl Walk<'_> {
         first - first % CHILDREN
     }
 
-    fn skipped(&mut self, depth: usize, owner: usize, count: usize, first: usize, side: &str) {
-        if count > 0 {
-            let text = format!("{count} {side}");
-            self.rows
-                .push(json!({"type": "more", "depth": depth, "id": owner, "first": first, "text": text}));
+    /// The row for children that are not listed. Its `ends` are the first and the last node among them.
+    fn skipped(&mut self, depth: usize, owner: Node, children: &[Child], first: usize, side: &str) {
+        if children.is_empty() {
+            return;
         }
+        let is_own = |&node: &Node| self.snapshot.parent(node).is_ok_and(|it| it == Some(owner));
+        let nodes = || children.iter().filter_map(|it| it.node).filter(is_own);
+        let ends = nodes().next().zip(nodes().next_back());
+        let numbers = &mut self.session.nodes;
+        self.rows.push(json!({
+            "type": "more",
+            "depth": depth,
+            "id": numbers.number(&owner),
+            "first": first,
+            "text": format!("{} {side}", children.len()),
+            "side": side,
+            "ends": ends.map(|(first, last)| [numbers.number(&first), numbers.number(&last)]),
+        }));
     }
 
     /// A token, or a reference to a node that stands elsewhere.
