@@ -150,7 +150,7 @@ scenario("typed text outlives the server and the page", "binary/binary.ag", { fi
   assert.deepEqual(await it.texts("#notices > :visible"), []);
 
   // Only the page's store has the text now.
-  await it.page.goto(`${it.url}icon.svg`);
+  await it.page.goto("about:blank");
   await it.stop();
   write("b.bits", "111");
   await it.start();
@@ -286,8 +286,10 @@ scenario("a value is explained through the workspace and other files", "protobuf
   await it.click(".card:has-text('file_named')");
   assert.match((await it.texts("#equation")).join(), /money\.proto.*include\.filter_map/s);
   assert.deepEqual(await it.texts("[data-name=include] .value"), [JSON.stringify([folder])]);
-  await it.click("#tree .row:has-text('File') >> nth=0");
+  await it.click("#tree .row:has-text('money.proto')");
   assert.match((await it.texts("#picked")).join(), /^File .*money\.proto:1:1$/);
+  await it.click("[data-name=sources] .value");
+  assert.match((await it.texts("#equation .result .where")).join(), /money\.proto:1:1$/);
 });
 
 scenario("a bad argument's message is shown whole", "protobuf/protobuf.ag", ORDER, async ({ page, problems, select, shows }) => {

@@ -92,6 +92,8 @@ async function openPage(context, url) {
   /** Waits until every panel is up to date. */
   async function settled() {
     const frames = () => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
+    // A page behind another gets one frame a second.
+    await page.bringToFront();
     // A panel that scrolls the text makes the page ask once more.
     for (let round = 0; round < 2; round++) {
       await page.locator("body[aria-busy=false]").waitFor();

@@ -159,9 +159,10 @@ function card(step, isFocus, on) {
     () => on.focus(step),
     make("span", "", make("b", "", step.name)),
     make("span", "value", value),
-    make("span", "where", `${step.kind} ${step.place}`),
+    // In another file, its name says more than the production or the folders, and there is room for one.
+    make("span", "where", !step.range && step.place ? (step.place.split(/[\\/]/).at(-1) ?? "") : `${step.kind} ${step.place}`),
   );
-  element.title = `${step.name} = ${value}${step.ran ? "\nThe last edit made it run again." : ""}`;
+  element.title = `${step.name} = ${value}\n${step.kind} ${step.place}${step.ran ? "\nThe last edit made it run again." : ""}`;
   element.dataset.key = `step ${step.id}`;
   return element;
 }
@@ -220,11 +221,11 @@ export function drawDag(vertices) {
   const shared = readers.filter((it) => it.length > 1).length;
   fill("dag-caption", `The value: ${vertices.some((it) => it.cut) ? "its first " : ""}${count}, ${shared} shared`);
   const height = 2 * PADDING + (layerCount - 1) * VERTEX.along + VERTEX.height;
-  const [panel, width] = [byId("dag"), 2 * PADDING + slotCount * across];
+  const [panel, width] = [byId("dag"), Math.ceil(2 * PADDING + slotCount * across)];
   const graph = drawing(width, height, lines, boxes);
   fill("dag", graph);
   // It shrinks to fit, but only for as long as it can be read.
-  const zoom = Math.max(0.7, Math.min(1, (panel.clientWidth - 1) / width));
+  const zoom = Math.max(0.7, Math.min(1, panel.clientWidth / width));
   graph.style.zoom = String(zoom);
   panel.scrollLeft = centre(0) * zoom - panel.clientWidth / 2;
 }

@@ -92,7 +92,7 @@ const editor = new Editor({
 async function update(...changed) {
   changed.forEach((part) => outdated.add(part));
   // A look at the status outdates no panel.
-  if (changed.some((part) => part !== "status")) document.body.ariaBusy = "true";
+  if ([...outdated].some((part) => part !== "status")) document.body.ariaBusy = "true";
   if (isBusy) return;
   isBusy = true;
   let problem = "";
@@ -154,6 +154,7 @@ async function openDocument() {
   const name = path === "-" ? "standard input" : path;
   document.title = `${name} · Ascribe explorer`;
   fill("subject", make("b", "", grammar), name);
+  byId("subject").title = name;
 
   let latest = report;
   if (chosen.text !== text) {

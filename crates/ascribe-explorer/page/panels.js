@@ -98,7 +98,7 @@ function argumentForm({ name, parameters }, context) {
     input.addEventListener("keydown", ({ key }) => key === "Enter" && context.apply(name, inputs.map((it) => it.value)));
     return input;
   });
-  return make("span", "", "(", ...inputs.flatMap((input, index) => (index ? [", ", input] : [input])), ")");
+  return make("span", "arguments", "(", ...inputs.flatMap((input, index) => (index ? [", ", input] : [input])), ")");
 }
 
 /** @param {Why} why */

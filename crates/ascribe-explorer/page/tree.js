@@ -28,7 +28,7 @@ export function drawTree(tree, pick) {
   });
   const { above } = tree;
   const up = above !== null && make("div", "row more", "↑ further up");
-  if (up) up.addEventListener("click", () => pick({ node: above, open }));
+  if (up) up.addEventListener("click", () => pick(pickingAbove(tree)));
   fill("tree", make("div", "rows", up, ...rows));
   revealPicked();
 }
@@ -48,6 +48,12 @@ function picking(tree, node, flips = false) {
   return { node, open: open.includes(node) ? open.filter((id) => id !== node) : [...open, node] };
 }
 
+/**
+ * Picks the node above the first row, opened.
+ * @param {Tree} tree
+ */
+const pickingAbove = (tree) => picking(tree, tree.above ?? tree.picked, tree.above !== null);
+
 export const TREE_KEYS = ["ArrowDown", "ArrowUp", "ArrowLeft", "ArrowRight", "Home", "End"];
 
 /**
@@ -56,7 +62,7 @@ export const TREE_KEYS = ["ArrowDown", "ArrowUp", "ArrowLeft", "ArrowRight", "Ho
  * @param {string} key
  */
 export function pickByKey(tree, key) {
-  const { rows, picked, above } = tree;
+  const { rows, picked } = tree;
   const at = rows.findIndex((it) => it.type === "node" && it.id === picked);
   const row = rows[at];
   if (row?.type !== "node") return picking(tree, picked);
@@ -65,11 +71,12 @@ export function pickByKey(tree, key) {
     some.flatMap((it) => (it.type === "node" ? [it.id] : it.type === "more" ? (it.ends ?? []) : []));
   const before = rows.slice(0, at);
   const after = rows.slice(at + 1).filter((it) => it.type !== "more" || it.side === "later");
-  const parent = before.findLast((it) => it.type === "node" && it.depth < row.depth)?.id ?? above;
+  const parent = before.findLast((it) => it.type === "node" && it.depth < row.depth)?.id;
   if (key === "ArrowDown") return picking(tree, stops(after).at(0) ?? picked);
-  if (key === "ArrowUp") return picking(tree, stops(before).at(-1) ?? above ?? picked);
+  if (key === "ArrowUp") return at === 0 ? pickingAbove(tree) : picking(tree, stops(before).at(-1) ?? picked);
   if (key === "ArrowRight") return picking(tree, picked, row.open === false);
-  if (key === "ArrowLeft") return row.open ? picking(tree, picked, true) : picking(tree, parent ?? picked);
+  if (key === "ArrowLeft" && row.open) return picking(tree, picked, true);
+  if (key === "ArrowLeft") return at === 0 ? pickingAbove(tree) : picking(tree, parent ?? picked);
   return picking(tree, stops(rows).at(key === "Home" ? 0 : -1) ?? picked);
 }
 

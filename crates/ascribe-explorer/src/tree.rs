@@ -1,8 +1,12 @@
 //! The rows of the tree that are in view. Their number does not grow with the document.
+//!
+//! The workspace's node counts as the parent of the roots, though they inherit nothing from it. It has a row
+//! only once the reader has gone up to it, so that a keystroke lists no documents. See the test
+//! `the_workspace_is_above_the_roots`.
 
 use crate::Session;
 use crate::derivation::quoted;
-use ascribe::{Child, Error, Node, NodeInfo, Snapshot};
+use ascribe::{Child, Error, Node, NodeInfo, Role, Snapshot};
 use serde::Deserialize;
 use serde_json::{Value as Json, json};
 use std::collections::{HashMap, HashSet};
@@ -51,17 +55,32 @@ impl Session {
             (None, None) => snapshot.root(self.document)?,
         };
         let (mut way, mut top) = (HashMap::new(), picked);
+        let workspace = snapshot.workspace()?;
         while way.len() < ANCESTORS
-            && let Some(parent) = snapshot.parent(top)?
+            && let Some(parent) = parent(snapshot, top)?
         {
+            let is_open = question.open.as_ref().is_some_and(|it| it.contains(&self.nodes.number(&parent)));
+            if Some(parent) == workspace && !is_open {
+                break;
+            }
             way.insert(parent, std::mem::replace(&mut top, parent));
         }
-        let above = snapshot.parent(top)?.map(|node| self.nodes.number(&node));
+        let above = parent(snapshot, top)?.map(|node| self.nodes.number(&node));
         let mut walk = Walk { session: self, snapshot, question, picked, way, rows: Vec::new() };
         walk.node(top, "", 0, false, false)?;
         let rows = walk.rows;
         Ok(json!({"picked": self.nodes.number(&picked), "above": above, "rows": rows}))
     }
+}
+
+/// The node that lists this one among its children.
+fn parent(snapshot: &Snapshot, node: Node) -> Result<Option<Node>, Error> {
+    if let Some(parent) = snapshot.parent(node)? {
+        return Ok(Some(parent));
+    }
+    let Some(document) = snapshot.info(node)?.document else { return Ok(None) };
+    let is_listed = snapshot.root(document)? == node && snapshot.role(document)? != Role::Library;
+    if is_listed { snapshot.workspace() } else { Ok(None) }
 }
 
 impl Walk<'_> {
@@ -76,7 +95,9 @@ impl Walk<'_> {
         let (snapshot, id) = (self.snapshot, self.session.nodes.number(&node));
         let info = snapshot.info(node)?;
         let is_near = node == self.picked || self.way.contains_key(&node);
-        let in_small = !is_built && (in_small || (is_near && info.range.len() <= SMALL_BYTES));
+        let is_workspace = snapshot.workspace()? == Some(node);
+        let is_small = is_near && !is_workspace && info.range.len() <= SMALL_BYTES;
+        let in_small = !is_built && (in_small || is_small);
         let is_wanted = self.question.open.as_ref().map_or(is_near || in_small, |open| open.contains(&id));
         let is_open = self.way.contains_key(&node) || (is_wanted && (is_near || self.rows.len() < ROWS));
         let mut children = snapshot.children(node)?;
@@ -110,6 +131,14 @@ impl Walk<'_> {
         self.skipped(depth + 1, node, &children[..first], first.saturating_sub(CHILDREN), "earlier");
         for (index, child) in children.iter().enumerate().take(end).skip(first) {
             match child.node {
+                Some(root)
+                    if is_workspace
+                        && snapshot.parent(root)?.is_none()
+                        && parent(snapshot, root)? == Some(node) =>
+                {
+                    let path = snapshot.info(root)?.document.map(|it| snapshot.path(it)).transpose()?;
+                    self.node(root, &path.unwrap_or_default(), depth + 1, false, false)?;
+                }
                 // A tree may refer to a node above it, which stands in its own place.
                 Some(inner) if snapshot.parent(inner)? == Some(node) => {
                     self.node(inner, &child.label, depth + 1, in_small, is_built || index >= in_text)?;
@@ -135,7 +164,7 @@ impl Walk<'_> {
         if children.is_empty() {
             return;
         }
-        let is_own = |&node: &Node| self.snapshot.parent(node).is_ok_and(|it| it == Some(owner));
+        let is_own = |&node: &Node| parent(self.snapshot, node).is_ok_and(|it| it == Some(owner));
         let nodes = || children.iter().filter_map(|it| it.node).filter(is_own);
         let ends = nodes().next().zip(nodes().next_back());
         let numbers = &mut self.session.nodes;

@@ -3,6 +3,7 @@
 mod derivations;
 mod http;
 mod questions;
+mod reloading;
 
 use ascribe::Grammar;
 

@@ -4,22 +4,22 @@ use crate::fixture;
 use ascribe_explorer::{Refusal, Session};
 use serde_json::{Value as Json, json};
 
-struct Page(Session);
+pub(crate) struct Page(pub(crate) Session);
 
 impl Page {
     fn new(grammar: &str, text: &str) -> Page {
         Page(Session::new(ascribe::Workspace::new(&fixture(grammar)), "text", text, |_| None).unwrap())
     }
 
-    fn try_ask(&mut self, question: &str, body: Json) -> Result<Json, Refusal> {
+    pub(crate) fn try_ask(&mut self, question: &str, body: Json) -> Result<Json, Refusal> {
         self.0.answer(question, body.to_string().as_bytes())
     }
 
-    fn ask(&mut self, question: &str, body: Json) -> Json {
+    pub(crate) fn ask(&mut self, question: &str, body: Json) -> Json {
         self.try_ask(question, body).unwrap()
     }
 
-    fn watched(&mut self) -> Json {
+    pub(crate) fn watched(&mut self) -> Json {
         self.ask("open", json!({}))["report"]["watched"].take()
     }
 }
@@ -139,4 +139,70 @@ fn other_documents_are_read_when_an_equation_asks() {
         page.ask("edit", json!({"range": [0, 0], "text": "import \"lib.calc\";"}))["diagnosticCount"],
         0
     );
+}
+
+#[test]
+fn a_question_for_another_session_is_stale() {
+    let [mut old, mut new] = ["1", "0"].map(|text| Page::new("binary/binary.ag", text));
+    let revision = old.ask("status", json!({}));
+    assert_eq!(revision["version"], new.ask("status", json!({}))["version"]);
+    assert!(old.try_ask("tree", revision.clone()).is_ok());
+    assert_eq!(new.try_ask("tree", revision), Err(Refusal::Stale));
+}
+
+#[test]
+fn a_page_that_resumes_learns_the_last_edit() {
+    let mut page = Page::new("binary/binary.ag", "10");
+    let watched = page.watched();
+    let report = page.ask("edit", json!({"text": "11", "typedAt": 7, "watched": watched}));
+    let opened = page.ask("open", json!({"resume": true}));
+    assert_eq!([&opened["original"], &opened["typedAt"]], [&json!("10"), &json!(7)]);
+    assert!(report["ranCount"] != 0 && opened["report"]["ran"] == report["ran"]);
+    assert_eq!(page.ask("open", json!({}))["report"]["ranCount"], 0);
+    page.ask("edit", json!({"text": "1"}));
+    assert!(page.ask("open", json!({}))["typedAt"].as_u64() > Some(7));
+}
+
+#[test]
+fn errors_and_the_caret_come_before_many_warnings() {
+    let mut page = Page::new("lua/lua.ag", &("print(q)\n".repeat(600) + "x = ="));
+    let mut ranked =
+        |question| listed(&page.ask("diagnostics", question)["diagnostics"], &["severity", "place"]);
+    let all = ranked(json!({"caret": 98, "count": 4}));
+    assert_eq!(all, ["warning 11:7", "error 601:5", "warning 12:7", "warning 10:7"]);
+    let in_view = ranked(json!({"caret": 0, "count": 9, "range": [5391, 9999]}));
+    assert_eq!(in_view, ["error 601:5", "warning 600:7"]);
+}
+
+#[test]
+fn the_picked_value_waits_for_its_node() {
+    let mut page = Page::new("calc/calc.ag", "def f(x) = f(x);");
+    let node = page.ask("tree", json!({"offset": 13}))["picked"].take();
+    let watched = page.ask("apply", json!({"node": node, "name": "lookup", "arguments": ["x"]}))["id"].take();
+    let mut found = json!({"instance": watched});
+    let mut seen = Vec::new();
+    for (range, text) in
+        [([13, 14], ""), ([0, 0], "#🙂\n"), ([17, 17], " "), ([18, 18], "1"), ([18, 19], "y")]
+    {
+        let edit = json!({"range": range, "text": text, "watched": found["instance"], "bookmark": found["bookmark"]});
+        found = page.ask("edit", edit)["found"].take();
+        let why = page.try_ask("explain", json!({"instance": found["instance"]}));
+        seen.push(why.map_or("-".into(), |why| listed(&why["steps"], &["name", "kind", "place"]).remove(0)));
+    }
+    assert_eq!(seen, ["-", "-", "-", r#"lookup("x") Expr.Number 2:15"#, r#"lookup("x") Expr.Use 2:15"#]);
+
+    found["bookmark"]["starts"] = json!([usize::MAX, 3]);
+    found["change"] = json!({"range": [9, 2], "length": usize::MAX});
+    assert_eq!(page.ask("find", found)["bookmark"]["name"], "lookup");
+}
+
+#[test]
+fn the_workspace_is_above_the_roots() {
+    let mut workspace = ascribe::Workspace::new(&fixture("protobuf/protobuf.ag"));
+    workspace.open("a.proto", "message A {}").unwrap();
+    let mut page = Page(Session::new(workspace, "b.proto", "message B {}", |_| None).unwrap());
+    let tree = page.ask("tree", json!({}));
+    assert_eq!(tree["rows"][0]["kind"], "File");
+    let tree = page.ask("tree", json!({"node": tree["picked"], "open": [tree["above"]]}));
+    assert_eq!(listed(&tree["rows"], &["label", "kind"]), [" workspace", "a.proto File", "b.proto File"]);
 }
