@@ -15,17 +15,8 @@ use crate::process;
 
 const PATIENCE: Duration = Duration::from_secs(60);
 
-const DEPENDENT: &str = r#"fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let grammar = ascribe::Grammar::load("../language/grammar.ag")?;
-    let mut workspace = ascribe::Workspace::new(&grammar);
-    let document = workspace.open("a.starter", "let a = 1 + 2;")?;
-    workspace.edit(document, 12..13, "41")?;
-    let snapshot = workspace.snapshot();
-    let values = snapshot.value(snapshot.root(document)?, &grammar.attribute("values")?, &[])?;
-    println!("{}", snapshot.json(&values)?);
-    Ok(())
-}
-"#;
+/// It has no features of `ascribe`, and aborts at a panic.
+const DEPENDENT: &str = include_str!("package/dependent.rs");
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -64,13 +55,13 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
         Source {
             name: "packages",
             install: vec!["--path".into(), command.display().to_string()],
-            dependency: json!(env!("CARGO_PKG_VERSION")).to_string(),
+            dependency: format!("version = {}", json!(env!("CARGO_PKG_VERSION"))),
             // The unpacked packages stand in for the registry.
             config: format!("[patch.crates-io]\n{}", patches.collect::<String>()),
         },
         Source {
             name: "git",
-            dependency: format!("{{ git = {} }}", json!(url)),
+            dependency: format!("git = {}", json!(url)),
             install: vec!["--git".into(), url, "ascribe-cli".into()],
             config: String::new(),
         },
@@ -78,7 +69,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     for source in &sources {
         try_source(scratch, source).with_context(|| format!("with Ascribe from {}", source.name))?;
         println!(
-            "from {}: `new`, `check`, `test` and `explore` run, and so does a dependent crate",
+            "from {}: `new`, `check`, `test`, `explore` and `bundle` run, and so does a dependent crate",
             source.name
         );
     }
@@ -141,8 +132,22 @@ fn try_source(scratch: &Path, source: &Source) -> Result<()> {
     ensure!(status.code() == Some(1), "`check` of a wrong file ended with {status}");
     explore(ascribe("explore language/grammar.ag language/samples/room.starter"))?;
 
-    let manifest = "[package]\nname = \"dependent\"\nedition = \"2024\"\n\n[dependencies]\nascribe";
-    fs::write(dependent.join("Cargo.toml"), format!("{manifest} = {}\n", source.dependency))?;
+    process::run(&mut ascribe("bundle language/grammar.ag -o starter"))?;
+    process::run(&mut ascribe("bundle language/grammar.ag --vsix -o starter.vsix"))?;
+    let status = Command::new(home.join("starter"))
+        .args(["check", "wrong.starter"])
+        .current_dir(&home)
+        .output()?
+        .status;
+    ensure!(status.code() == Some(1), "the bundle's `check` of a wrong file ended with {status}");
+
+    let requirement = format!("ascribe = {{ {}, default-features = false }}", source.dependency);
+    let manifest =
+        format!("[package]\nname = \"dependent\"\nedition = \"2024\"\n[dependencies]\n{requirement}\n");
+    fs::write(
+        dependent.join("Cargo.toml"),
+        manifest + "serde_json = \"1\"\n[profile.dev]\npanic = \"abort\"\n",
+    )?;
     fs::write(dependent.join("src/main.rs"), DEPENDENT)?;
     let printed = process::read(cargo(&dependent, "run").arg("--quiet"))?;
     ensure!(printed.contains("42"), "the dependent crate printed {printed:?} as the value of 1 + 41");

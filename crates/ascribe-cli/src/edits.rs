@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use ascribe::decode::unify_line_ends;
-use serde_json::{Value, json};
+use ascribe_json::object;
+use serde_json::Value;
 
 /// Replaces a range of UTF-8 bytes.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -104,7 +105,7 @@ pub(crate) fn parse_stream(name: &str, stream: &str) -> Result<Vec<(usize, Optio
 }
 
 pub(crate) fn write_stream(edits: &[Edit]) -> String {
-    let line = |edit: &Edit| json!({"start": edit.range.start, "end": edit.range.end, "text": edit.text});
+    let line = |edit: &Edit| object! {"start": edit.range.start, "end": edit.range.end, "text": edit.text};
     edits.iter().map(|edit| format!("{}\n", line(edit))).collect()
 }
 

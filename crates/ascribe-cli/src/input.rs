@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Context, Result};
 use ascribe::decode::{Decoded, Encoding, decode, unify_line_ends};
-use ascribe::{Grammar, Position, Text};
+use ascribe::{Grammar, Loader, Position, Text};
 
 /// The most that is read of one file.
 const FILE_BYTES: u64 = 256 << 20;
@@ -47,12 +47,9 @@ impl GrammarArgs {
         GrammarArgs { grammar: grammar.to_owned(), ..GrammarArgs::default() }
     }
 
-    pub(crate) fn loader(&self) -> ascribe::Loader {
-        Grammar::loader()
-            .contracts(self.contracts)
-            .early_checks(self.early_checks)
-            .guided(self.guided)
-            .allow_missing_functions(true)
+    pub(crate) fn loader(&self) -> Loader {
+        let own = crate::program::current().loader.clone().allow_missing_functions(true);
+        with_options(own, [self.contracts, self.early_checks, self.guided])
     }
 
     /// The error of a grammar that does not load is an [`ascribe::GrammarError`].
@@ -71,12 +68,25 @@ impl GrammarArgs {
     }
 }
 
-/// A loader that finds the grammar at this path, which may be standard input.
-pub(crate) fn loader_for(grammar: &Path) -> Result<ascribe::Loader> {
-    if is_stdin(grammar) {
-        return Ok(Grammar::loader().source("-", &Reader::default().read(grammar)?.text()));
+/// Turns on those of contracts, early checks and guided parsing that are asked for, and leaves the others.
+pub(crate) fn with_options(mut loader: Loader, wanted: [bool; 3]) -> Loader {
+    for (option, is_wanted) in
+        [Loader::contracts, Loader::early_checks, Loader::guided].into_iter().zip(wanted)
+    {
+        if is_wanted {
+            loader = option(loader, true);
+        }
     }
-    Ok(Grammar::loader())
+    loader
+}
+
+/// A loader that finds the grammar at this path, which may be standard input.
+pub(crate) fn loader_for(grammar: &Path) -> Result<Loader> {
+    let loader = crate::program::current().loader.clone();
+    if is_stdin(grammar) {
+        return Ok(loader.source("-", &Reader::default().read(grammar)?.text()));
+    }
+    Ok(loader)
 }
 
 /// How documents are read.

@@ -69,7 +69,15 @@ impl OutputFile {
 
 /// Replaces a file in one step, keeping its permissions and any symbolic link that leads to it.
 pub(crate) fn write_whole(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
-    let contents = contents.as_ref();
+    replace(path, contents.as_ref(), None)
+}
+
+/// The same for a file that can be run.
+pub(crate) fn write_program(path: &Path, contents: &[u8]) -> Result<()> {
+    replace(path, contents, Some(std::env::current_exe()?.metadata()?.permissions()))
+}
+
+fn replace(path: &Path, contents: &[u8], permissions: Option<fs::Permissions>) -> Result<()> {
     let write = || -> io::Result<()> {
         let old = fs::metadata(path).ok();
         if old.as_ref().is_some_and(|old| !old.is_file()) {
@@ -80,8 +88,8 @@ pub(crate) fn write_whole(path: &Path, contents: impl AsRef<[u8]>) -> Result<()>
         let folder = target.parent().unwrap_or(&target);
         let mut file = tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))?;
         file.write_all(contents)?;
-        if let Some(old) = old {
-            file.as_file().set_permissions(old.permissions())?;
+        if let Some(permissions) = permissions.or(old.map(|it| it.permissions())) {
+            file.as_file().set_permissions(permissions)?;
         }
         file.as_file().sync_all()?;
         file.persist(target)?;

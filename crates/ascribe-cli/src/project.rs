@@ -28,7 +28,10 @@ impl GrammarArgs {
     pub(crate) fn settings(&self) -> Result<Settings> {
         let file = ProjectFile::locate(Path::new("")).map(|path| ProjectFile::read(&path));
         let file = file.transpose().map_err(|message| anyhow!(message))?.filter(|it| it.names(&self.grammar));
-        Ok(file.map(|it| it.settings).unwrap_or_default().with(&self.own_settings()))
+        let here = Vec::from_iter(crate::program::current().grammar.as_ref().map(|_| PathBuf::from(".")));
+        Ok(file
+            .map_or(Settings { sources: here, ..Settings::default() }, |it| it.settings)
+            .with(&self.own_settings()))
     }
 
     pub(crate) fn project(&self, reader: &Reader) -> Result<Project> {

@@ -6,7 +6,7 @@ use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet}
 use ascribe::{
     Diagnostic, Document, Edit, Error, Fix, GrammarError, Problem, Severity, Snapshot, Source, Text,
 };
-use serde_json::json;
+use ascribe_json::{Json, object};
 
 use crate::output::{Format, log, printable};
 
@@ -94,7 +94,7 @@ impl Report {
     pub(crate) fn json(&self) -> String {
         let Place { file, text, range } = &self.place;
         let (start, end) = (text.position(range.start), text.position(range.end));
-        let mut object = json!({
+        let mut object = object! {
             "file": file,
             "line": start.line,
             "column": start.column,
@@ -103,17 +103,18 @@ impl Report {
             "severity": self.severity.name(),
             "code": self.code,
             "message": self.message,
-        });
+        };
         let edit = |it: &Edit| {
             let (start, end) = (text.position(it.range.start), text.position(it.range.end));
-            json!({ "line": start.line, "column": start.column, "end_line": end.line, "end_column": end.column, "text": it.text })
+            object! { "line": start.line, "column": start.column, "end_line": end.line, "end_column": end.column, "text": it.text }
         };
-        let fix = |it: &Fix| json!({ "title": it.title, "edits": Vec::from_iter(it.edits.iter().map(edit)) });
+        let fix =
+            |it: &Fix| object! { "title": it.title, "edits": Vec::from_iter(it.edits.iter().map(edit)) };
         if !self.tags.is_empty() {
-            object["tags"] = json!(self.tags);
+            object.add("tags", &self.tags);
         }
         if !self.fixes.is_empty() {
-            object["fixes"] = self.fixes.iter().map(fix).collect();
+            object.add("fixes", &Json::from_iter(self.fixes.iter().map(fix)));
         }
         object.to_string()
     }
@@ -216,8 +217,8 @@ impl Printer {
 /// A line of `eval --format json`, from the JSON of the value.
 pub(crate) fn value_line(file: &str, value: &Result<String, impl ToString>) -> String {
     match value {
-        Ok(value) => format!(r#"{{"file":{},"value":{value}}}"#, json!(file)),
-        Err(error) => json!({"file": file, "error": error.to_string()}).to_string(),
+        Ok(value) => format!(r#"{{"file":{},"value":{value}}}"#, Json::of(&file)),
+        Err(error) => object! {"file": file, "error": error.to_string()}.to_string(),
     }
 }
 

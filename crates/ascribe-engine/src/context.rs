@@ -57,9 +57,6 @@ impl Job {
     }
 }
 
-/// The payload with which a question that has been stopped is unwound.
-pub(crate) struct Unwind;
-
 /// Names a read of an instance, for [`Context::narrow`].
 pub type ReadMark = usize;
 
@@ -73,8 +70,8 @@ struct Recent<'a> {
 
 /// The reads of one execution, or of a question outside any.
 ///
-/// An execution may be given up at any read, which then gives [`Fault::Abandoned`].
-/// Its result is not looked at. A question outside any execution is unwound instead.
+/// Either may be given up at any read. That and all later reads then give [`Fault::Abandoned`], and its result is not
+/// looked at. Nothing is unwound, so this works with `panic = "abort"` too.
 pub struct Context<'a> {
     database: &'a Database,
     world: &'a World,
@@ -132,6 +129,11 @@ impl<'a> Context<'a> {
     #[inline]
     pub fn forest(&self) -> &'a Forest {
         &self.world.forest
+    }
+
+    /// Whether a read has failed for that reason. Nothing that was worked out since may be kept.
+    pub fn is_abandoned(&self) -> bool {
+        self.is_abandoned
     }
 
     /// Works on the locked graph, unless the execution has been given up.
@@ -321,7 +323,7 @@ impl<'a> Context<'a> {
     /// The value of an instance, which [`Context::outdated`] reports from now on unless the engine is frozen.
     pub fn watch(&mut self, key: Key) -> Outcome {
         let outcome = self.fetch(key.clone());
-        if self.is_frozen() {
+        if self.is_frozen() || self.is_abandoned {
             return outcome;
         }
         let mut graph = self.world.graph.lock();

@@ -9,10 +9,15 @@
 //! *spare* query, whose input has been set since it last ran, and its old one is *retired*. The next change
 //! sets the inputs of the retired queries, which makes them spare. Salsa frees nothing, and this is also how
 //! its memory is used again.
+//!
+//! Salsa lets a thread use one database at a time, and has no way to put that aside for whichever comes next. So where
+//! rules call the host, ours is attached only while salsa itself runs: the job is performed first, and its query then
+//! takes the result (`the_host_may_use_salsa_around_and_within_a_question`).
 
 use crate::context::{Job, Run};
 use crate::engine::Question;
 use crate::stored::Stored;
+use ascribe_value::Outcome;
 use salsa::Setter;
 use std::cell::{Cell, OnceCell};
 use std::sync::Arc;
@@ -28,6 +33,9 @@ pub(crate) struct Database {
     /// What the next query to run on this handle is to compute, and then what it read.
     job: Cell<Option<Job>>,
     run: Cell<Option<Run>>,
+    /// In place of a job, its result.
+    outcome: Cell<Option<Outcome>>,
+    calls_host: bool,
 }
 
 #[salsa::db]
@@ -55,9 +63,12 @@ pub(crate) struct Query {
 fn evaluate(handle: &dyn Handle, query: Query) -> Stored {
     query.tick(handle);
     let database = handle.database();
+    if let Some(outcome) = database.outcome.take() {
+        return Stored::new(outcome);
+    }
     let job = database.job.take().expect("only a spare query runs");
     let inner = database.inner.get_or_init(|| Box::new(database.handle(database.question.clone())));
-    let (outcome, run) = inner.attach(|| job.perform(inner));
+    let (outcome, run) = salsa::attach_allow_change(&**inner, || job.perform(inner));
     database.run.set(Some(run));
     Stored::new(outcome)
 }
@@ -68,7 +79,9 @@ impl Database {
     }
 
     fn over(storage: salsa::Storage<Database>, question: Option<Arc<Question>>) -> Database {
-        Database { storage, question, inner: OnceCell::new(), job: Cell::new(None), run: Cell::new(None) }
+        let calls_host = question.as_ref().is_some_and(|it| it.world.rules.calls_host());
+        let (inner, job, run, outcome) = Default::default();
+        Database { storage, question, inner, job, run, outcome, calls_host }
     }
 
     pub(crate) fn handle(&self, question: Option<Arc<Question>>) -> Database {
@@ -80,20 +93,29 @@ impl Database {
         self.question.as_ref().expect("queries run only within a question")
     }
 
-    /// Makes this the handle that the thread's queries run on.
-    pub(crate) fn attach<T>(&self, within: impl FnOnce() -> T) -> T {
-        salsa::attach_allow_change(self, within)
+    /// Runs a whole question, on this handle.
+    pub(crate) fn ask<T>(&self, question: impl FnOnce() -> T) -> T {
+        if self.calls_host { question() } else { salsa::attach_allow_change(self, question) }
     }
 
     /// The value of a query that has run and is not spare.
     #[inline]
     pub(crate) fn memo(&self, query: Query) -> &Stored {
-        evaluate(self, query)
+        if self.calls_host {
+            salsa::attach_allow_change(self, || evaluate(self, query))
+        } else {
+            evaluate(self, query)
+        }
     }
 
     /// Runs a job as the spare query, or else as a new one.
     pub(crate) fn execute(&self, spare: Option<Query>, job: Job) -> (Query, &Stored, Run) {
         let query = spare.unwrap_or_else(|| Query::new(self, ()));
+        if self.calls_host {
+            let (outcome, run) = job.perform(self);
+            self.outcome.set(Some(outcome));
+            return (query, self.memo(query), run);
+        }
         self.job.set(Some(job));
         let outcome = evaluate(self, query);
         (query, outcome, self.run.take().expect("a spare query runs"))

@@ -1,6 +1,5 @@
 //! The owner that applies changes, and the views that ask questions from any thread.
 
-use crate::context::Unwind;
 use crate::database::Database;
 use crate::frozen::Frozen;
 use crate::graph::{Graph, Stop, TaskId};
@@ -299,28 +298,30 @@ impl<R: Rules> View<R> {
             frozen.map_or_else(|| Context::new(&database), |it| Context::of_frozen(&database, it, is_shared));
         let result = catch_unwind(AssertUnwindSafe(|| {
             if contested.is_some_and(|instance| Updater::new(&database).wait_for(instance).is_err()) {
-                std::panic::resume_unwind(Box::new(Unwind));
+                return None;
             }
             let ask = || question(&mut context, downcast(&state.world));
-            stacker::maybe_grow(512 << 10, 8 << 20, || database.attach(ask))
+            Some(stacker::maybe_grow(512 << 10, 8 << 20, || database.ask(ask)))
         }));
+        let result = if context.is_abandoned() { Ok(None) } else { result };
         frozen.inspect(|frozen| _ = frozen.executed.fetch_add(context.executed, Relaxed));
         let is_cancelled = database.question().is_cancelled();
         drop(context);
         drop(database);
         let stop = state.world.graph.lock().end_task(task);
-        result.map_err(|payload| match stop {
-            _ if frozen.is_some() && is_cancelled => Stop::Halt(Halt::Cancelled),
-            _ if let Some(frozen) = frozen => {
+        match (result, frozen, stop) {
+            (Ok(Some(answer)), ..) => Ok(answer),
+            (_, Some(_), _) if is_cancelled => Err(Stop::Halt(Halt::Cancelled)),
+            (_, Some(frozen), _) => {
                 frozen.is_thawed.store(true, Relaxed);
-                Stop::Thawed
+                Err(Stop::Thawed)
             }
-            Some(stop) if payload.is::<Unwind>() => stop,
-            _ => {
+            (Ok(None), None, stop) => Err(stop.expect("a question is given up only for a reason")),
+            (Err(payload), None, _) => {
                 let message = payload.downcast_ref::<String>().map(String::as_str);
                 let message = message.or(payload.downcast_ref::<&str>().copied());
-                Stop::Halt(Halt::Panicked(message.unwrap_or("no message").to_owned()))
+                Err(Stop::Halt(Halt::Panicked(message.unwrap_or("no message").to_owned())))
             }
-        })
+        }
     }
 }

@@ -71,6 +71,11 @@ pub trait Rules: Any + Send + Sync {
     /// Must depend only on the key and on what it reads through the context.
     fn execute(&self, context: &mut Context<'_>, key: &Key) -> Outcome;
 
+    /// Whether executions run code of the host, which may use salsa itself.
+    fn calls_host(&self) -> bool {
+        true
+    }
+
     /// A hint that the instances of a rule read only those of rules with lower strata, or of the same.
     fn stratum(&self, _rule: u32) -> usize {
         0

@@ -120,7 +120,7 @@ impl Session {
         let focus = derivation.steps.iter().position(|step| is_focus(&step.instance)).unwrap_or(0);
         let mut steps = Vec::new();
         for step in &derivation.steps {
-            let (mut json, instance) = (step.json(), step.instance.as_ref());
+            let (mut json, instance) = (json!(step.json()), step.instance.as_ref());
             json["id"] = json!(instance.map(|it| self.instances.number(it)));
             json["node"] = json!(instance.map(|it| self.nodes.number(&it.node())));
             json["ran"] = json!(instance.is_some_and(|it| self.ran.has(snapshot, it)));

@@ -3,7 +3,7 @@
 use crate::Derivation;
 use crate::derivation::{Step, file_and_line, origin_name};
 use ascribe::explain::Origin;
-use serde_json::{Value as Json, json};
+use ascribe_json::{Json, object};
 use std::fmt::{self, Display, Formatter};
 use std::path::Path;
 
@@ -18,9 +18,9 @@ impl Step {
     pub(crate) fn json(&self) -> Json {
         let equations = self.equations.iter().map(|equation| {
             let (file, line) = file_and_line(equation);
-            json!({"text": equation.text, "file": file, "line": line, "origin": origin_name(equation)})
+            object! {"text": equation.text, "file": file, "line": line, "origin": origin_name(equation)}
         });
-        json!({
+        object! {
             "name": self.name,
             "kind": self.kind,
             "place": self.place,
@@ -30,7 +30,7 @@ impl Step {
             "copies": self.copies,
             "reads": self.reads,
             "more": self.more,
-        })
+        }
     }
 
     fn heading(&self) -> String {

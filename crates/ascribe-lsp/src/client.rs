@@ -76,9 +76,9 @@ impl Client {
     }
 
     /// The result of `initialize`. It does not depend on the grammar, which may change.
-    pub(crate) fn offer(&self) -> Value {
+    pub(crate) fn offer(&self, [name, version]: &[String; 2]) -> Value {
         let mut offer = json!({
-            "serverInfo": { "name": "ascribe", "version": env!("CARGO_PKG_VERSION") },
+            "serverInfo": { "name": name, "version": version },
             "capabilities": {
                 "positionEncoding": self.encoding.name(),
                 "textDocumentSync": { "openClose": true, "change": 2, "save": { "includeText": false } },

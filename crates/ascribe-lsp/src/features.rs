@@ -6,18 +6,44 @@ mod names;
 mod outline;
 mod writing;
 
+use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::Arc;
 
+use ascribe::{Document, Error, Snapshot};
 use lsp_types::DocumentDiagnosticParams;
 use serde_json::{Value, from_value, to_string};
 
 use crate::failure::Failure;
-use crate::view::View;
+use crate::view::{Subject, View};
 
 /// From parameters to a result in JSON.
-pub(crate) type Handler = fn(&View, Value) -> Result<String, Failure>;
+pub(crate) type Handler = Arc<dyn Fn(&View, Value) -> Result<String, Failure> + Send + Sync>;
 
-pub(crate) fn handler(method: &str) -> Option<Handler> {
+type OwnHandler = fn(&View, Value) -> Result<String, Failure>;
+type HostHandler = Arc<dyn Fn(&Snapshot, Option<Document>, Value) -> Result<Value, Error> + Send + Sync>;
+
+/// The requests that the host answers, by their methods.
+#[derive(Clone, Default)]
+pub struct HostRequests(HashMap<String, HostHandler>);
+
+impl HostRequests {
+    pub fn insert(&mut self, method: &str, answer: HostHandler) {
+        self.0.insert(method.to_owned(), answer);
+    }
+}
+
+pub(crate) fn handler(method: &str, host: &HostRequests) -> Option<Handler> {
+    let Some(answer) = host.0.get(method).cloned() else { return Some(Arc::new(own_handler(method)?)) };
+    Some(Arc::new(move |view, params| {
+        let snapshot =
+            view.snapshot.as_ref().ok_or_else(|| Error::Invalid("the grammar does not load".into()))?;
+        let document = if let Subject::Document(_, document) = view.subject { Some(document) } else { None };
+        Ok(answer(snapshot, document, params)?.to_string())
+    }))
+}
+
+fn own_handler(method: &str) -> Option<OwnHandler> {
     macro_rules! typed {
         ($feature:path) => {
             |view, params| Ok(to_string(&$feature(view, from_value(params)?)?)?)

@@ -231,9 +231,7 @@ impl Files {
             self.documents.insert(key.to_owned(), document);
             return Ok(Some(document));
         };
-        if workspace.text(document)?.to_string() != text {
-            workspace.set_text(document, text)?;
-        }
+        workspace.set_text(document, text)?;
         workspace.set_role(document, role).map(|()| Some(document))
     }
 

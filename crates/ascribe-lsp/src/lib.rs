@@ -29,19 +29,28 @@ use std::path::Path;
 use ascribe::{GrammarError, Loader};
 use ascribe_project::{Settings, Watcher};
 
+pub use features::HostRequests;
+
 /// What the command line says beside the grammar.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Options {
     /// They count on top of those of the project file.
     pub settings: Settings,
     /// The bytes of memory, and the number of files, at which no more of the project is taken in.
     pub memory: Option<u64>,
     pub files: usize,
+    /// That of the program, and its version.
+    pub name: [String; 2],
+    /// Whether the grammar is part of the program, and so none of the user's business.
+    pub is_built_in: bool,
+    pub requests: HostRequests,
 }
 
 impl Default for Options {
     fn default() -> Options {
-        Options { settings: Settings::default(), memory: None, files: 250_000 }
+        let (name, (settings, memory, is_built_in, requests)) =
+            (["ascribe", env!("CARGO_PKG_VERSION")].map(String::from), Default::default());
+        Options { settings, memory, files: 250_000, name, is_built_in, requests }
     }
 }
 
@@ -74,7 +83,7 @@ pub fn serve(
     let disk = sender.clone();
     let files =
         files::Files::new(&options, Watcher::new(move |paths| _ = disk.send(server::Event::Disk(paths))));
-    let project = project::Project::new(options.settings);
+    let project = project::Project::new(options.settings.clone());
     std::thread::Builder::new().name("reader".into()).spawn(move || {
         let mut input = BufReader::new(input);
         while let Some(message) = transport::read(&mut input) {
@@ -84,5 +93,5 @@ pub fn serve(
         }
         _ = sender.send(server::Event::Closed);
     })?;
-    server::Server::new(grammar, project, files, transport::Output::new(output), pool, events).run()
+    server::Server::new(options, grammar, project, files, transport::Output::new(output), pool, events).run()
 }

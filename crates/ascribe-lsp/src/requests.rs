@@ -74,7 +74,7 @@ impl Requests {
 
 impl Server {
     pub(crate) fn accept(&mut self, request: Request) {
-        let Some(handler) = features::handler(&request.method) else {
+        let Some(handler) = features::handler(&request.method, &self.options.requests) else {
             let failure = Failure::new(ErrorCode::MethodNotFound, format!("no method `{}`", request.method));
             return self.output.respond(Some(&request.id), Err(failure));
         };
@@ -106,7 +106,7 @@ impl Server {
 
     fn start(&mut self, ticket: u64) {
         let Pending { request, handler, key, .. } = &self.requests.pending[&ticket];
-        let (handler, params, key) = (*handler, request.params.clone(), key.clone());
+        let (handler, params, key) = (handler.clone(), request.params.clone(), key.clone());
         let (spans, is_rename) = (self.files.spans_documents(), request.method == RENAME);
         let gives_edits = is_rename || request.method == CODE_ACTION;
         let is_search =

@@ -10,7 +10,6 @@ use crossbeam_channel::Receiver;
 use lsp_server::{ErrorCode, Request};
 use serde_json::Value;
 
-use crate::Ending;
 use crate::client::{self, Client};
 use crate::diagnostics::{Checked, Publisher};
 use crate::failure::Failure;
@@ -23,6 +22,7 @@ use crate::requests::{Answer, Requests};
 use crate::transport::{Incoming, Output};
 use crate::uri::{is_grammar, key_of_path};
 use crate::view::{Draft, Subject, View};
+use crate::{Ending, Options};
 
 /// How often an idle server looks at the grammar on disk, and at the project if that cannot be watched.
 const POLL: Duration = Duration::from_secs(1);
@@ -47,6 +47,7 @@ enum Phase {
 }
 
 pub(crate) struct Server {
+    pub(crate) options: Options,
     pub(crate) client: Client,
     pub(crate) grammar: Served,
     pub(crate) project: Project,
@@ -68,6 +69,7 @@ pub(crate) struct Server {
 
 impl Server {
     pub(crate) fn new(
+        options: Options,
         grammar: Served,
         project: Project,
         files: Files,
@@ -76,6 +78,7 @@ impl Server {
         events: Receiver<Event>,
     ) -> Server {
         Server {
+            options,
             client: Client::default(),
             grammar,
             project,
@@ -206,7 +209,7 @@ impl Server {
         self.adopt_project();
         self.adopt_grammar();
         self.files.needs_refresh = false;
-        Ok(self.client.offer().to_string())
+        Ok(self.client.offer(&self.options.name).to_string())
     }
 
     fn finish_requests(&mut self) {
@@ -238,7 +241,8 @@ impl Server {
             .extend(problem.map(|it| format!("The project file is ignored as it is now: {it}")));
         let other = self.project.file.as_ref().and_then(|file| {
             self.files.intake.watcher.watch_for(&file.path);
-            Some(key_of_path(&file.grammar)).filter(|_| !file.names(Path::new(&self.grammar.key)))
+            let is_other = !self.options.is_built_in && !file.names(Path::new(&self.grammar.key));
+            file.grammar.as_deref().filter(|_| is_other).map(key_of_path)
         });
         self.adopt_settings();
         if let Some(key) = other {
@@ -257,7 +261,7 @@ impl Server {
     }
 
     fn adopt_grammar(&mut self) {
-        self.files.dirty.extend(self.grammar.files().cloned());
+        self.files.dirty.extend(self.grammar.files().filter(|_| !self.options.is_built_in).cloned());
         let complaint = self.grammar.complaint();
         if complaint != self.complaint {
             self.files.warnings.extend(complaint.clone());

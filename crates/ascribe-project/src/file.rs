@@ -13,7 +13,7 @@ pub const FILE_NAME: &str = "ascribe.toml";
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Written {
-    grammar: PathBuf,
+    grammar: Option<PathBuf>,
     sources: Option<Vec<PathBuf>>,
     #[serde(default)]
     libraries: Vec<PathBuf>,
@@ -27,7 +27,7 @@ struct Written {
 #[derive(Clone, Debug, PartialEq)]
 pub struct ProjectFile {
     pub path: PathBuf,
-    pub grammar: PathBuf,
+    pub grammar: Option<PathBuf>,
     pub settings: Settings,
 }
 
@@ -65,12 +65,20 @@ impl ProjectFile {
             inputs,
             ignored: written.ignore,
         };
-        Ok(ProjectFile { path: path.to_owned(), grammar: folder.join(written.grammar), settings })
+        Ok(ProjectFile {
+            path: path.to_owned(),
+            grammar: written.grammar.map(|it| folder.join(it)),
+            settings,
+        })
     }
 
-    /// Whether it is the project of this grammar.
+    /// Whether it is the project of this grammar, as it is of any if it names none. A grammar that is built into a
+    /// program lies below that file, and goes by its file name.
     pub fn names(&self, grammar: &Path) -> bool {
         let real = |path: &Path| path.canonicalize().unwrap_or_else(|_| absolute(path));
-        real(&self.grammar) == real(grammar)
+        let is_built_in = grammar.ancestors().skip(1).any(Path::is_file);
+        self.grammar.as_ref().is_none_or(|own| {
+            real(own) == real(grammar) || (is_built_in && own.file_name() == grammar.file_name())
+        })
     }
 }

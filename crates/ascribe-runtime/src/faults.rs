@@ -3,7 +3,7 @@
 use super::Evaluator;
 use super::routes::Step;
 use super::rule::Rule;
-use crate::Error;
+use crate::{Error, Related};
 use ascribe_engine::{Cycles, Key, Offsets};
 use ascribe_eval::Host;
 use ascribe_grammar::model::AttributeKind;
@@ -71,6 +71,15 @@ impl Evaluator<'_, '_> {
                 (message, keys.filter_map(note).take(LISTED).collect())
             }
         }
+    }
+
+    /// The message of a fault, and its places in documents.
+    pub fn places_of_fault(&mut self, fault: &Fault) -> (String, Vec<Related>) {
+        let (message, notes) = self.explain_fault(fault, &mut KnownCycles::default());
+        let placed = |(place, message)| {
+            self.locate(&place).map(|(document, range)| Related { document, range, message })
+        };
+        (message, notes.into_iter().filter_map(placed).collect())
     }
 
     pub fn error(&mut self, fault: &Fault) -> Error {

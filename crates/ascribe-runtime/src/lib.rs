@@ -25,6 +25,7 @@ mod listing;
 mod lists;
 mod loops;
 mod names;
+mod outdated;
 mod per_subtree;
 mod places;
 mod plan;
@@ -44,7 +45,7 @@ pub use error::{Error, halted};
 pub use fixes::{Edit, Fix};
 pub use plan::Plan;
 pub use suppression::NEVER_SUPPRESSED;
-pub use text::{Position, Text};
+pub use text::{Position, Text, Utf16Position};
 
 use ascribe_engine::{Context, Forest, Key, Rules};
 use ascribe_eval::Program;
@@ -66,6 +67,8 @@ pub struct Language {
     pub syntax: Syntax,
     pub plan: Plan,
     pub guided: Option<GuidedParser>,
+    /// Whether the host has supplied a function.
+    pub calls_host: bool,
 }
 
 impl Language {
@@ -114,6 +117,10 @@ impl Rules for Runtime {
         evaluator.execute(key)
     }
 
+    fn calls_host(&self) -> bool {
+        self.language.calls_host
+    }
+
     fn stratum(&self, rule: u32) -> usize {
         Rule::of(rule).stratum(&self.language)
     }
@@ -151,7 +158,7 @@ impl Rules for Runtime {
 pub struct Evaluator<'a, 'c> {
     pub runtime: &'a Runtime,
     context: &'a mut Context<'c>,
-    forest: &'c Forest,
+    pub forest: &'c Forest,
     program: &'a Program,
     plan: &'a Plan,
     /// The subject of the running instance.

@@ -7,6 +7,7 @@ use crate::aggregate::difference;
 use crate::documents::{Open, Role};
 use crate::faults::KnownCycles;
 use crate::findings::NodeFinding;
+use crate::outdated::Outdated;
 use crate::plan::CHECKS;
 use crate::rule::{Aggregate, Rule};
 use crate::suppression::Directives;
@@ -14,9 +15,9 @@ use crate::{Diagnostic, Diagnostics, Error, Evaluator, Related, severity_of};
 use ascribe_engine::{DocumentId, Halt, Offsets};
 use ascribe_eval::Finding;
 use ascribe_value::{Fault, NodeRef, Value};
+use parking_lot::MutexGuard;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
-use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -26,7 +27,7 @@ const FEW: usize = 16;
 #[derive(Default)]
 pub(super) struct Listings {
     by_document: FxHashMap<DocumentId, Listing>,
-    outdated: BTreeSet<DocumentId>,
+    outdated: Outdated,
     /// By document, those others whose diagnostics have shown a place in it since it last changed.
     showing: FxHashMap<DocumentId, FxHashSet<DocumentId>>,
     /// The documents whose diagnostics show cycles, which may run through any other.
@@ -143,10 +144,10 @@ fn remove<T>(items: &mut Vec<T>, going: &[usize]) {
 impl Listings {
     /// Says that a document has been opened, renamed, edited or closed, or that something else has changed.
     pub(super) fn changed(&mut self, document: Option<DocumentId>) {
-        self.outdated.extend(document);
-        self.outdated.extend(document.and_then(|it| self.showing.remove(&it)).into_iter().flatten());
-        self.outdated.extend(&self.far_reaching);
-        self.outdated.extend(self.unwatched.drain());
+        self.outdated.add(document);
+        self.outdated.add(document.and_then(|it| self.showing.remove(&it)).into_iter().flatten());
+        self.outdated.add(self.far_reaching.iter().copied());
+        self.outdated.add(self.unwatched.drain());
     }
 
     /// `touched` are the nodes that have not just moved.
@@ -190,25 +191,38 @@ impl Listings {
     }
 
     pub(super) fn outdate_all(&mut self) {
-        self.outdated.extend(self.by_document.keys());
+        self.outdated.add(self.by_document.keys().copied());
     }
 
     pub(super) fn closed(&mut self, document: DocumentId) {
         self.by_document.remove(&document);
         self.far_reaching.remove(&document);
         self.unwatched.remove(&document);
-        self.outdated.remove(&document);
+        self.outdated.close(document);
     }
 }
 
-impl Evaluator<'_, '_> {
-    pub fn outdated_documents(&mut self) -> Vec<DocumentId> {
-        let listings = &mut *self.runtime.listings.lock();
+impl<'a> Evaluator<'a, '_> {
+    /// The listings, with all that is outdated marked as such.
+    fn marked_listings(&mut self) -> MutexGuard<'a, Listings> {
+        let mut listings = self.runtime.listings.lock();
         let roots = self.context.outdated().into_iter().map(|key| key.subject);
-        listings.outdated.extend(roots.filter_map(|root| self.forest.document_of(root)));
+        let documents = roots.filter_map(|root| self.forest.document_of(root));
+        listings.outdated.add(documents);
+        listings
+    }
+
+    /// The time now, whether a document has been closed since an earlier time, and the documents whose diagnostics
+    /// may have changed since.
+    pub fn disturbed_since(&mut self, time: u64) -> (u64, bool, Vec<DocumentId>) {
+        self.marked_listings().outdated.since(time)
+    }
+
+    pub fn outdated_documents(&mut self) -> Vec<DocumentId> {
+        let mut listings = self.marked_listings();
         let is_reported = |open: &Open| open.role != Role::Library;
-        listings.outdated.retain(|&it| self.runtime.documents.get(it).is_ok_and(is_reported));
-        listings.outdated.iter().copied().collect()
+        listings.outdated.pending.retain(|&it| self.runtime.documents.get(it).is_ok_and(is_reported));
+        listings.outdated.pending.iter().copied().collect()
     }
 
     pub fn syntax_errors(&self, document: DocumentId) -> Result<Vec<Diagnostic>, Error> {
@@ -227,7 +241,7 @@ impl Evaluator<'_, '_> {
     /// The diagnostics, for one who will not publish them. If they have changed, the document stays outdated.
     pub fn peek_at_diagnostics(&mut self, document: DocumentId) -> Result<Diagnostics, Error> {
         // It counts as outdated all the while, since another thread may ask.
-        let was_outdated = !self.runtime.listings.lock().outdated.insert(document);
+        let was_outdated = !self.runtime.listings.lock().outdated.pending.insert(document);
         self.list(document, |has_changed| was_outdated || has_changed)
     }
 
@@ -252,7 +266,7 @@ impl Evaluator<'_, '_> {
         listings.unwatched.extend(Some(document).filter(|_| self.context.is_frozen()));
         let listing = listings.by_document.entry(document).or_default();
 
-        // Following a cycle may be unwound at any point, so the listing changes only when that is over.
+        // Following a cycle may be given up at any point, so the listing changes only when that is over.
         let difference = difference(&listing.bundle, &bundle);
         let removed: FxHashSet<usize> = difference.removed.iter().map(|it| it.address()).collect();
         let is_removed = |source: &Source| !removed.is_empty() && removed.contains(&source.bundle);
@@ -286,6 +300,9 @@ impl Evaluator<'_, '_> {
             loose.chain(listing.silent.iter().cloned()).filter(|source| !is_removed(source)).chain(new);
         let mut added: Vec<_> =
             sources.filter_map(|it| self.entry(document, it, &mut offsets, &mut cycles)).collect();
+        if self.context.is_abandoned() {
+            return Err(Error::Cancelled);
+        }
         let syntax = &self.runtime.language.syntax;
         let is_silent = |(_, it): &mut (Entry, Diagnostic)| {
             it.code() != "evaluation" && syntax.is_made_up(parse, &it.range)
@@ -312,8 +329,11 @@ impl Evaluator<'_, '_> {
         listing.bundle = bundle;
 
         let diagnostics = listing.checked()?;
+        if has_changed {
+            listings.outdated.note(document);
+        }
         if !stays_outdated(has_changed) {
-            listings.outdated.remove(&document);
+            listings.outdated.pending.remove(&document);
         }
         Ok(self.runtime.without_suppressed(diagnostics, parse, &mut listing.directives))
     }

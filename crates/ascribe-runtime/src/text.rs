@@ -6,6 +6,15 @@ use std::ops::Range;
 
 pub use ascribe_syntax::lines::Position;
 
+/// A place as the Language Server Protocol and JavaScript count it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Utf16Position {
+    /// From 0.
+    pub line: usize,
+    /// The UTF-16 code units before it in its line.
+    pub character: usize,
+}
+
 /// A document's text at one moment. It is cheap to clone, and later edits leave it as it is.
 ///
 /// LF, CRLF and CR each end a line. Every conversion takes logarithmic time, and moves a place that
@@ -55,6 +64,20 @@ impl Text {
     /// The byte at a position, or `None` if the text has no such line or the line no such column.
     pub fn offset(&self, position: Position) -> Option<usize> {
         lines::offset(&self.0, position)
+    }
+
+    /// The place of a byte, in UTF-16. One within a line end is the end of its line.
+    pub fn utf16_position(&self, offset: usize) -> Utf16Position {
+        let line = self.position(offset).line;
+        let bytes = self.line(line).unwrap_or_default();
+        let character = self.to_utf16(offset.clamp(bytes.start, bytes.end)) - self.to_utf16(bytes.start);
+        Utf16Position { line: line - 1, character }
+    }
+
+    /// The byte at such a place. One past the end of its line is that end.
+    pub fn utf16_offset(&self, position: Utf16Position) -> usize {
+        let Some(bytes) = self.line(position.line.saturating_add(1)) else { return self.len() };
+        self.offset_of_utf16(self.to_utf16(bytes.start).saturating_add(position.character)).min(bytes.end)
     }
 
     /// How many UTF-16 code units come before a byte.

@@ -1,7 +1,6 @@
 //! After each edit, publishes the diagnostics of just the documents in which they changed.
 
-use ascribe::{Diagnostic, Diagnostics, Document, Error, Grammar, Workspace};
-use std::collections::HashMap;
+use ascribe::{Diagnostic, Error, Feed, Grammar, Workspace};
 
 const GRAMMAR: &str = r#"
     grammar notes;
@@ -19,14 +18,11 @@ const GRAMMAR: &str = r#"
 "#;
 
 /// Gives the lines that it printed.
-fn publish(workspace: &Workspace, shown: &mut HashMap<Document, Diagnostics>) -> Result<Vec<String>, Error> {
+fn publish(workspace: &Workspace, feed: &mut Feed) -> Result<Vec<String>, Error> {
     let (snapshot, mut lines) = (workspace.snapshot(), Vec::new());
-    for document in snapshot.outdated_documents()? {
-        let diagnostics = snapshot.diagnostics(document)?;
-        if shown.insert(document, diagnostics.clone()).unwrap_or_default() != diagnostics {
-            let messages: Vec<_> = diagnostics.iter().map(Diagnostic::message).collect();
-            lines.push(format!("{}: {messages:?}", snapshot.path(document)?));
-        }
+    for (document, diagnostics) in feed.changes(&snapshot)? {
+        let messages: Vec<_> = diagnostics.iter().map(Diagnostic::message).collect();
+        lines.push(format!("{}: {messages:?}", snapshot.path(document)?));
     }
     lines.iter().for_each(|line| println!("{line}"));
     Ok(lines)
@@ -34,16 +30,16 @@ fn publish(workspace: &Workspace, shown: &mut HashMap<Document, Diagnostics>) ->
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut workspace = Workspace::new(&Grammar::loader().load_source("notes.ag", GRAMMAR)?);
-    let mut shown = HashMap::new();
+    let mut feed = Feed::new();
     let recipes = workspace.open("recipes", "@soup boil water")?;
     workspace.open("menu", "monday [recipes soup]")?;
-    assert!(publish(&workspace, &mut shown)?.is_empty());
+    assert!(publish(&workspace, &mut feed)?.is_empty());
 
     workspace.edit(recipes, 1..5, "stew")?;
-    assert_eq!(publish(&workspace, &mut shown)?, [r#"menu: ["recipes has no label soup"]"#]);
+    assert_eq!(publish(&workspace, &mut feed)?, [r#"menu: ["recipes has no label soup"]"#]);
 
     workspace.edit(recipes, 0..0, "@soup ")?;
-    assert_eq!(publish(&workspace, &mut shown)?, ["menu: []"]);
+    assert_eq!(publish(&workspace, &mut feed)?, ["menu: []"]);
     Ok(())
 }
 

@@ -73,7 +73,7 @@ impl Attribute {
     pub fn typed_with<T: Data, A: Arguments>(&self) -> Result<Typed<T, A>, Error> {
         let declared = self.declared();
         let mut host_types = Default::default();
-        let mut fit = Fit { model: self.grammar.model(), host_types: &mut host_types };
+        let mut fit = Fit { model: self.grammar.model(), assumed: Vec::new(), host_types: &mut host_types };
         fit.signature::<A, T>(&declared.name, &declared.parameters, &declared.ty).map_err(Error::Invalid)?;
         Ok(Typed { attribute: self.clone(), types: PhantomData })
     }

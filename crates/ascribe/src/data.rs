@@ -1,14 +1,15 @@
 //! The Rust types that stand for types of the grammar language.
 
-use crate::Node;
+use crate::{BigInt, BigRational, Node};
 use ascribe_grammar::model::{Function, Model, Type, Variable};
-use ascribe_value::{Fault, Outcome, Value as Raw};
+use ascribe_value::{Fault, Outcome, Value as Raw, number};
 use std::any::{TypeId, type_name};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::fmt::Debug;
 use std::sync::Arc;
 
-pub(crate) use sealed::{Convert, ConvertEach, Epoch, Fit};
+pub(crate) use sealed::ConvertEach;
+pub use sealed::{Convert, Epoch, Fit};
 
 mod sealed {
     use super::{HashMap, Model, Raw, Type, TypeId, Variable};
@@ -22,8 +23,11 @@ mod sealed {
         pub(crate) model: &'a Model,
         /// The Rust type that each `extern type` has been seen with.
         pub(crate) host_types: &'a mut HashMap<usize, TypeId>,
+        /// The records and enums that are being compared with Rust types, or have been.
+        pub(crate) assumed: Vec<(TypeId, Type)>,
     }
 
+    #[doc(hidden)]
     pub trait Convert: Sized + 'static {
         fn fits(ty: &Type, fit: &mut Fit<'_>) -> bool;
         fn from_raw(raw: &Raw, epoch: Epoch) -> Option<Self>;
@@ -45,6 +49,8 @@ mod sealed {
 /// | `bool`, `i64`, `String` | `Bool`; `Int` or a range; `Str` |
 /// | `Option<T>`, `Vec<T>`, `BTreeSet<T>`, `BTreeMap<K, V>` | `T?`, `List<T>`, `Set<T>`, `Map<K, V>` |
 /// | A tuple of up to six | A tuple, or a record with those fields in that order |
+/// | [`BigInt`], [`BigRational`] | `Int`; `Rat` |
+/// | A struct or an enum in [`data!`](crate::data!); `Box<T>` | A record or an enum; `T` |
 /// | [`Node`] | Any reference to a node |
 /// | [`Opaque<T>`] | An `extern type` |
 pub trait Data: Convert {}
@@ -117,6 +123,48 @@ macro_rules! scalar {
 scalar!(bool, Type::Bool, Bool);
 scalar!(i64, Type::Int | Type::Range(..), Int);
 scalar!(String, Type::Str, Str);
+
+impl Convert for BigInt {
+    fn fits(ty: &Type, _: &mut Fit<'_>) -> bool {
+        matches!(ty, Type::Int | Type::Range(..))
+    }
+
+    fn from_raw(raw: &Raw, _: Epoch) -> Option<Self> {
+        number::to_integer(raw)
+    }
+
+    fn to_raw(&self, _: Epoch) -> Option<Raw> {
+        Some(number::from_integer(self.clone()))
+    }
+}
+
+impl Convert for BigRational {
+    fn fits(ty: &Type, _: &mut Fit<'_>) -> bool {
+        *ty == Type::Rat
+    }
+
+    fn from_raw(raw: &Raw, _: Epoch) -> Option<Self> {
+        number::to_rational(raw)
+    }
+
+    fn to_raw(&self, _: Epoch) -> Option<Raw> {
+        Some(number::from_rational(self.reduced()))
+    }
+}
+
+impl<T: Convert> Convert for Box<T> {
+    fn fits(ty: &Type, fit: &mut Fit<'_>) -> bool {
+        T::fits(ty, fit)
+    }
+
+    fn from_raw(raw: &Raw, epoch: Epoch) -> Option<Self> {
+        T::from_raw(raw, epoch).map(Box::new)
+    }
+
+    fn to_raw(&self, epoch: Epoch) -> Option<Raw> {
+        ascribe_value::recurse(|| T::to_raw(self, epoch))
+    }
+}
 
 impl Convert for Node {
     fn fits(ty: &Type, _: &mut Fit<'_>) -> bool {
@@ -284,12 +332,12 @@ impl HostFunction {
         if declared.parameters.iter().map(|it| &it.ty).chain([&result]).any(|ty| model.holds_nodes(ty)) {
             return Err(format!("`{name}` takes or gives nodes or tokens, which a host function cannot"));
         }
-        (self.check)(&mut Fit { model, host_types }, declared)?;
+        (self.check)(&mut Fit { model, host_types, assumed: Vec::new() }, declared)?;
         let call = self.call.clone();
         if !model.type_contains(&result, &|ty| matches!(ty, Type::Range(..))) {
             return Ok(call);
         }
-        let types = Model { records: model.records.clone(), ..Model::default() };
+        let types = Model { records: model.records.clone(), enums: model.enums.clone(), ..Model::default() };
         Ok(Arc::new(move |arguments| match call(arguments)? {
             raw if crate::value::conforms(&types, &raw, &result, &mut |_, _| false) => Ok(raw),
             _ => Err(Fault::failed(format!(

@@ -47,6 +47,11 @@ impl Grammar {
         self.model().files.iter().map(|file| file.path.as_str())
     }
 
+    /// The text of one of its [files](Self::files), as it was loaded.
+    pub fn source(&self, path: &str) -> Option<&str> {
+        self.model().files.iter().find(|file| file.path == path).map(|file| &*file.text)
+    }
+
     /// What is suspect in the grammar.
     pub fn warnings(&self) -> &[Problem] {
         &self.1
@@ -110,19 +115,24 @@ pub struct Loader {
     sources: HashMap<String, String>,
     functions: HashMap<String, HostFunction>,
     allow_missing_functions: bool,
+    #[cfg(feature = "verify")]
     contracts: bool,
+    #[cfg(feature = "early-checks")]
     early_checks: bool,
+    #[cfg(feature = "early-checks")]
     guided: bool,
 }
 
 impl Loader {
     /// Checks the grammar's contracts on every node, and reports failures with the code `contract`.
+    #[cfg(feature = "verify")]
     pub fn contracts(mut self, on: bool) -> Loader {
         self.contracts = on;
         self
     }
 
     /// Moves checks to the earliest place where they can fail.
+    #[cfg(feature = "early-checks")]
     pub fn early_checks(mut self, on: bool) -> Loader {
         self.early_checks = on;
         self
@@ -130,6 +140,7 @@ impl Loader {
 
     /// Lets checks settle the conflicts that `allow conflicts;` leaves open, and implies
     /// [`early_checks`](Self::early_checks). Every edit then parses the whole document.
+    #[cfg(feature = "early-checks")]
     pub fn guided(mut self, on: bool) -> Loader {
         self.guided = on;
         self
@@ -179,6 +190,7 @@ impl Loader {
         })
     }
 
+    #[cfg(any(feature = "compile", feature = "inspect"))]
     pub(crate) fn check_file(&self, path: &Path) -> Result<Checked, GrammarError> {
         let path = path.to_string_lossy();
         self.check(&path, &self.read_main(&path)?)
@@ -202,8 +214,9 @@ impl Loader {
             return Err(GrammarError(publish(&model, problems)));
         }
         let mut warnings = publish(&model, std::mem::take(&mut problems));
-        let mut model = if self.early_checks || self.guided { with_early_checks(&model)? } else { model };
+        let (mut model, guided) = self.with_early_checks(model)?;
         let mut functions = self.bind_functions(&model, &mut problems);
+        let calls_host = !functions.is_empty();
         match ascribe_relations::lower(&mut model, &functions) {
             Ok(joins) => functions.extend(joins),
             Err(refusals) => problems.extend(refusals),
@@ -213,17 +226,38 @@ impl Loader {
             return Err(GrammarError(warnings));
         }
         ascribe_eval::add_stray_checks(&mut model);
+        #[cfg(feature = "verify")]
         if self.contracts {
             ascribe_verify::add_contract_checks(&mut model);
         }
-        let is_guided = self.guided && model.syntax.allow_conflicts;
-        let guided = is_guided.then_some(ascribe_early::parse_guided as GuidedParser);
         let mut program = Program::new(model);
         for (id, function) in functions {
             program.set_extern(id, function);
         }
         let plan = Plan::new(&program, &syntax);
-        Ok(Grammar(Arc::new(Language { program, syntax, plan, guided }), warnings.into()))
+        Ok(Grammar(Arc::new(Language { program, syntax, plan, guided, calls_host }), warnings.into()))
+    }
+
+    #[cfg(not(feature = "early-checks"))]
+    fn with_early_checks(&self, model: Model) -> Result<(Model, Option<GuidedParser>), GrammarError> {
+        Ok((model, None))
+    }
+
+    /// Moves the checks and gives a parser that they guide, as far as that is asked for.
+    #[cfg(feature = "early-checks")]
+    fn with_early_checks(&self, model: Model) -> Result<(Model, Option<GuidedParser>), GrammarError> {
+        if !self.early_checks && !self.guided {
+            return Ok((model, None));
+        }
+        let (_, loaded) = crate::tools::early::rewrite(&model).map_err(|message| {
+            let (severity, (span, related, notes)) = (model::Severity::Error, Default::default());
+            GrammarError(publish(
+                &model,
+                vec![model::Problem { severity, code: "early-checks", message, span, related, notes }],
+            ))
+        })?;
+        let is_guided = self.guided && loaded.model.syntax.allow_conflicts;
+        Ok((loaded.model, is_guided.then_some(ascribe_early::parse_guided as GuidedParser)))
     }
 
     pub(crate) fn load_model(&self, path: &str, text: &str) -> ascribe_grammar::Loaded {
@@ -278,22 +312,6 @@ impl Loader {
         }
         bound
     }
-}
-
-fn with_early_checks(model: &Model) -> Result<Model, GrammarError> {
-    let (_, loaded) = crate::tools::early::rewrite(model).map_err(|message| {
-        let (severity, span) = (model::Severity::Error, model::Span::default());
-        let problem = model::Problem {
-            severity,
-            code: "early-checks",
-            message,
-            span,
-            related: Vec::new(),
-            notes: Vec::new(),
-        };
-        GrammarError(publish(model, vec![problem]))
-    })?;
-    Ok(loaded.model)
 }
 
 /// For a grammar of modules alone, which opens no documents: the syntax of the empty text.

@@ -45,6 +45,7 @@ fn typed<'v>(evaluator: &Evaluator<'_, '_>, value: &'v Value) -> Result<(Raw, &'
     raw.zip(value.ty.as_ref()).ok_or_else(|| Error::Invalid("the value is not from this snapshot".into()))
 }
 
+#[cfg(feature = "explain")]
 pub(crate) fn excerpt(
     evaluator: &mut Evaluator<'_, '_>,
     value: &Value,

@@ -67,6 +67,11 @@ impl Snapshot {
         })
     }
 
+    /// Whether a change has removed or replaced a node, or it is from another workspace. Every question refuses it then.
+    pub fn is_stale(&self, node: Node) -> Result<bool, Error> {
+        self.ask(|evaluator| Ok(resolve(evaluator, node).is_err()))
+    }
+
     /// What a node is, and where.
     pub fn info(&self, node: Node) -> Result<NodeInfo, Error> {
         self.ask(|evaluator| {

@@ -7,7 +7,7 @@ use crate::{
     Value,
 };
 use ascribe_runtime::{Evaluator, Runtime};
-use ascribe_value::Value as Raw;
+use ascribe_value::{Outcome, Value as Raw};
 
 /// A cheap view of a workspace, for any thread.
 ///
@@ -102,7 +102,7 @@ impl Snapshot {
     }
 
     /// The documents whose diagnostics may differ from those last given, or were never asked for. A library is
-    /// never among them.
+    /// never among them. Where several consumers ask, give each a [`Feed`](crate::Feed).
     pub fn outdated_documents(&self) -> Result<Vec<Document>, Error> {
         self.ask(|evaluator| Ok(evaluator.outdated_documents()))
     }
@@ -174,6 +174,20 @@ impl Snapshot {
         attribute: &Attribute,
         arguments: &dyn Fn(Epoch) -> Option<Vec<Raw>>,
     ) -> Result<(Raw, Epoch), Error> {
+        self.with_outcome(node, attribute, arguments, |evaluator, outcome| match outcome {
+            Ok(raw) => Ok((raw, evaluator.runtime.epoch())),
+            Err(fault) => Err(evaluator.error(&fault)),
+        })
+    }
+
+    /// Checks a demand from outside, evaluates it, and looks at the outcome within the same question.
+    pub(crate) fn with_outcome<T>(
+        &self,
+        node: Node,
+        attribute: &Attribute,
+        arguments: &dyn Fn(Epoch) -> Option<Vec<Raw>>,
+        look: impl Fn(&mut Evaluator<'_, '_>, Outcome) -> Result<T, Error>,
+    ) -> Result<T, Error> {
         let _span = tracing::debug_span!("evaluate", attribute = attribute.name()).entered();
         let declared = attribute.declared();
         let invalid = |problem: &str| Error::Invalid(format!("the attribute `{}` {problem}", declared.name));
@@ -198,10 +212,8 @@ impl Snapshot {
                     types.collect::<Vec<_>>().join(", ")
                 )));
             };
-            match ascribe_eval::Host::attribute(evaluator, node, attribute.id, &arguments) {
-                Ok(raw) => Ok((raw, epoch)),
-                Err(fault) => Err(evaluator.error(&fault)),
-            }
+            let outcome = ascribe_eval::Host::attribute(evaluator, node, attribute.id, &arguments);
+            look(evaluator, outcome)
         })
     }
 }

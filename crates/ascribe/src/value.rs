@@ -3,8 +3,8 @@
 use crate::data::Epoch;
 use crate::{Data, Error, Grammar, Node};
 use ascribe_grammar::model::{Model, Type};
+use ascribe_json::Parsed as Json;
 use ascribe_value::{Value as Raw, number};
-use serde_json::Value as Json;
 
 /// A value of any type of the grammar language.
 ///
@@ -123,7 +123,7 @@ impl Value {
 
     pub(crate) fn parse(grammar: &Grammar, ty: &Type, text: &str) -> Result<Value, Error> {
         let model = grammar.model();
-        let raw = serde_json::from_str(text).ok().and_then(|json| from_json(model, ty, &json));
+        let raw = Json::of(text).and_then(|json| from_json(model, ty, &json));
         let raw = raw.or_else(|| from_json(model, ty, &Json::String(text.to_owned())));
         let raw = raw
             .ok_or_else(|| Error::Invalid(format!("`{text}` is no value of type {}", model.type_name(ty))))?;
@@ -220,7 +220,8 @@ fn from_json(model: &Model, ty: &Type, json: &Json) -> Option<Raw> {
         (Type::Enum(id), Json::String(name)) => compound(variant(*id, name)?, &[])?,
         (Type::Enum(id), Json::Object(entries)) if entries.len() == 1 => {
             let (name, payload) = entries.iter().next()?;
-            compound(variant(*id, name)?, payload.as_array()?)?
+            let Json::Array(payload) = payload else { return None };
+            compound(variant(*id, name)?, payload)?
         }
         _ => return None,
     };

@@ -47,17 +47,6 @@ impl Workspace {
         Ok(())
     }
 
-    /// Replaces the whole text, as the one edit that lies between its common start and end.
-    pub fn set_text(&mut self, document: Document, new: &str) -> Result<(), Error> {
-        let old = self.text(document)?.to_string();
-        let same = |(old, new): &(char, char)| old == new;
-        let width = |(character, _): (char, char)| character.len_utf8();
-        let start: usize = old.chars().zip(new.chars()).take_while(same).map(width).sum();
-        let from_end = old[start..].chars().rev().zip(new[start..].chars().rev());
-        let tail: usize = from_end.take_while(same).map(width).sum();
-        self.edit(document, start..old.len() - tail, &new[start..new.len() - tail])
-    }
-
     /// Gives a document another path.
     pub fn rename(&mut self, document: Document, path: &str) -> Result<(), Error> {
         self.text(document)?;

@@ -5,8 +5,8 @@ use crate::dependencies::Dependencies;
 use crate::graph::{Edge, ProductionGraph, Variable};
 use crate::tree::Tree;
 use ascribe_grammar::model::{AttributeKind, Expr, ExprKind, Model, Origin, Span};
+use ascribe_json::{Json, object};
 use ascribe_syntax::Syntax;
-use serde_json::{Value, json};
 
 /// How many instances of one list an equation names before it gives only the first and the last.
 const LISTED_ITEMS: usize = 64;
@@ -75,12 +75,12 @@ impl EquationSystem {
         text
     }
 
-    pub fn to_json(&self) -> Value {
+    pub fn to_json(&self) -> Json {
         let equation =
-            |it: &Instantiated| json!({"instance": it.instance, "value": it.value, "reads": it.reads});
+            |it: &Instantiated| object! {"instance": it.instance, "value": it.value, "reads": it.reads};
         let node = |(id, it): (usize, &NodeEquations)| {
-            let equations: Value = it.equations.iter().map(equation).collect();
-            json!({"node": format!("k{id}"), "production": it.production, "text": it.excerpt, "equations": equations})
+            let equations: Json = it.equations.iter().map(equation).collect();
+            object! {"node": format!("k{id}"), "production": it.production, "text": it.excerpt, "equations": equations}
         };
         self.nodes.iter().enumerate().map(node).collect()
     }

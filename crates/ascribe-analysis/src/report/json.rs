@@ -2,12 +2,12 @@
 
 use super::facts::{Arrow, Cycle, EscapeFacts, NonterminalFacts, Occurrence, ProductionFacts, Report};
 use crate::class::Class;
-use serde_json::{Value, json};
+use ascribe_json::{Json, object};
 
 impl Report {
-    pub fn to_json(&self) -> Value {
-        let escape = |it: &EscapeFacts| json!({"attribute": it.attribute, "reason": it.reason, "message": it.sentence, "place": it.place});
-        json!({
+    pub fn to_json(&self) -> Json {
+        let escape = |it: &EscapeFacts| object! {"attribute": it.attribute, "reason": it.reason, "message": it.sentence, "place": it.place};
+        object! {
             "grammar": self.grammar,
             "class": self.class.name(),
             "s_attributed": self.class <= Class::SAttributed,
@@ -18,45 +18,45 @@ impl Report {
             "not_l_attributed": self.not_l_attributed,
             "not_absolutely_noncircular": self.not_absolutely_noncircular,
             "cycle": self.cycle.as_ref().map(cycle),
-            "escapes": self.escapes.iter().map(escape).collect::<Value>(),
-            "nonterminals": self.nonterminals.iter().map(nonterminal).collect::<Value>(),
-            "productions": self.productions.iter().map(production).collect::<Value>(),
-        })
+            "escapes": self.escapes.iter().map(escape).collect::<Json>(),
+            "nonterminals": self.nonterminals.iter().map(nonterminal).collect::<Json>(),
+            "productions": self.productions.iter().map(production).collect::<Json>(),
+        }
     }
 }
 
-fn cycle(cycle: &Cycle) -> Value {
-    let steps = cycle.steps.iter().map(|it| json!({"instance": it.0, "production": it.1, "place": it.2}));
-    json!({
+fn cycle(cycle: &Cycle) -> Json {
+    let steps = cycle.steps.iter().map(|it| object! {"instance": it.0, "production": it.1, "place": it.2});
+    object! {
         "sample": cycle.sample,
         "smallest": cycle.is_smallest,
         "declared": cycle.declared,
-        "instances": steps.collect::<Value>(),
-    })
+        "instances": steps.collect::<Json>(),
+    }
 }
 
-fn nonterminal(facts: &NonterminalFacts) -> Value {
-    json!({
+fn nonterminal(facts: &NonterminalFacts) -> Json {
+    object! {
         "name": facts.name,
         "inherited": facts.inherited,
         "synthesized": facts.inputs.iter().map(|it| &it.0).collect::<Vec<_>>(),
         "io": facts.io,
         "oi": facts.oi,
-        "in": facts.inputs.iter().cloned().collect::<Value>(),
+        "in": Json::object(facts.inputs.iter().map(|it| (&it.0, Json::of(&it.1)))),
         "together": facts.together,
-    })
+    }
 }
 
-fn production(facts: &ProductionFacts) -> Value {
-    let occurrence = |it: &Occurrence| json!({"name": it.name, "numbered": it.numbered});
-    let arrow = |it: &Arrow| json!({"from": it.from, "to": it.to, "items": it.items});
-    json!({
+fn production(facts: &ProductionFacts) -> Json {
+    let occurrence = |it: &Occurrence| object! {"name": it.name, "numbered": it.numbered};
+    let arrow = |it: &Arrow| object! {"from": it.from, "to": it.to, "items": it.items};
+    object! {
         "name": facts.name,
         "right_side": facts.right_side,
-        "inner": facts.inner.iter().map(occurrence).collect::<Value>(),
-        "outer": facts.outer.iter().map(occurrence).collect::<Value>(),
-        "implied": facts.implied.iter().map(|it| json!({"kind": it.0, "equation": it.1})).collect::<Value>(),
-        "graph": facts.edges.iter().map(arrow).collect::<Value>(),
-        "augmented": facts.edges.iter().chain(&facts.io_edges).map(arrow).collect::<Value>(),
-    })
+        "inner": facts.inner.iter().map(occurrence).collect::<Json>(),
+        "outer": facts.outer.iter().map(occurrence).collect::<Json>(),
+        "implied": facts.implied.iter().map(|it| object! {"kind": it.0, "equation": it.1}).collect::<Json>(),
+        "graph": facts.edges.iter().map(arrow).collect::<Json>(),
+        "augmented": facts.edges.iter().chain(&facts.io_edges).map(arrow).collect::<Json>(),
+    }
 }

@@ -3,20 +3,21 @@
 use std::collections::BTreeMap;
 
 use ascribe::Cost;
-use serde_json::{Value, json};
+use ascribe_json::{Json, object};
+use serde_json::Value;
 
 use super::summary::{aligned, duration};
 use crate::output::printable;
 
 /// The costs of one step, as `replay --profile` prints them.
-pub(crate) fn step_json(costs: &[Cost]) -> Value {
+pub(crate) fn step_json(costs: &[Cost]) -> Json {
     let one = |cost: &Cost| {
-        json!({
+        object! {
             "name": cost.name,
             "executed": cost.executed,
             "validated": cost.validated,
             "nanos": cost.time.as_nanos() as u64,
-        })
+        }
     };
     costs.iter().map(one).collect()
 }
@@ -49,15 +50,15 @@ impl Profile {
         Profile(rows)
     }
 
-    pub(crate) fn to_json(&self) -> Value {
+    pub(crate) fn to_json(&self) -> Json {
         let rounded = |number: f64| (number * 100.0).round() / 100.0;
         let work = |work: &Work| {
             let [executed, validated, micros] = work.map(rounded);
-            json!({"executed": executed, "validated": validated, "micros": micros})
+            object! {"executed": executed, "validated": validated, "micros": micros}
         };
         self.0
             .iter()
-            .map(|(name, cold, edit)| json!({"name": name, "cold": work(cold), "edit": work(edit)}))
+            .map(|(name, cold, edit)| object! {"name": name, "cold": work(cold), "edit": work(edit)})
             .collect()
     }
 

@@ -1,6 +1,7 @@
 //! The statistics of a replayed stream, as JSON and as a table.
 
-use serde_json::{Value, json};
+use ascribe_json::{Json, object};
+use serde_json::Value;
 
 /// Nearest-rank percentiles of one measure.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -19,8 +20,8 @@ impl Spread {
         Some(Self { median: rank(50), p95: rank(95), p99: rank(99), worst })
     }
 
-    fn to_json(self) -> Value {
-        json!({"median": self.median, "p95": self.p95, "p99": self.p99, "worst": self.worst})
+    fn to_json(self) -> Json {
+        object! {"median": self.median, "p95": self.p95, "p99": self.p99, "worst": self.worst}
     }
 }
 
@@ -57,8 +58,8 @@ impl Summary {
         (self.fresh_micros as f64 / self.micros.median.max(1) as f64 * 10.0).round() / 10.0
     }
 
-    pub(crate) fn to_json(&self) -> Value {
-        json!({
+    pub(crate) fn to_json(&self) -> Json {
+        object! {
             "kind": self.kind,
             "edits": self.edits,
             "micros": self.micros.to_json(),
@@ -68,7 +69,7 @@ impl Summary {
             "peak_bytes": self.peak_bytes,
             "fresh_micros": self.fresh_micros,
             "speedup": self.speedup(),
-        })
+        }
     }
 }
 

@@ -124,7 +124,7 @@ pub(crate) fn run(args: Args) -> Result<Outcome> {
             for (index, summary) in summaries.iter().enumerate() {
                 let mut line = summary.to_json();
                 if let Some(steps) = profiled.get(index) {
-                    line["profile"] = Profile::of(std::slice::from_ref(steps)).to_json();
+                    line.add("profile", &Profile::of(std::slice::from_ref(steps)).to_json());
                 }
                 writeln!(out, "{line}")?;
             }
@@ -147,7 +147,8 @@ fn replay(args: &Args, file: &Path, stream: &Path, profile: bool) -> Result<Vec<
     for (option, paths) in [("--library=", &args.grammar.libraries), ("--with=", &args.with)] {
         command.args(paths.iter().map(|path| OsString::from_iter([option.as_ref(), path.as_os_str()])));
     }
-    command.arg("--").args([&args.grammar.grammar, file, stream]).stderr(Stdio::inherit());
+    let grammar = Some(&args.grammar.grammar).filter(|_| crate::program::current().grammar.is_none());
+    command.arg("--").args(grammar).args([file, stream]).stderr(Stdio::inherit());
     let output = command.output().context("cannot start `ascribe replay`")?;
     ensure!(output.status.success(), "replaying `{}` failed with {}", stream.display(), output.status);
     Ok(serde_json::Deserializer::from_slice(&output.stdout).into_iter().collect::<Result<_, _>>()?)

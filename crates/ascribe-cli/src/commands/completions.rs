@@ -3,7 +3,6 @@
 use std::io::{self, Write};
 
 use anyhow::Result;
-use clap::CommandFactory;
 
 use super::Outcome;
 
@@ -19,7 +18,7 @@ pub(crate) struct Args {
 pub(crate) fn run(args: Args) -> Result<Outcome> {
     // The generator panics when it cannot write, so it gets a buffer.
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut crate::Cli::command(), "ascribe", &mut script);
+    clap_complete::generate(args.shell, &mut crate::command(), &crate::program::current().name, &mut script);
     io::stdout().write_all(&script)?;
     Ok(Outcome::Clean)
 }

@@ -9,15 +9,28 @@ use ascribe_explorer::Derivation;
 
 use super::Outcome;
 use crate::input::{GrammarArgs, Reader, parse_position};
-use crate::output::{self, Format, log, printable};
+use crate::output::{self, log, printable};
 use crate::report::{log_failure, log_syntax_errors, value_line};
 use crate::session::{Session, find_node};
+
+#[derive(Clone, Copy, PartialEq, Default, clap::ValueEnum)]
+enum Format {
+    /// For people
+    #[default]
+    #[value(alias = "human")]
+    Text,
+    /// One JSON object a line
+    Json,
+    /// A string as it is, with nothing escaped or added
+    Raw,
+}
 
 /// Print an attribute of the root, or of the innermost node at a place that has it
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   echo 1101.01 | ascribe eval binary.ag value -
   ascribe eval lua.ag globals a.lua b.lua --format json
+  ascribe eval to-c.ag c Sort.ob --format raw > sort.c
   ascribe eval calc.ag lookup a.calc --at 3:14 --arg width
   ascribe eval calc.ag target a.calc --at 3:14 --explain")]
 pub(crate) struct Args {
@@ -52,6 +65,14 @@ pub(crate) fn run(args: Args) -> Result<Outcome> {
     let grammar = &project.grammar;
     let attribute = grammar.attribute(&args.attribute)?;
     let arguments = attribute.parse_arguments(&args.arguments)?;
+    if args.format == Format::Raw {
+        let (name, ty) = (attribute.name(), attribute.type_name());
+        ensure!(
+            ty.trim_end_matches('?') == "Str",
+            "`--format raw` prints a string, and `{name}` has the type {ty}"
+        );
+        ensure!(!args.explain, "`--format raw` has no room for `--explain`");
+    }
     let mut out = output::stdout();
     let mut outcome = Outcome::Clean;
     // Files that can see each other share a workspace, and any other has one of its own.
@@ -87,7 +108,10 @@ pub(crate) fn run(args: Args) -> Result<Outcome> {
             }
             (Format::Text, Ok(value)) if args.files.len() == 1 => writeln!(out, "{}", printable(value))?,
             (Format::Text, Ok(value)) => writeln!(out, "{}: {}", printable(&name), printable(value))?,
-            (Format::Text, Err(error)) => log(printable(&format!("error: {name}: {error}"))),
+            // The text of a file with syntax errors would look whole.
+            (Format::Raw, Ok(_)) if verdict != Outcome::Clean => {}
+            (Format::Raw, Ok(value)) => out.write_all(value.as_bytes())?,
+            (_, Err(error)) => log(printable(&format!("error: {name}: {error}"))),
         }
         if let Some(why) = why.filter(|_| args.format == Format::Text) {
             write!(out, "\n{}", printable(&why.to_string()))?;
@@ -119,7 +143,11 @@ fn evaluate(
     let value = session.ask(|snapshot| {
         let value =
             snapshot.value(find_node(snapshot, document, attribute, args.at)?, attribute, arguments)?;
-        if args.format == Format::Json { snapshot.json(&value) } else { snapshot.show(&value) }
+        match args.format {
+            Format::Text => snapshot.show(&value),
+            Format::Json => snapshot.json(&value),
+            Format::Raw => value.to().ok_or_else(|| Error::Evaluation("the value is `none`".into())),
+        }
     });
     let why = (args.explain && !matches!(value, Err(Error::Invalid(_) | Error::Limit(_)))).then(|| {
         session.ask(|snapshot| {

@@ -36,9 +36,13 @@ pub(crate) fn run(Args { grammar, max_memory, .. }: Args) -> Result<Outcome> {
         max_memory.is_none() || Cap::can_be_enforced(),
         "`--max-memory` cannot measure memory on this system"
     );
+    let program = crate::program::current();
     let options = Options {
         settings: grammar.own_settings(),
         memory: max_memory.map(|it| it.bytes),
+        name: [program.name.clone(), program.version.clone()],
+        is_built_in: program.grammar.is_some(),
+        requests: program.requests.clone(),
         ..Options::default()
     };
     match ascribe_lsp::serve(&grammar.grammar, grammar.loader(), options, io::stdin(), io::stdout())? {

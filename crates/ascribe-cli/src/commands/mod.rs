@@ -1,11 +1,13 @@
 //! The commands. Each module has an `Args`, whose doc comment is its help, and a `run`.
 
 mod bench;
+mod bundle;
 mod check;
 mod compile;
 mod completions;
 mod eval;
 mod explore;
+mod generate;
 mod inspect;
 mod lsp;
 mod new;
@@ -25,6 +27,8 @@ pub(crate) enum Command {
     Lsp(lsp::Args),
     Explore(explore::Args),
     Test(test::Args),
+    Generate(generate::Args),
+    Bundle(bundle::Args),
     Inspect(inspect::Args),
     Compile(compile::Args),
     Verify(verify::Args),
@@ -45,6 +49,8 @@ impl Command {
             Command::Lsp(args) => lsp::run(args),
             Command::Explore(args) => explore::run(args),
             Command::Test(args) => test::run(args),
+            Command::Generate(args) => generate::run(args),
+            Command::Bundle(args) => bundle::run(args),
             Command::Inspect(args) => inspect::run(args),
             Command::Compile(args) => compile::run(args),
             Command::Verify(args) => verify::run(args),

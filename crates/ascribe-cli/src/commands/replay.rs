@@ -9,7 +9,7 @@ use std::time::Instant;
 
 use anyhow::{Context, Result};
 use ascribe::{Cost, Counters};
-use serde_json::json;
+use ascribe_json::object;
 
 use self::files::Replay;
 use self::stream::Stream;
@@ -124,19 +124,19 @@ fn write_step(
             "{step:8}{micros:12}{executed:12}{validated:12}{reparsed_bytes:12}{diagnostics:12}"
         );
     }
-    let mut line = json!({
+    let mut line = object! {
         "step": step,
         "micros": micros,
         "executed": executed,
         "validated": validated,
         "reparsed_bytes": reparsed_bytes,
         "diagnostics": diagnostics,
-    });
+    };
     if args.memory {
-        line["peak_bytes"] = json!(peak_bytes());
+        line.add("peak_bytes", &peak_bytes());
     }
     if args.profile {
-        line["profile"] = crate::bench::profile::step_json(costs);
+        line.add("profile", &crate::bench::profile::step_json(costs));
     }
     writeln!(out, "{line}")
 }

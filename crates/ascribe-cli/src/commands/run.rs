@@ -4,7 +4,7 @@ use std::io::Write;
 
 use anyhow::{Context, Result};
 use ascribe::{Error, Value};
-use serde_json::json;
+use ascribe_json::{Json, object};
 
 use super::Outcome;
 use crate::input::{GrammarArgs, Reader};
@@ -54,7 +54,7 @@ pub(crate) fn run(args: Args) -> Result<Outcome> {
             Format::Text => {
                 printable(&format!("{} = {}\n", attribute.name(), snapshot.show(&value)?)).into_owned()
             }
-            Format::Json => format!("{}:{}", json!(attribute.name()), snapshot.json(&value)?),
+            Format::Json => format!("{}:{}", Json::of(&attribute.name()), snapshot.json(&value)?),
         })
     };
     let printed: Result<Vec<String>, Error> = outputs.iter().map(print).collect();
@@ -63,7 +63,7 @@ pub(crate) fn run(args: Args) -> Result<Outcome> {
         (Ok(lines), Format::Text) => write!(out, "{}", lines.concat())?,
         (Ok(members), Format::Json) => writeln!(out, "{{{}}}", members.join(","))?,
         (Err(error), Format::Text) => log(printable(&format!("error: {error}"))),
-        (Err(error), Format::Json) => writeln!(out, "{}", json!({"error": error.to_string()}))?,
+        (Err(error), Format::Json) => writeln!(out, "{}", object! {"error": error.to_string()})?,
     }
     out.flush()?;
     std::mem::forget(workspace);

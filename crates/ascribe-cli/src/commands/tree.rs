@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use ascribe::{Attribute, Document, Error, Node, Snapshot, Text};
-use serde_json::json;
+use ascribe_json::{Json, object};
 
 use super::Outcome;
 use crate::input::{GrammarArgs, Reader, line_and_column};
@@ -175,14 +175,14 @@ fn write_text(out: &mut impl Write, entries: &[Entry], text: &Text) -> io::Resul
 fn write_json(out: &mut impl Write, entries: &[Entry], text: &Text) -> io::Result<()> {
     for (index, entry) in entries.iter().enumerate() {
         let (start, end) = (text.position(entry.range.start), text.position(entry.range.end));
-        let (mut values, mut errors) = (Vec::new(), serde_json::Map::new());
+        let (mut values, mut errors) = (Vec::new(), Vec::new());
         for (attribute, value) in &entry.values {
             match value {
-                Ok(value) => values.push(format!("{}:{value}", json!(attribute.name()))),
-                Err(error) => errors.extend([(attribute.name().to_owned(), json!(error.to_string()))]),
+                Ok(value) => values.push(format!("{}:{value}", Json::of(&attribute.name()))),
+                Err(error) => errors.push((attribute.name(), Json::of(&error.to_string()))),
             }
         }
-        let head = json!({
+        let head = object! {
             "label": entry.label,
             "kind": entry.kind,
             "text": entry.token,
@@ -191,8 +191,8 @@ fn write_json(out: &mut impl Write, entries: &[Entry], text: &Text) -> io::Resul
             "column": start.column,
             "end_line": end.line,
             "end_column": end.column,
-            "errors": errors,
-        });
+            "errors": Json::object(errors),
+        };
         let head = head.to_string();
         write!(out, r#"{},"attributes":{{{}}},"children":["#, &head[..head.len() - 1], values.join(","))?;
         let next = entries.get(index + 1).map(|next| next.depth);

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 use ascribe::verify::{Obligation, Options, Status};
-use serde_json::json;
+use ascribe_json::{Json, object};
 
 use super::Outcome;
 use crate::input::GrammarArgs;
@@ -73,18 +73,18 @@ pub(crate) fn run(args: Args) -> Result<Outcome> {
     Ok(Outcome::errors_if(count(Status::Refuted) > 0))
 }
 
-fn json_of(obligation: &Obligation) -> serde_json::Value {
-    let rows = obligation.counterexample.iter().map(|(name, value)| (name.clone(), json!(value)));
-    json!({
+fn json_of(obligation: &Obligation) -> Json {
+    let rows = obligation.counterexample.iter().map(|(name, value)| (name.clone(), Json::of(&value)));
+    object! {
         "production": obligation.production,
         "obligation": obligation.name,
         "status": obligation.status.name(),
         "premises": obligation.premises,
         "conclusion": obligation.conclusion,
         "cases": obligation.cases,
-        "counterexample": (obligation.status == Status::Refuted).then(|| rows.collect::<serde_json::Map<_, _>>()),
+        "counterexample": (obligation.status == Status::Refuted).then(|| Json::object(rows)),
         "note": obligation.note,
-    })
+    }
 }
 
 fn write_text(out: &mut impl Write, obligations: &[Obligation]) -> io::Result<()> {

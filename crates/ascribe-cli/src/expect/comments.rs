@@ -131,9 +131,8 @@ fn parse(line: &str, subject: usize) -> Option<(Option<Position>, Claim, &str)> 
     let mut arguments = Vec::new();
     if let Some(inside) = rest.strip_prefix('(') {
         (arguments, rest) = inside.match_indices(')').find_map(|(end, _)| {
-            let values: Vec<serde_json::Value> =
-                serde_json::from_str(&format!("[{}]", &inside[..end])).ok()?;
-            Some((values.iter().map(ToString::to_string).collect(), &inside[end + 1..]))
+            let array = format!("[{}]", &inside[..end]);
+            Some((ascribe_json::items(&array)?.iter().map(ToString::to_string).collect(), &inside[end + 1..]))
         })?;
     }
     let rest = rest.trim_start();

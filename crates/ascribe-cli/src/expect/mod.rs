@@ -181,7 +181,7 @@ impl Judge<'_> {
 }
 
 fn is_same_json(one: &str, other: &str) -> bool {
-    let parse = |text| serde_json::from_str::<serde_json::Value>(text).ok();
+    let parse = ascribe_json::Parsed::of;
     parse(one).is_some_and(|one| Some(one) == parse(other))
 }
 

@@ -11,6 +11,7 @@ mod manual;
 mod memory;
 mod projects;
 mod replay;
+mod shipping;
 mod support;
 mod transform;
 mod values;

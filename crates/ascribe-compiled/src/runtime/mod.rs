@@ -14,16 +14,27 @@ mod text;
 mod tree;
 
 pub use ascribe_grammar::model::Severity;
-pub use ascribe_value::recurse as descend;
-pub use column::{Collection, Column, Gathered, Read};
-pub use context::{Context, Diagnostic, Place};
-pub use data::{Data, Writer};
-pub use fault::{Failure, Fault, Never, Outcome, absurd, fail, known, present, rule, unknown};
+pub use context::Diagnostic;
+pub use fault::{Failure, Fault, Outcome};
 pub use index::Index;
-pub use indirect::{Boxed, Extern, Subvalues};
+pub use indirect::{Boxed, Extern};
 pub use list::List;
-pub use number::{Int, Number, Rat};
+pub use number::{Int, Rat};
 pub use rowan;
 pub use sorted::{Map, Set};
-pub use text::{Pattern, Str};
-pub use tree::{Language, Node, Token, Tree};
+pub use text::Str;
+pub use tree::{Node, Token, Tree};
+
+// Only generated code names these.
+#[doc(hidden)]
+pub use {
+    ascribe_value::recurse as descend,
+    column::{Collection, Column, Gathered, Read},
+    context::{Context, Place},
+    data::{Data, Writer},
+    fault::{Never, absurd, fail, known, present, rule, unknown},
+    indirect::Subvalues,
+    number::Number,
+    text::Pattern,
+    tree::Language,
+};

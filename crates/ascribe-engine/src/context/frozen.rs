@@ -1,6 +1,6 @@
 //! Evaluating the instances of a [frozen](crate::frozen) engine, all within the context of the question.
 
-use super::{Context, EXECUTION_STEPS, Unwind};
+use super::{Context, EXECUTION_STEPS};
 use crate::Key;
 use crate::frozen::Frozen;
 use ascribe_value::{Fault, NodeRef, Outcome, Value};
@@ -52,9 +52,6 @@ impl<'a> Context<'a> {
     }
 
     pub(super) fn give_up(&mut self) -> Fault {
-        if self.running.is_none() && self.nesting == 0 {
-            std::panic::resume_unwind(Box::new(Unwind));
-        }
         self.is_abandoned = true;
         Fault::Abandoned
     }

@@ -2,11 +2,12 @@
 
 use ascribe::Error;
 use ascribe::editor::Completion;
-use lsp_types::{CompletionParams, TextEdit};
+use lsp_types::TextEdit;
 use serde_json::{Value, json};
 
 use super::markup::markup;
 use super::names::At;
+use crate::failure::Failure;
 use crate::view::{Subject, View};
 
 /// The protocol's numbers for the kinds of symbols and tokens. The second is for a client that knows only the first 18.
@@ -29,13 +30,13 @@ fn kind_of(view: &View, completion: &Completion) -> u8 {
     }
 }
 
-pub(super) fn completion(view: &View, params: CompletionParams) -> Result<Vec<Value>, Error> {
+pub(super) fn completion(view: &View, params: Value) -> Result<Vec<Value>, Failure> {
+    // A colon more often ends something than it selects a member. If it does that, no keyword can follow.
+    let is_after_colon = params["context"]["triggerCharacter"] == ":";
+    let at: At = serde_json::from_value(params)?;
     let Subject::Document(snapshot, document) = &view.subject else { return Ok(Vec::new()) };
     let mut lines = view.lines()?;
-    let completions =
-        snapshot.editor().completions(*document, lines.offset(params.text_document_position.position))?;
-    // A colon more often ends something than it selects a member. If it does that, no keyword can follow.
-    let is_after_colon = params.context.is_some_and(|it| it.trigger_character.as_deref() == Some(":"));
+    let completions = snapshot.editor().completions(*document, lines.offset(at.position))?;
     if is_after_colon && completions.iter().any(|it| it.is_keyword) {
         return Ok(Vec::new());
     }

@@ -74,7 +74,7 @@ fn rename_changes_every_use_or_says_why_not() {
     for name in ["def", "1", "a b", ""] {
         assert_eq!(rename(&mut calc, source, name), Err(format!("`{name}` cannot stand where `f` does")));
     }
-    assert_eq!(rename(&mut calc, source, "b"), Err("`b` would clash with another use of that name".into()));
+    assert!(rename(&mut calc, source, "b").unwrap_err().ends_with(":3:12: `b` takes 0 arguments, not 1"));
 
     let mut lua = Client::start(LUA);
     assert_eq!(rename(&mut lua, "local |unused", "_").unwrap(), ["0:6-0:12"]);

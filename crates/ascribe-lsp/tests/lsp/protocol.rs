@@ -128,3 +128,19 @@ fn a_slow_request_blocks_nothing_and_can_be_cancelled() {
     assert_eq!(response["error"]["code"], -32801, "{response}");
     assert_eq!(client.request("textDocument/hover", slow)["contents"]["value"], "flow");
 }
+
+#[test]
+fn the_host_answers_further_requests() {
+    let mut options = ascribe_lsp::Options { name: ["mine".into(), "1.2.3".into()], ..Default::default() };
+    let answer = |snapshot: &ascribe::Snapshot, document: Option<_>, params: serde_json::Value| {
+        let document = document.ok_or_else(|| ascribe::Error::Invalid("name a document".into()))?;
+        Ok(json!([snapshot.diagnostics(document)?.len(), params["position"]["character"]]))
+    };
+    options.requests.insert("mine/count", std::sync::Arc::new(answer));
+    let mut client = Client::connect_with(CALC, options);
+    let offer = client.request("initialize", json!({ "capabilities": {} }));
+    assert_eq!(offer["serverInfo"], json!({ "name": "mine", "version": "1.2.3" }));
+    let at = client.open(URI, "def |f() = x + y;");
+    assert_eq!(client.request("mine/count", at), json!([2, 4]));
+    assert_eq!(client.error("mine/count", json!({}))["message"], "name a document");
+}

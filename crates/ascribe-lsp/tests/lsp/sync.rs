@@ -119,8 +119,8 @@ fn the_changes_of_one_notification_apply_in_order() {
 
 #[test]
 fn a_client_that_pulls_gets_no_push() {
-    let mut client =
-        Client::start_with(CALC, json!({ "capabilities": { "textDocument": { "diagnostic": {} } } }));
+    let capabilities = json!({ "textDocument": { "diagnostic": {} }, "workspace": { "diagnostics": { "refreshSupport": true } } });
+    let mut client = Client::start_with(CALC, json!({ "capabilities": capabilities }));
     let mut params = client.open(URI, "def f() = x;");
     let report = client.request("textDocument/diagnostic", params.clone());
     assert_eq!((text(&report["kind"]), spans(&report["items"])), ("full".into(), vec!["0:10-0:11".into()]));

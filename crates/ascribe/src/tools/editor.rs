@@ -28,6 +28,7 @@
 mod completion;
 mod grammar_file;
 mod keywords;
+mod lexicon;
 mod names;
 mod outline;
 mod rename;
@@ -36,6 +37,7 @@ mod tree;
 mod trial;
 
 pub use grammar_file::GrammarFile;
+pub use lexicon::TokenRule;
 
 use crate::{Diagnostic, Document, Error, Fix, Snapshot};
 use std::ops::Range;

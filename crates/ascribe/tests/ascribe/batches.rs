@@ -43,3 +43,25 @@ fn a_batch_gives_the_text_of_its_edits_one_by_one() {
         assert_eq!(session.diagnostics(), Session::new(&calc, &text).diagnostics());
     }
 }
+
+#[test]
+fn a_new_text_is_edited_only_where_it_differs() {
+    for line_end in ["\n", " "] {
+        let text = calc_program(2000).replace('\n', line_end);
+        let mut session = Session::new(&fixture("calc/calc.ag"), &text);
+        let snapshot = session.workspace.snapshot();
+        session.workspace.set_text(session.document, &text).unwrap();
+        assert!(snapshot.diagnostics(session.document).unwrap().is_empty());
+
+        let new =
+            text.replace("(b, 3)", "(é, 3)").replace("(b, 1000)", "(b, x)").replace("(b, 1990)", "(y, 1990)");
+        let work = session.work(|it| it.workspace.set_text(it.document, &new).unwrap());
+        assert!(work.reparsed_bytes < 400, "{work:?}");
+        assert_eq!(session.workspace.text(session.document).unwrap().to_string(), new);
+
+        let all = new.replace("a *", "b +");
+        session.workspace.set_text(session.document, &all).unwrap();
+        assert_eq!(session.workspace.text(session.document).unwrap().to_string(), all);
+        assert_eq!(session.diagnostics(), Session::new(session.workspace.grammar(), &all).diagnostics());
+    }
+}

@@ -8,6 +8,8 @@ mod features;
 mod fixes;
 mod flat;
 mod guards;
+mod guest;
+mod hosts;
 mod imports;
 mod projects;
 mod rename;

@@ -28,6 +28,10 @@ fn rename(grammar: &Grammar, files: &[&str], new_name: &str) -> String {
     Vec::from_iter(documents.iter().map(renamed)).join(" / ")
 }
 
+fn clash(name: &str, place: &str) -> String {
+    format!("`{name}` would clash with another use or miss one: the name at {place} would change its meaning")
+}
+
 /// A name is what `KEY` makes of its token `n`, which is one of `NAMES`.
 fn spelled(tokens: &str, names: &str, key: &str) -> Grammar {
     grammar(&format!(
@@ -70,10 +74,7 @@ fn a_keyword_that_serves_as_a_name_is_renamed() {
 #[test]
 fn a_rename_that_would_change_a_meaning_is_refused() {
     let escaped = spelled(r"token Q = /%[a-z]+/;", "NAME | Q", r#"n.text.replace("%x", "c")"#);
-    assert_eq!(
-        rename(&escaped, &["def |car;\nuse %xar;"], "bus"),
-        "`bus` would change what the name at a:2:5 means"
-    );
+    assert_eq!(rename(&escaped, &["def |car;\nuse %xar;"], "bus"), clash("bus", "a:2:5"));
 
     let (calc, lua) = (fixture("calc/imports.ag"), fixture("lua/lua.ag"));
     assert_eq!(
@@ -82,12 +83,9 @@ fn a_rename_that_would_change_a_meaning_is_refused() {
     );
     assert_eq!(
         rename(&calc, &["def |f() = 1;", "import \"a\"; def h(g) = f() + g;"], "g"),
-        "`g` would change what the name at b:1:24 means"
+        clash("g", "b:1:24")
     );
-    assert_eq!(
-        rename(&lua, &["local |a; print(a, b)"], "b"),
-        "`b` would change what the name at a:1:19 means"
-    );
+    assert_eq!(rename(&lua, &["local |a; print(a, b)"], "b"), clash("b", "a:1:19"));
     assert_eq!(rename(&lua, &["local |a; print(a)"], "a, b"), "`a, b` cannot stand where `a` does");
     assert_eq!(
         rename(&calc, &["def |f() = x;\ndef g() = f();"], "long"),
@@ -98,9 +96,9 @@ fn a_rename_that_would_change_a_meaning_is_refused() {
 #[test]
 fn a_syntax_error_stops_a_rename_only_if_it_may_hide_a_use() {
     let (calc, lua) = (fixture("calc/imports.ag"), fixture("lua/lua.ag"));
-    let hidden = rename(&calc, &["def |f() = 1;", "import \"a\"; def g() = 1 ) ) f();"], "h");
+    let hidden = rename(&calc, &["def |f() = 1;", "import \"a\"; def g() = 1 \"f\";"], "h");
     assert!(
-        hidden.starts_with("`f` at b:1:29 may be another use: mend the syntax error at b:1:25"),
+        hidden.starts_with("`f` at b:1:26 may be another use: mend the syntax error at b:1:25"),
         "{hidden}"
     );
     let cut_off = rename(&calc, &["def |f() = 1;", "def = ;", "def g() = f();"], "h");
@@ -126,5 +124,5 @@ fn a_method_is_renamed_with_those_that_it_is_linked_with() {
          class C : A { override fn k(): A; fn own(): A; } class D { fn m(): D = self.m(); }"
     );
     let overrides_anew = rename(&classes, &["class A { fn m(): A; }", "class B : A { fn |n(): A; }"], "m");
-    assert_eq!(overrides_anew, "`m` would change what the name at b:1:18 means");
+    assert_eq!(overrides_anew, clash("m", "b:1:18"));
 }

@@ -27,6 +27,7 @@ impl Editor<'_> {
                 tree.value_at(document, offset, attribute).and_then(|it| Some((it.0, prose(&it.1)?)))
             };
             let (hover, own) = (text_at(editor.hover), text_at(editor.documentation));
+            let own = own.filter(|own| hover.as_ref().is_none_or(|hover| hover.0 == own.0));
             let documentation = own.or_else(|| {
                 let (range, target) =
                     tree.value_at(document, offset, editor.documentation.and(editor.definition))?;

@@ -5,7 +5,7 @@ use super::{Editor, Signature};
 use crate::{Document, Error};
 use ascribe_engine::Part;
 use ascribe_eval::Host;
-use ascribe_grammar::model::Multiplicity;
+use ascribe_grammar::model::{Multiplicity, TokenId};
 use ascribe_syntax::spec::Element;
 use ascribe_syntax::{Kind, SlotPlace};
 use ascribe_value::{NodeRef, Value};
@@ -54,7 +54,9 @@ impl<'c> Tree<'_, 'c> {
             return None;
         };
         let children = &self.model.productions[*production].children[..slots.len()];
-        let slot = children.iter().rposition(|it| it.multiplicity == Multiplicity::List)?;
+        let slot = children
+            .iter()
+            .rposition(|it| matches!(it.multiplicity, Multiplicity::List | Multiplicity::OptionalList))?;
         if !self.has(node, editor.signature) || !self.is_among_arguments(node, part, slots[slot]) {
             return None;
         }
@@ -64,12 +66,17 @@ impl<'c> Tree<'_, 'c> {
             _ => Vec::new(),
         };
         let items = nodes_in(&self.evaluator.child(node, *production, slot).unwrap_or_default());
+        let separators = separators(&self.model.syntax.productions[*production].elements, slot);
         // Without separators, white space after an argument leads on to the next.
-        let is_over = |item: Range<usize>, has_separators: bool| {
-            !item.is_empty() && (item.end <= before.range.start || (!has_separators && item.end < offset))
+        let is_over = |item: Range<usize>| {
+            !item.is_empty()
+                && (item.end <= before.range.start || (separators.is_empty() && item.end < offset))
         };
-        let has_separators = has_separators(&self.model.syntax.productions[*production].elements, slot);
-        let number = items.partition_point(|&item| is_over(self.range(item), has_separators));
+        // Recovery may have skipped the separator that has just been typed.
+        let is_skipped = |piece: &Piece<'_>| matches!(piece, Piece::Leaf(it) if it.part.is_none() && it.range.end <= offset && it.token.is_some_and(|it| separators.contains(&it)));
+        let skipped =
+            self.pieces(self.forest.document_of(node)?, before.range.end, offset).filter(is_skipped).count();
+        let number = items.partition_point(|&item| is_over(self.range(item))) + skipped;
         let active = match items.get(number).and_then(|&item| self.value(item, editor.parameter)) {
             Some(Value::Int(own)) => usize::try_from(own).unwrap_or(usize::MAX),
             _ => number,
@@ -102,12 +109,14 @@ impl<'c> Tree<'_, 'c> {
     }
 }
 
-fn has_separators(elements: &[Element], slot: usize) -> bool {
-    elements.iter().any(|element| match element {
-        Element::List(list) => list.slot == slot && !(list.separator.is_empty() && list.after.is_empty()),
-        Element::Optional(inner) => has_separators(inner, slot),
-        _ => false,
-    })
+/// The tokens that stand between the items of a list, or after each.
+fn separators(elements: &[Element], slot: usize) -> Vec<TokenId> {
+    let found = elements.iter().flat_map(|element| match element {
+        Element::List(list) if list.slot == slot => [list.separator.clone(), list.after.concat()].concat(),
+        Element::Optional(inner) => separators(inner, slot),
+        _ => Vec::new(),
+    });
+    found.collect()
 }
 
 /// Finds each of the parts after the one before, and if possible the first after a bracket.

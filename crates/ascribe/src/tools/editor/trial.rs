@@ -129,8 +129,10 @@ impl<'a> Trial<'a> {
             }
             let expected = before.ties.iter().map(|&(token, other)| (shifts.spot(token), shifts.spot(other)));
             if let Some((token, _)) = first_difference(expected, &after.ties).filter(|_| changed.is_none()) {
-                changed =
-                    Some(format!("`{new_name}` would change what the name at {} means", place(token.start)?));
+                changed = Some(format!(
+                    "`{new_name}` would clash with another use or miss one: the name at {} would change its meaning",
+                    place(token.start)?
+                ));
             }
         }
         Ok(changed)
