@@ -197,7 +197,7 @@ impl Server {
         }
     }
 
-    fn clear(&mut self, key: &str) {
+    pub(crate) fn clear(&mut self, key: &str) {
         if let Some(uri) = self.publisher.shown.remove(key) {
             self.send(&uri, None, NONE);
         }

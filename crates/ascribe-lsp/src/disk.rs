@@ -1,5 +1,13 @@
 //! Reading the files that are not open in the editor.
 
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use ascribe_project::Watcher;
+use crossbeam_channel::Sender;
+
+use crate::server::Event;
 use std::io::{self, Read};
 use std::path::Path;
 
@@ -24,4 +32,24 @@ pub(crate) fn bytes(key: &str) -> io::Result<Option<Vec<u8>>> {
 pub(crate) fn text(key: &str) -> io::Result<Option<String>> {
     let decoded = bytes(key)?.and_then(|bytes| decode(bytes, None).ok());
     Ok(decoded.map(|it| unify_line_ends(&it.text).into_owned()))
+}
+
+/// Tells the server of changes once the disk has been quiet for a moment, so that no file is read halfway through a save.
+pub(crate) fn watcher(server: Sender<Event>) -> std::io::Result<Watcher> {
+    const QUIET: Duration = Duration::from_millis(30);
+    const LONGEST_WAIT: Duration = Duration::from_millis(500);
+    let (sender, changes) = crossbeam_channel::unbounded::<Option<Vec<PathBuf>>>();
+    std::thread::Builder::new().name("disk".into()).spawn(move || {
+        while let Ok(first) = changes.recv() {
+            let started = Instant::now();
+            let later = std::iter::from_fn(|| {
+                if started.elapsed() < LONGEST_WAIT { changes.recv_timeout(QUIET).ok() } else { None }
+            });
+            let paths: Option<Vec<_>> =
+                Vec::from_iter([first].into_iter().chain(later)).into_iter().collect();
+            let distinct = paths.map(|it| Vec::from_iter(BTreeSet::from_iter(it.into_iter().flatten())));
+            _ = server.send(Event::Disk(distinct));
+        }
+    })?;
+    Ok(Watcher::new(move |paths| _ = sender.send(paths)))
 }

@@ -27,7 +27,7 @@ use std::io::{self, BufReader, Read, Write};
 use std::path::Path;
 
 use ascribe::{GrammarError, Loader};
-use ascribe_project::{Settings, Watcher};
+use ascribe_project::Settings;
 
 pub use features::HostRequests;
 
@@ -80,9 +80,7 @@ pub fn serve(
     }
     let (sender, events) = crossbeam_channel::unbounded();
     let pool = pool::Pool::start(&sender)?;
-    let disk = sender.clone();
-    let files =
-        files::Files::new(&options, Watcher::new(move |paths| _ = disk.send(server::Event::Disk(paths))));
+    let files = files::Files::new(&options, disk::watcher(sender.clone())?);
     let project = project::Project::new(options.settings.clone());
     std::thread::Builder::new().name("reader".into()).spawn(move || {
         let mut input = BufReader::new(input);

@@ -36,6 +36,10 @@ impl Server {
             "textDocument/didOpen" => {
                 let item = from_value::<DidOpenTextDocumentParams>(params)?.text_document;
                 let key = self.before_edit(&item.uri);
+                // Or they would show beside those of the first pull.
+                if self.client.pulls_diagnostics {
+                    self.clear(&key);
+                }
                 self.files
                     .open(&key, Buffer { uri: item.uri, version: item.version, text: Text::new(&item.text) });
             }

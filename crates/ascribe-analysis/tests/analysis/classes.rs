@@ -38,7 +38,7 @@ fn a_circular_grammar_shows_a_smallest_text() {
 #[test]
 fn past_its_budget_the_exact_test_is_undecided() {
     let (model, syntax) = grammar(CROSSED);
-    let report = Report::new(&model, &syntax, 2).to_json();
+    let report = serde_json::json!(Report::new(&model, &syntax, 2).to_json());
     assert_eq!((verdict(&report), &report["decided"]), (("undecided", [false; 4]), &json!(false)));
 }
 

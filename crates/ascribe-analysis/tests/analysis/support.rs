@@ -30,7 +30,7 @@ pub(crate) fn fixture(path: &str) -> (Model, Syntax) {
 }
 
 pub(crate) fn report((model, syntax): &(Model, Syntax)) -> Value {
-    Report::new(model, syntax, DEFAULT_BUDGET).to_json()
+    serde_json::json!(Report::new(model, syntax, DEFAULT_BUDGET).to_json())
 }
 
 /// Each subtree passes one input to one output, and the root feeds each output to the other's input.

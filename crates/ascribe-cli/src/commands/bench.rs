@@ -80,7 +80,7 @@ pub(crate) fn run(args: Args) -> Result<Outcome> {
     // A pipe cannot be read a second time.
     let copy = (is_stdin(&args.file) || !args.file.is_file()).then(|| scratch.path().join("input"));
     if let Some(copy) = &copy {
-        write_whole(copy, &format!("\u{feff}{}", input.decoded.text))?;
+        write_whole(copy, format!("\u{feff}{}", input.decoded.text))?;
     }
 
     let (mut summaries, mut profiled) = (Vec::new(), Vec::new());

@@ -189,7 +189,7 @@ fn rewrite(path: &Path, old: Option<&Input>, text: &str) -> Result<()> {
     ensure!(is_utf8, "`{}` is not plain UTF-8, and updating it would change its encoding", path.display());
     let line_end =
         ["\r\n", "\r"].into_iter().find(|end| old.is_some_and(|old| old.decoded.text.contains(end)));
-    write_whole(path, &text.replace('\n', line_end.unwrap_or("\n")))
+    write_whole(path, text.replace('\n', line_end.unwrap_or("\n")))
 }
 
 /// Describes the first edit of one document after which any differs from a fresh one, if there is one.

@@ -56,7 +56,7 @@ fn a_fix_is_a_code_action() {
 
 #[test]
 fn a_signature_shows_the_parameter_that_is_being_given() {
-    let cases: [(&str, &str, &[(&str, &str)]); 4] = [
+    let cases: [(_, _, &[_]); 4] = [
         (
             LUA,
             "local function f(a, b) end\nfunction M:m(c, ...) end\n",
