@@ -1,70 +1,155 @@
--- Drives `ascribe lsp` with Neovim's own client, from the root of the repository:
---   ASCRIBE=target/debug/ascribe nvim --headless --clean -n -c 'luafile editors/neovim/test.lua'
+-- Drives `ascribe lsp` with the client of Neovim 0.11 or later, from the root of the repository:
+--   ASCRIBE=target/debug/ascribe nvim --clean -n -l editors/neovim/test.lua
 
-local PATIENCE = 60000
+local harness = dofile("editors/neovim/harness.lua")
+local expect, open = harness.expect, harness.open
 
----@param what string
----@param read fun(): any
----@param expected any
-local function expect(what, read, expected)
-  local held = vim.wait(PATIENCE, function() return vim.deep_equal(read(), expected) end, 10)
-  assert(held, ("%s: expected %s, found %s"):format(what, vim.inspect(expected), vim.inspect(read())))
-  io.stdout:write("ok: ", what, "\n")
+---@type Case[]
+local cases = {}
+
+---@param buffer integer
+local function diagnostics(buffer)
+  return function() return harness.diagnostics(buffer) end
 end
 
----@return string[]
-local function diagnostics()
-  return vim.tbl_map(function(it) return ("%d:%d %s"):format(it.lnum, it.col, it.message) end, vim.diagnostic.get(0))
+---@param path string
+local function lines(path)
+  return function() return vim.fn.getbufline(vim.fn.bufadd(path), 1, "$") end
 end
 
----@return string[]
-local function lines()
-  return vim.api.nvim_buf_get_lines(0, 0, -1, true)
-end
+local MISSPELT = "the global `cuont` is neither standard nor assigned in this file"
+local NUMBER_HINT = 'extend Expr.Number { check false else hint "n": "a number"; }'
 
-local function run()
-  local folder = vim.fn.tempname() .. " é"
-  vim.fn.mkdir(folder)
-  local file, grammar = folder .. "/a b.lua", folder .. "/strict.ag"
-  vim.fn.writefile(vim.fn.readfile("fixtures/lua/lua.ag"), grammar)
-  vim.fn.writefile({ "local count = 1\r", "print('😀', count, cuont)\r" }, file)
-  vim.cmd("edit " .. vim.fn.fnameescape(file))
+table.insert(cases, {
+  name = "an edit, a definition and a rename, with wide characters and CR LF",
+  fixture = "lua",
+  grammar = "lua.ag",
+  files = { ["a b.lua"] = { "local count = 1\r", "print('😀', count, cuont)\r" } },
+  steps = function()
+    local buffer = open("a b.lua")
+    expect("opened", diagnostics(buffer), { "1:21 " .. MISSPELT })
 
-  local status
-  local client = vim.lsp.start_client({
-    name = "ascribe",
-    cmd = { vim.fn.fnamemodify(assert(vim.env.ASCRIBE, "set ASCRIBE to the program"), ":p"), "lsp", grammar },
-    root_dir = folder,
-    on_exit = function(code) status = code end,
-  })
-  vim.lsp.buf_attach_client(0, client)
-  expect("open", diagnostics, { "1:21 the global `cuont` is neither standard nor assigned in this file" })
+    vim.api.nvim_buf_set_text(buffer, 1, 22, 1, 24, { "ou" })
+    expect("edited", diagnostics(buffer), {})
 
-  vim.api.nvim_buf_set_text(0, 1, 22, 1, 24, { "ou" })
-  expect("edit", diagnostics, {})
+    vim.api.nvim_win_set_cursor(0, { 2, 23 })
+    vim.lsp.buf.definition()
+    expect("definition", function() return vim.api.nvim_win_get_cursor(0) end, { 1, 6 })
 
-  vim.api.nvim_win_set_cursor(0, { 2, 23 })
-  vim.lsp.buf.definition()
-  expect("definition", function() return vim.api.nvim_win_get_cursor(0) end, { 1, 6 })
+    vim.lsp.buf.rename("total")
+    expect("renamed", lines("a b.lua"), { "local total = 1", "print('😀', total, total)" })
+  end,
+})
 
-  vim.lsp.buf.rename("total")
-  expect("rename", lines, { "local total = 1", "print('😀', total, total)" })
+table.insert(cases, {
+  name = "an edit to an imported buffer updates the importer",
+  fixture = "calc",
+  grammar = "imports.ag",
+  files = {
+    ["main.calc"] = { 'import "lib.calc";', "def f(x) = square(x) + y;" },
+    ["lib.calc"] = { "def square(x) = x * z;" },
+  },
+  steps = function()
+    local main = open("main.calc")
+    expect("the importer", diagnostics(main), { "1:23 `y` is not defined" })
+    local lib = open("lib.calc")
+    expect("the imported", diagnostics(lib), { "0:20 `z` is not defined" })
 
-  local document = vim.api.nvim_get_current_buf()
-  vim.cmd("hide edit " .. vim.fn.fnameescape(grammar))
-  vim.lsp.buf_attach_client(0, client)
-  vim.api.nvim_buf_set_lines(0, -1, -1, true, { 'extend Expr.Number { check false else hint "n": "a number"; }' })
-  vim.cmd("silent write")
-  vim.cmd("hide buffer " .. document)
-  expect("saved grammar", diagnostics, { "0:14 a number" })
+    vim.api.nvim_buf_set_lines(lib, 0, -1, true, { "def square(x, z) = x * z;" })
+    expect("the imported, edited", diagnostics(lib), {})
+    expect("the importer, broken", diagnostics(main), {
+      "1:11 `square` takes 2 arguments, not 1",
+      "1:23 `y` is not defined",
+    })
 
-  vim.lsp.stop_client(client)
-  expect("exit status", function() return status end, 0)
-  vim.fn.delete(folder, "rf")
-end
+    vim.api.nvim_buf_set_lines(lib, 0, -1, true, { "def square(x) = x * x;" })
+    expect("the importer, mended", diagnostics(main), { "1:23 `y` is not defined" })
+  end,
+})
 
-local passed, problem = pcall(run)
-if not passed then
-  io.stderr:write(tostring(problem), "\n")
-end
-vim.cmd(passed and "qall!" or "cquit")
+table.insert(cases, {
+  name = "the grammar changes on disk",
+  fixture = "calc",
+  grammar = "calc.ag",
+  files = { ["main.calc"] = { "def f(x) = 2 * y;" } },
+  steps = function()
+    local main = open("main.calc")
+    expect("before", diagnostics(main), { "0:15 `y` is not defined" })
+    vim.fn.writefile({ NUMBER_HINT }, "grammar/calc.ag", "a")
+    expect("after", diagnostics(main), { "0:11 a number", "0:15 `y` is not defined" })
+  end,
+})
+
+table.insert(cases, {
+  name = "the grammar is saved in the editor",
+  fixture = "calc",
+  grammar = "calc.ag",
+  files = { ["main.calc"] = { "def f(x) = 2 * y;" } },
+  steps = function()
+    local main = open("main.calc")
+    expect("before", diagnostics(main), { "0:15 `y` is not defined" })
+    vim.api.nvim_buf_set_lines(open("grammar/calc.ag"), -1, -1, true, { NUMBER_HINT })
+    vim.cmd("silent write")
+    expect("after", diagnostics(main), { "0:11 a number", "0:15 `y` is not defined" })
+  end,
+})
+
+table.insert(cases, {
+  name = "a rename follows a closed file that has just changed on disk",
+  fixture = "calc",
+  grammar = "imports.ag",
+  files = {
+    ["main.calc"] = { 'import "lib.calc";', "def f(x) = square(y);" },
+    ["lib.calc"] = { "def square(x) = x * x;" },
+  },
+  steps = function()
+    open("lib.calc")
+    -- The server pushes these without the file being open, which shows that it has read the old text.
+    expect("the closed file", diagnostics(vim.fn.bufadd("main.calc")), { "1:18 `y` is not defined" })
+
+    vim.fn.writefile({ 'import "lib.calc";', "", "def fourth(x) = square(square(x));" }, "main.calc")
+    vim.api.nvim_win_set_cursor(0, { 1, 4 })
+    vim.lsp.buf.rename("sq")
+    expect("the open file", lines("lib.calc"), { "def sq(x) = x * x;" })
+    expect("the changed file", lines("main.calc"), { 'import "lib.calc";', "", "def fourth(x) = sq(sq(x));" })
+    expect("its diagnostics", diagnostics(vim.fn.bufadd("main.calc")), {})
+  end,
+})
+
+table.insert(cases, {
+  name = "inputs come from the settings, and follow them",
+  fixture = "protobuf",
+  grammar = "protobuf.ag",
+  settings = { ascribe = { inputs = { include = { "api" } } } },
+  files = {
+    ["main.proto"] = { 'syntax = "proto3";', 'import "a.proto";', 'import "b.proto";' },
+    ["api/a.proto"] = { 'syntax = "proto3";' },
+    ["other/b.proto"] = { 'syntax = "proto3";' },
+  },
+  steps = function()
+    local main = open("main.proto")
+    expect("at the start", diagnostics(main), { "2:7 no include root has `b.proto`" })
+
+    local client = vim.lsp.get_clients({ bufnr = main })[1]
+    client.settings = { ascribe = { inputs = { include = { "other" } } } }
+    client:notify("workspace/didChangeConfiguration", { settings = client.settings })
+    expect("changed", diagnostics(main), { "1:7 no include root has `a.proto`" })
+  end,
+})
+
+table.insert(cases, {
+  name = "a quick fix mends a misspelt name",
+  fixture = "lua",
+  grammar = "lua.ag",
+  files = { ["a.lua"] = { "local count = 1; print(cuont)" } },
+  steps = function()
+    local buffer = open("a.lua")
+    expect("before", diagnostics(buffer), { "0:23 " .. MISSPELT, "0:6 the local `count` is never used" })
+    vim.api.nvim_win_set_cursor(0, { 1, 25 })
+    vim.lsp.buf.code_action({ apply = true, filter = function(it) return it.title:find("count") ~= nil end })
+    expect("the text", lines("a.lua"), { "local count = 1; print(count)" })
+    expect("after", diagnostics(buffer), {})
+  end,
+})
+
+harness.run(cases)
