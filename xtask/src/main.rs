@@ -16,6 +16,7 @@ mod targets;
 #[cfg(test)]
 mod tests;
 mod texts;
+mod vscode;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -43,6 +44,8 @@ enum Task {
     Released(released::Arguments),
     /// Package the crates, then install and use them outside the checkout, from the packages and from git
     Package(package::Arguments),
+    /// Package the extension, and use it in VS Code through code-server and Chromium; exit 1 if a case fails
+    Vscode(vscode::Arguments),
 }
 
 /// The root of the repository.
@@ -65,6 +68,7 @@ fn main() -> ExitCode {
         Task::Limits(arguments) => limits::run(&arguments),
         Task::Released(arguments) => released::run(&arguments),
         Task::Package(arguments) => package::run(&arguments),
+        Task::Vscode(arguments) => vscode::run(&arguments),
     };
     outcome.unwrap_or_else(|error| {
         eprintln!("error: {error:#}");

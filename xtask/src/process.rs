@@ -41,13 +41,34 @@ pub(crate) fn read(command: &mut Command) -> Result<String> {
 
 /// Installs a Debian package unless its program is there.
 pub(crate) fn need(program: &str, package: &str) -> Result<()> {
-    let path = std::env::var_os("PATH").unwrap_or_default();
-    if std::env::split_paths(&path).any(|folder| folder.join(program).is_file()) {
+    if is_on_path(program) {
         return Ok(());
     }
     apt_get(&["update"])
         .and_then(|()| apt_get(&["install", "-y", "--no-install-recommends", package]))
         .with_context(|| format!("cannot install `{program}` from the Debian package `{package}`"))
+}
+
+/// Installs a program from conda-forge unless an earlier run has, and gives the folder above its `bin`.
+pub(crate) fn need_conda(program: &str, version: &str) -> Result<PathBuf> {
+    let folder = crate::root().canonicalize()?.join(format!("target/tools/{program}-{version}"));
+    if folder.join("bin").join(program).is_file() {
+        return Ok(folder);
+    }
+    ensure!(
+        is_on_path("micromamba"),
+        "{program} {version} comes from conda-forge, which needs `micromamba` on the path.\n\
+         Install it as https://mamba.readthedocs.io says under \"Micromamba Installation\"."
+    );
+    let mut create = Command::new("micromamba");
+    create.args(["create", "-q", "-y", "-p"]).arg(&folder);
+    run(create.args(["--override-channels", "-c", "conda-forge"]).arg(format!("{program}={version}")))?;
+    Ok(folder)
+}
+
+fn is_on_path(program: &str) -> bool {
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    std::env::split_paths(&path).any(|folder| folder.join(program).is_file())
 }
 
 pub(crate) fn apt_get(arguments: &[&str]) -> Result<()> {
