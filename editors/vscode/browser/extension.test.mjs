@@ -30,22 +30,23 @@ const [ASCRIBE, CODE_SERVER, SCREENSHOTS] = ["ASCRIBE", "CODE_SERVER", "SCREENSH
  */
 function scenario(name, { fixture, grammars, files }, steps) {
   test(name, async (context) => {
-    const folder = await mkdtemp(join(tmpdir(), "é [project] "));
-    context.after(() => rm(folder, { recursive: true }));
+    // With brackets in its name, VS Code watches all of the folder above it.
+    const above = await mkdtemp(join(tmpdir(), "ascribe-"));
+    const folder = join(above, "é [project]");
+    context.after(() => rm(above, { recursive: true }));
     const filter = (/** @type {string} */ path) => !/\.(?!ag$)\w+$/.test(path);
     await cp(join(FIXTURES, fixture), join(folder, "grammar"), { recursive: true, filter });
     await configure(folder, grammars);
     for (const [path, text] of Object.entries(files)) await write(folder, path, text);
 
-    const settings = { "ascribe.path": ASCRIBE };
-    await withEditor({ codeServer: CODE_SERVER, vsix: VSIX, folder, settings }, async (code) => {
+    await withEditor({ codeServer: CODE_SERVER, vsix: VSIX, folder }, async (code) => {
       try {
         await code.showProblems();
         await steps(code, folder);
-        assert.deepEqual(await code.notifications(), []);
       } finally {
         await code.page.screenshot({ path: join(SCREENSHOTS, `${name.replace(/\W+/g, "-")}.png`) });
       }
+      assert.deepEqual(await code.notifications(), []);
     });
   });
 }
@@ -66,8 +67,8 @@ async function write(folder, path, text) {
  * @param {string} folder
  * @param {object[]} grammars
  */
-function configure(folder, grammars) {
-  return write(folder, ".vscode/settings.json", JSON.stringify({ "ascribe.grammars": grammars }));
+function configure(folder, grammars, program = ASCRIBE) {
+  return write(folder, ".vscode/settings.json", JSON.stringify({ "ascribe.grammars": grammars, "ascribe.path": program }));
 }
 
 const CALC = {
@@ -132,6 +133,22 @@ scenario(
     await eventually(() => code.problems(), []);
   },
 );
+
+scenario("a server that cannot start says why, and mended settings start it", { ...CALC, grammars: [] }, async (code, folder) => {
+  /** @param {RegExp} expected */
+  async function refused(expected) {
+    await eventually(async () => (await code.notifications()).map((it) => (expected.test(it) ? "" : it)), [""]);
+    await code.command("Notifications: Clear All Notifications");
+  }
+  await configure(folder, CALC.grammars, join(folder, "absent"));
+  await refused(/^Ascribe \(imports\.ag\) did not start: .*ENOENT.*ascribe\.path/);
+  await configure(folder, [{ files: "**/*.calc" }]);
+  await refused(/^Ascribe \(ascribe\.toml\) did not start: .*GRAMMAR/);
+  await configure(folder, [{ grammar: "absent.ag", files: "**/*.calc" }]);
+  await refused(/^Ascribe \(absent\.ag\) did not start: .*cannot read the grammar/);
+  await configure(folder, CALC.grammars);
+  await eventually(() => code.problems(), [UNDEFINED_Y]);
+});
 
 const PROTOBUF = {
   "main.proto": 'syntax = "proto3";\nimport "a.proto";\nimport "b.proto";\n',

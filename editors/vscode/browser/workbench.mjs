@@ -119,9 +119,15 @@ export class Workbench {
     await this.page.keyboard.press("Enter");
   }
 
-  /** The messages of the notifications in view. */
+  /** The messages of all notifications that have not been cleared, including those whose toast has gone. */
   async notifications() {
-    return this.page.locator(".notification-list-item-message").allInnerTexts();
+    const centre = this.page.locator(".notifications-center.visible");
+    await this.page.locator("#status\\.notifications").click();
+    await centre.waitFor();
+    const messages = await centre.locator(".notification-list-item-message").allTextContents();
+    await this.page.locator("#status\\.notifications").click();
+    await centre.waitFor({ state: "hidden" });
+    return messages;
   }
 
   /** @param {string} query */

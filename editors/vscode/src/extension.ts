@@ -2,7 +2,8 @@
 
 import * as path from "node:path";
 import * as vscode from "vscode";
-import { LanguageClient, LanguageClientOptions } from "vscode-languageclient/node";
+import { LanguageClientOptions } from "vscode-languageclient/node";
+import { Client } from "./client";
 
 interface Entry {
   grammar?: string;
@@ -16,7 +17,7 @@ type Filter = { language?: string; scheme?: string; pattern?: string };
 
 const GRAMMAR_FILES: Filter = { language: "ascribe", scheme: "file" };
 
-const clients: LanguageClient[] = [];
+const clients: Client[] = [];
 /** Starts and stops wait for one another. */
 let queue: Promise<void> = Promise.resolve();
 
@@ -59,8 +60,7 @@ async function start(): Promise<void> {
   if (clients.length === 0 && open) {
     clients.push(createClient({ grammar: open.uri.fsPath }, undefined, [GRAMMAR_FILES]));
   }
-  // A client that cannot start says so itself.
-  await Promise.allSettled(clients.map((client) => client.start()));
+  await Promise.all(clients.map((client) => client.launch()));
 }
 
 function isGrammar(document: vscode.TextDocument): boolean {
@@ -76,7 +76,7 @@ function filtersOf(entry: Entry, folder?: vscode.WorkspaceFolder): Filter[] {
   return filters;
 }
 
-function createClient(entry: Entry, folder: vscode.WorkspaceFolder | undefined, filters: Filter[]): LanguageClient {
+function createClient(entry: Entry, folder: vscode.WorkspaceFolder | undefined, filters: Filter[]): Client {
   const cwd = folder?.uri.fsPath;
   const command = vscode.workspace.getConfiguration("ascribe", folder).get("path", "ascribe");
   const grammar = entry.grammar ? [path.resolve(cwd ?? "", entry.grammar)] : [];
@@ -86,7 +86,9 @@ function createClient(entry: Entry, folder: vscode.WorkspaceFolder | undefined, 
     workspaceFolder: folder,
     // Colouring only what is in view keeps a keystroke cheap in a long file.
     initializationOptions: { wholeFileTokens: false, inputs: entry.inputs },
+    // `launch` reports it.
+    initializationFailedHandler: () => false,
   };
   const name = `Ascribe (${path.basename(entry.grammar ?? "ascribe.toml")})`;
-  return new LanguageClient("ascribe", name, { command, args, options: { cwd } }, options);
+  return new Client("ascribe", name, { command, args, options: { cwd } }, options);
 }
