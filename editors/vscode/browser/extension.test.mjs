@@ -124,10 +124,12 @@ scenario("a file keeps its diagnostics when its tab is closed", CALC, async (cod
 
 scenario(
   "a grammar file is served without any entry",
-  { fixture: "calc", grammars: [], files: { "tiny.ag": 'grammar tiny;\nstart Top;\nTop -> "a" it:Part;\n' } },
+  { fixture: "calc", grammars: [], files: { "tiny.ag": 'grammar tiny;\nstart Top;\nTop -> "a";\n' } },
   async (code) => {
     await code.open("tiny.ag");
-    await eventually(async () => (await code.problems()).map((it) => it.split(" ", 2).join(" ")), ["tiny.ag 3:15"]);
+    await code.goTo(3, 11);
+    await code.type(" it:Part");
+    await eventually(() => code.problems(), ["tiny.ag 3:15 unknown nonterminal or token `Part`"]);
     await code.goTo(4, 1);
     await code.type('Part -> "b";');
     await eventually(() => code.problems(), []);
@@ -201,7 +203,8 @@ scenario(
     await code.open("a.lua");
     await code.goTo(1, 26);
     await code.quickFix("count");
-    await eventually(() => code.lines(), ["local count = 1; print(count)"]);
+    // The type is an inlay hint.
+    await eventually(() => code.lines(), ["local count: number = 1; print(count)"]);
     await eventually(() => code.problems(), []);
   },
 );

@@ -12,7 +12,7 @@ import { promisify } from "node:util";
 import { chromium } from "playwright-core";
 import { PATIENCE, Workbench } from "./workbench.mjs";
 
-/** Nothing is fetched, nothing covers the editor, and keys write only what is typed. */
+/** Nothing is fetched or forwarded, nothing covers the editor, and keys write only what is typed. */
 const QUIET = {
   "telemetry.telemetryLevel": "off",
   "extensions.autoCheckUpdates": false,
@@ -20,6 +20,7 @@ const QUIET = {
   "workbench.enableExperiments": false,
   "chat.disableAIFeatures": true,
   "git.enabled": false,
+  "remote.autoForwardPorts": false,
   "workbench.startupEditor": "none",
   "workbench.secondarySideBar.defaultVisibility": "hidden",
   "files.autoSave": "off",

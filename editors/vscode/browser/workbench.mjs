@@ -122,10 +122,10 @@ export class Workbench {
   /** The messages of all notifications that have not been cleared, including those whose toast has gone. */
   async notifications() {
     const centre = this.page.locator(".notifications-center.visible");
-    await this.page.locator("#status\\.notifications").click();
+    await this.command("Notifications: Show Notifications");
     await centre.waitFor();
     const messages = await centre.locator(".notification-list-item-message").allTextContents();
-    await this.page.locator("#status\\.notifications").click();
+    await this.page.keyboard.press("Escape");
     await centre.waitFor({ state: "hidden" });
     return messages;
   }

@@ -7,7 +7,7 @@ import * as vscode from "vscode";
 import { CloseAction, ErrorHandler, LanguageClient, MessageTransports } from "vscode-languageclient/node";
 
 export class Client extends LanguageClient {
-  private hasStarted = false;
+  private isServing = false;
   private ended: (reason: string) => void = () => {};
 
   /** Ends when the server runs, or when the user has been told why it does not. */
@@ -15,10 +15,16 @@ export class Client extends LanguageClient {
     const end = new Promise<string>((resolve) => (this.ended = resolve));
     const reason = await Promise.race([this.start().catch(() => end), end]);
     if (reason === undefined) {
-      this.hasStarted = true;
+      this.isServing = true;
     } else {
       void vscode.window.showErrorMessage(`${this.name} did not start: ${reason}`);
     }
+  }
+
+  /** The requests that a restart cuts off fail, which is no news to the user. */
+  override dispose(timeout?: number): Promise<void> {
+    this.isServing = false;
+    return super.dispose(timeout);
   }
 
   protected override async createMessageTransports(encoding: string): Promise<MessageTransports> {
@@ -27,7 +33,7 @@ export class Client extends LanguageClient {
       throw error;
     });
     let printed = "";
-    this.serverProcess?.stderr?.on("data", (chunk) => this.hasStarted || (printed += chunk));
+    this.serverProcess?.stderr?.on("data", (chunk) => this.isServing || (printed += chunk));
     this.serverProcess?.on("close", (status, signal) => this.ended(printed.trim() || `it ended with ${signal ?? status}`));
     return transports;
   }
@@ -36,11 +42,11 @@ export class Client extends LanguageClient {
     const usual = super.createDefaultErrorHandler(maxRestartCount);
     return {
       error: (error, message, count) => usual.error(error, message, count),
-      closed: () => (this.hasStarted ? usual.closed() : { action: CloseAction.DoNotRestart }),
+      closed: () => (this.isServing ? usual.closed() : { action: CloseAction.DoNotRestart }),
     };
   }
 
   override error(message: string, data?: unknown, showNotification: boolean | "force" = true): void {
-    super.error(message, data, this.hasStarted && showNotification);
+    super.error(message, data, this.isServing && showNotification);
   }
 }
