@@ -1,4 +1,4 @@
-//! Packages the extension, and uses it in VS Code: conda-forge's `code-server`, seen through Chromium.
+//! Uses our extension, and that of a bundled language, in VS Code: conda-forge's `code-server`, seen through Chromium.
 
 use std::fs;
 use std::path::PathBuf;

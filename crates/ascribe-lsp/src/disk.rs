@@ -1,18 +1,15 @@
-//! Reading the files that are not open in the editor.
+//! Reading the files that are not open in the editor, and hearing of changes to them.
 
 use std::collections::BTreeSet;
-use std::path::PathBuf;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use ascribe::decode::{decode, unify_line_ends};
 use ascribe_project::Watcher;
 use crossbeam_channel::Sender;
 
 use crate::server::Event;
-use std::io::{self, Read};
-use std::path::Path;
-
-use ascribe::decode::{decode, unify_line_ends};
-
 use crate::uri::is_on_disk;
 
 /// More than a document can have.

@@ -141,7 +141,7 @@ mod steps {
         if program == "cd" {
             folder.push(rest);
         }
-        if !["ascribe", "cat", "echo", "printf"].contains(&program)
+        if !["ascribe", "cat", "echo", "printf", "./rooms"].contains(&program)
             || NOT_RUN.iter().any(|it| command.contains(it))
         {
             return false;
