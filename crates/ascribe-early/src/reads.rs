@@ -1,10 +1,8 @@
 //! What an expression of a production reads, and how far to the right that lies.
 
 use ascribe_grammar::RESERVED;
-use ascribe_grammar::model::description::Fails;
 use ascribe_grammar::model::{
-    AttributeId, AttributeKind, BinaryOp, Expr, ExprKind, FunctionId, Model, Multiplicity, Production, Slot,
-    Span, Type,
+    AttributeId, AttributeKind, Expr, ExprKind, Model, Multiplicity, Production, Slot, Span,
 };
 
 use crate::DOMAIN_VALUES;
@@ -96,7 +94,7 @@ impl Scope<'_> {
 
     /// Whether the expression has a value whatever the occurrences are, if the attributes it reads do.
     pub(crate) fn is_total(&self, expr: &Expr) -> bool {
-        let mut is_total = never_fails(self.model, expr, &mut vec![None; self.model.functions.len()]);
+        let mut is_total = self.model.never_fails(expr);
         expr.walk(&mut |expr| {
             if let ExprKind::Attribute { arguments, .. } = &expr.kind {
                 is_total &= self.reads(&arguments.iter().collect::<Vec<_>>()).occurrences.is_empty();
@@ -221,36 +219,4 @@ pub(crate) fn own_child(expr: &Expr) -> Option<Slot> {
         }
         _ => None,
     }
-}
-
-/// `functions` remembers the answers for functions; one that recurs meets its own provisional `false`.
-fn never_fails(model: &Model, expr: &Expr, functions: &mut [Option<bool>]) -> bool {
-    let is_literal = |it: &Expr| matches!(&it.unconverted().kind, ExprKind::Int(value) if *value > 0.into());
-    let has_range = |ty: &Type| crate::names::widened(ty) != *ty;
-    let mut holds = match &expr.kind {
-        ExprKind::Binary(BinaryOp::Divide | BinaryOp::Remainder | BinaryOp::Power, _, right) => {
-            is_literal(right)
-        }
-        ExprKind::Builtin { op, arguments, .. } => match op.description().fails {
-            Fails::Never | Fails::AtLimit | Fails::Indirectly => true,
-            Fails::UnlessPositive => arguments.last().is_some_and(is_literal),
-            Fails::OnArguments => false,
-        },
-        ExprKind::Convert(inner) => !has_range(&expr.ty) || matches!(inner.kind, ExprKind::Int(_)),
-        ExprKind::Call(id, _) => function_never_fails(model, *id, functions),
-        _ => true,
-    };
-    expr.for_each_child(&mut |child| holds = holds && never_fails(model, child, functions));
-    holds
-}
-
-fn function_never_fails(model: &Model, id: FunctionId, functions: &mut [Option<bool>]) -> bool {
-    if let Some(known) = functions[id] {
-        return known;
-    }
-    functions[id] = Some(false);
-    let holds =
-        model.functions[id].body.as_ref().is_some_and(|body| never_fails(model, &body.expr, functions));
-    functions[id] = Some(holds);
-    holds
 }

@@ -8,6 +8,7 @@ mod editor;
 mod expr;
 mod roots;
 mod spelling;
+mod totality;
 mod types;
 mod workspace;
 

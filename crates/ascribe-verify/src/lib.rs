@@ -57,7 +57,7 @@ pub enum Status {
 #[derive(Clone, Debug)]
 pub struct Obligation {
     pub production: String,
-    /// `left requires acyclic`, `ensures length > 0`.
+    /// `left requires acyclic`, `ensures length > 0`, `left.depth has a value`.
     pub name: String,
     /// The contracts that it may assume.
     pub premises: Vec<String>,
@@ -82,9 +82,9 @@ pub struct Report {
 /// Checks every obligation, or says why the method does not apply.
 pub fn verify(program: &Program, syntax: &Syntax, options: &Options) -> Result<Report, Vec<Problem>> {
     let model = &program.model;
-    one_pass::check(model)?;
+    let relevant = one_pass::check(model)?;
     let solver = options.solver.as_deref().and_then(|path| Solver::find(path, options.time_limit));
-    let implications = obligations::derive(program);
+    let implications = obligations::derive(program, &relevant);
     let mut obligations = Vec::new();
     if !implications.is_empty() {
         let mut material = Material::new(program, syntax, options.seed);

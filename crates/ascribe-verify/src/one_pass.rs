@@ -11,8 +11,8 @@ use ascribe_grammar::model::{
 
 use crate::obligations::clauses;
 
-/// Without any contract, the whole grammar is judged.
-pub(crate) fn check(model: &Model) -> Result<(), Vec<Problem>> {
+/// Gives those attributes. Without any contract, the whole grammar is judged.
+pub(crate) fn check(model: &Model) -> Result<BTreeSet<AttributeId>, Vec<Problem>> {
     let mut problems = Vec::new();
     let mut refuse = |span: Span, message: String| problems.push(problem(span, message));
     let relevant = relevant_attributes(model, &mut refuse);
@@ -33,7 +33,7 @@ pub(crate) fn check(model: &Model) -> Result<(), Vec<Problem>> {
     for production in &model.productions {
         check_order(model, production, &relevant, &mut refuse);
     }
-    if problems.is_empty() { Ok(()) } else { Err(problems) }
+    if problems.is_empty() { Ok(relevant) } else { Err(problems) }
 }
 
 fn problem(span: Span, reason: String) -> Problem {
@@ -64,7 +64,7 @@ fn obstacle(model: &Model, attribute: &Attribute) -> Option<&'static str> {
 }
 
 /// The expressions that give `attribute` its value in a production, with the child that inherits it.
-fn definitions(
+pub(crate) fn definitions(
     production: &Production,
     attribute: AttributeId,
 ) -> impl Iterator<Item = (Option<Slot>, &Expr)> {
@@ -76,7 +76,7 @@ fn definitions(
 
 /// Visits everything that evaluating `start` may evaluate, short of other attributes' equations. With
 /// `through_own`, it follows the left side's synthesized attributes too.
-fn reach<'a>(
+pub(crate) fn reach<'a>(
     model: &'a Model,
     production: Option<&'a Production>,
     start: &'a Expr,

@@ -54,7 +54,7 @@ pub(super) fn question(model: &Model, implication: &Implication, goal: usize) ->
     let children = nonterminal_children(model, implication.production)
         .filter(|&(slot, ..)| implication.assumes(slot) && is_single(slot))
         .flat_map(|(slot, _, nonterminal)| clauses(nonterminal).map(move |clause| (Some(slot), clause)));
-    for (node, clause) in own.chain(children) {
+    for (node, clause) in own.chain(children).filter(|_| !implication.is_unconditional(model, goal)) {
         if let Some(premise) = translator.clause(node, &clause.condition) {
             translator.script += &format!("(assert {premise})\n");
         }

@@ -4,4 +4,5 @@ mod dag;
 mod obligations;
 mod runtime;
 mod solver;
+mod soundness;
 mod support;
