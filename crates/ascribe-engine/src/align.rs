@@ -7,13 +7,14 @@ use rustc_hash::FxHashMap;
 
 /// A node, in a list that is in preorder.
 #[derive(Clone, Copy)]
-pub(crate) struct Item {
-    pub(crate) kind: SyntaxKind,
-    pub(crate) shape: u32,
+pub struct Item {
+    pub kind: SyntaxKind,
+    /// Equal for equal subtrees.
+    pub shape: u32,
 }
 
 /// Calls `pair` with the index of an old item and of the new one that it becomes.
-pub(crate) fn align(old: &[Item], new: &[Item], pair: &mut impl FnMut(usize, usize)) {
+pub fn align(old: &[Item], new: &[Item], pair: &mut impl FnMut(usize, usize)) {
     let same_shape = |old: &Item, new: &Item| old.shape == new.shape;
     let (start, tail) = common_ends(old, new, same_shape);
     pair_ends((0, 0), (old.len(), new.len()), start, tail, pair);

@@ -26,6 +26,7 @@ mod trivia;
 mod update;
 mod walk;
 
+pub use align::{Item, align};
 pub use change::{Change, Kept};
 pub use context::{Context, Part, ReadMark};
 pub use cycles::Cycles;

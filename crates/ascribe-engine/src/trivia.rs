@@ -17,6 +17,11 @@ pub enum Gap<'a> {
 }
 
 impl Forest {
+    /// The subtree of a node of a document, with its trivia.
+    pub fn subtree(&self, node: NodeRef) -> &GreenNodeData {
+        self.green(number(node)).0
+    }
+
     /// From a node's first token to its last.
     pub fn source_text(&self, node: NodeRef) -> String {
         let green = self.green(number(node)).0;
