@@ -4,6 +4,8 @@
 //! new tree of a document, and finds out by comparison which nodes are still the same. Equations then
 //! run again only where something that they read has changed.
 //!
+//! The trees are those of rowan 0.17, which is exported here as [`rowan`]. `docs/trees.md` is the manual.
+//!
 //! ```
 //! use ascribe::trees::{Schema, Workspace};
 //! use rowan::{GreenNode, GreenToken, SyntaxKind};
@@ -27,11 +29,28 @@
 //! # Ok::<(), ascribe::Error>(())
 //! ```
 
+mod chunks;
 mod context;
+mod equations;
+mod fingerprint;
+mod gather;
+mod gathered;
+mod graft;
+mod index;
+mod input;
+mod margins;
+mod node;
+mod partners;
 mod schema;
+mod snapshot;
 mod workspace;
 
-pub use context::{Context, Node, Stop};
+pub use context::{Context, Stop};
+pub use gather::Sources;
+pub use gathered::Gathered;
+pub use input::Input;
+pub use node::Node;
 pub use rowan;
 pub use schema::{Attribute, Output, Schema};
-pub use workspace::{Snapshot, Workspace};
+pub use snapshot::Snapshot;
+pub use workspace::Workspace;

@@ -1,20 +1,29 @@
-//! Handing over trees, and asking about them.
+//! Handing over trees and inputs.
 
-use super::schema::Equations;
-use super::{Attribute, Context, Node, Output, Schema, Stop};
+use super::context::root_signal;
+use super::equations::{Equations, FOREIGN};
+use super::margins::Margins;
+use super::node::holds_node;
+use super::{Input, Output, Schema, Snapshot, chunks, graft};
 use crate::{Counters, Document, Error};
-use ascribe_engine::{Engine, Kept, Offsets, View};
-use ascribe_value::{Fault, NodeRef, Space};
+use ascribe_engine::Engine;
+use ascribe_value::{Space, Value};
 use rowan::{GreenNode, GreenNodeData};
+use rustc_hash::FxHashMap;
 use std::hash::Hash;
 use std::ops::Range;
+use std::sync::Arc;
+
+/// The documents whose first tree was refused, and why. The engine has an empty tree for each.
+pub(super) type Refusals = Arc<FxHashMap<Document, Error>>;
 
 /// The trees of one schema, and everything computed about them.
 pub struct Workspace {
     engine: Engine<Equations>,
+    refusals: Refusals,
 }
 
-fn not_open() -> Error {
+pub(super) fn not_open() -> Error {
     Error::Invalid("the document is not open in this workspace".into())
 }
 
@@ -22,34 +31,103 @@ impl Workspace {
     /// Fails unless every attribute of the schema has exactly one equation.
     pub fn new(schema: Schema) -> Result<Workspace, Error> {
         let (layout, equations) = schema.finish()?;
-        Ok(Workspace { engine: Engine::new(layout, equations) })
+        Ok(Workspace { engine: Engine::new(layout, equations), refusals: Refusals::default() })
     }
 
-    /// Takes the first tree of a document.
+    /// Takes the first tree of a document. If a node has the reserved kind `0x7abc`, asking for the root fails.
     pub fn open(&mut self, tree: &GreenNode) -> Document {
-        self.engine.change(|change, _| change.open(tree))
+        self.engine.change(|change, _| match chunks::balance(change.forest().layout(), tree) {
+            Ok(tree) => change.open(&tree),
+            Err(refusal) => {
+                let document = change.open(&GreenNode::new(rowan::SyntaxKind(0), []));
+                Arc::make_mut(&mut self.refusals).insert(document, refusal);
+                document
+            }
+        })
     }
 
-    /// Takes a document's next tree, and cancels running questions. The subtrees that it shares with
-    /// the last one before and after the change are not visited; all others are compared.
+    /// Takes a document's next tree, whatever it is, and cancels running questions. The subtrees that it shares
+    /// with the last one before and after the change are not visited; all others are compared.
     pub fn update(&mut self, document: Document, tree: &GreenNode) -> Result<(), Error> {
+        self.replace(document, tree, |old| Ok(Margins::by_comparison(old, tree)))
+    }
+
+    /// Does what [`Workspace::update`] does, but looks only at the nodes that overlap the edit and at their
+    /// children. `range` is the bytes of the old text that were replaced. The caller promises two things:
+    ///
+    /// 1. The text before and after the range is as it was.
+    /// 2. An old and a new node with the same text, the same kind and the same kinds above them are equal.
+    ///
+    /// The second holds for the trees without syntax errors of an unambiguous context-free grammar, whose kinds
+    /// tell how their text was parsed. An edit may well regroup distant text: that is noticed. If in doubt, as
+    /// when either tree has errors, call `update`. After a broken promise, answers are those for a mixture of the
+    /// two trees until the next `update`.
+    pub fn edit(&mut self, document: Document, range: Range<usize>, tree: &GreenNode) -> Result<(), Error> {
+        self.replace(document, tree, |old| Margins::around(&range, old, tree))
+    }
+
+    fn replace(
+        &mut self,
+        document: Document,
+        tree: &GreenNode,
+        margins: impl FnOnce(&GreenNodeData) -> Result<Margins, Error>,
+    ) -> Result<(), Error> {
         self.engine.change(|change, _| {
-            let kept = shared_subtrees(change.forest().tree(document).ok_or_else(not_open)?, tree);
-            change.update(document, tree, &kept);
+            let (forest, root) = (change.forest(), change.forest().root(document));
+            let old = forest.tree(document).ok_or_else(not_open)?;
+            let (tree, kept) = graft::graft(forest.layout(), old, tree, margins(old)?)?;
+            change.update(document, &tree, &kept);
+            if change.forest().root(document) != root {
+                change.fire(&root_signal(document));
+            }
             Ok(())
-        })
+        })?;
+        self.forget_refusal(document);
+        Ok(())
     }
 
     /// Forgets a document.
     pub fn close(&mut self, document: Document) -> Result<(), Error> {
+        self.forget_refusal(document);
         self.engine.change(|change, _| {
-            change.forest().root(document).map(|_| change.close(document)).ok_or_else(not_open)
+            change.forest().root(document).ok_or_else(not_open)?;
+            change.close(document);
+            change.fire(&root_signal(document));
+            Ok(())
+        })
+    }
+
+    fn forget_refusal(&mut self, document: Document) {
+        if self.refusals.contains_key(&document) {
+            Arc::make_mut(&mut self.refusals).remove(&document);
+        }
+    }
+
+    /// Sets an input for one key, and cancels running questions. The value must hold no [`Node`](super::Node).
+    pub fn set_input<T: Output, K: Output + Hash>(
+        &mut self,
+        input: Input<T, K>,
+        key: K,
+        value: T,
+    ) -> Result<(), Error> {
+        if holds_node(&value, Space::Source) {
+            return Err(Error::Invalid(
+                "an input holds a node, which an edit may end: give it a document".into(),
+            ));
+        }
+        self.engine.change(|change, equations| {
+            let table = equations.inputs.get_mut(input.number).filter(|_| input.schema == equations.schema);
+            let signal = input.signal(&key);
+            if table.ok_or_else(|| Error::Invalid(FOREIGN.into()))?.set(key, Value::opaque(value)) {
+                change.fire(&signal);
+            }
+            Ok(())
         })
     }
 
     /// A view that answers questions until the next change.
     pub fn snapshot(&self) -> Snapshot {
-        Snapshot { view: self.engine.view() }
+        Snapshot { view: self.engine.view(), refusals: self.refusals.clone(), trees: Arc::default() }
     }
 
     /// The work done since the workspace was made.
@@ -57,110 +135,4 @@ impl Workspace {
         let work = self.engine.work();
         Counters { executed: work.executed, validated: work.validated, reparsed_bytes: 0 }
     }
-}
-
-/// Follows the one child in which two trees differ, and lists the child nodes on either side of it.
-fn shared_subtrees<'a>(mut old: &'a GreenNodeData, mut new: &'a GreenNodeData) -> Vec<Kept> {
-    let nodes = |green: &'a GreenNodeData, mut offset: u32| -> Vec<(u32, &'a GreenNodeData)> {
-        let placed = green.children().map(|child| ((offset, offset += u32::from(child.text_len())).0, child));
-        placed.filter_map(|(offset, child)| Some((offset, child.into_node()?))).collect()
-    };
-    type Pair<'p, 'a> = (&'p (u32, &'a GreenNodeData), &'p (u32, &'a GreenNodeData));
-    let same = |(old, new): &Pair<'_, 'a>| std::ptr::eq(old.1, new.1);
-    let keep =
-        |(old, new): Pair<'_, 'a>| Kept { old_offset: old.0, new_offset: new.0, green: new.1.to_owned() };
-    let (mut before, mut after, mut starts) = (Vec::new(), Vec::new(), (0, 0));
-    loop {
-        let (olds, news) = (nodes(old, starts.0), nodes(new, starts.1));
-        let head = olds.iter().zip(&news).take_while(same).map(|pair| before.push(keep(pair))).count();
-        let from_end = olds[head..].iter().rev().zip(news[head..].iter().rev());
-        let tail = from_end.take_while(same).map(|pair| after.push(keep(pair))).count();
-        let ([only_old], [only_new]) = (&olds[head..olds.len() - tail], &news[head..news.len() - tail])
-        else {
-            break;
-        };
-        (starts, old, new) = ((only_old.0, only_new.0), only_old.1, only_new.1);
-    }
-    // Empty nodes may share both an address and an offset, which would not tell them apart.
-    before
-        .into_iter()
-        .chain(after.into_iter().rev())
-        .filter(|kept| u32::from(kept.green.text_len()) > 0)
-        .collect()
-}
-
-/// A cheap view of a workspace, for any thread. After a change, its questions give [`Error::Cancelled`].
-#[derive(Clone)]
-pub struct Snapshot {
-    view: View<Equations>,
-}
-
-impl Snapshot {
-    /// The root of a document.
-    pub fn root(&self, document: Document) -> Result<Node, Error> {
-        self.ask(|context| Ok(context.handle(context.inner.forest().root(document).ok_or_else(not_open)?)))
-    }
-
-    /// The nodes around a byte, from the innermost to the root.
-    pub fn nodes_at(&self, document: Document, offset: usize) -> Result<Vec<Node>, Error> {
-        self.ask(|context| {
-            let forest = context.inner.forest();
-            let nodes = forest.nodes_at(forest.root(document).ok_or_else(not_open)?, offset);
-            Ok(nodes.into_iter().rev().map(|node| context.handle(node)).collect())
-        })
-    }
-
-    /// The child nodes of a node, in order.
-    pub fn children(&self, node: Node) -> Result<Vec<Node>, Error> {
-        self.ask(|context| placed(context, node).map(|_| context.children(node)))
-    }
-
-    /// The bytes of a node, without the trivia around them.
-    pub fn range(&self, node: Node) -> Result<Range<usize>, Error> {
-        self.ask(|context| Ok(context.inner.forest().range(placed(context, node)?, &mut Offsets::default())))
-    }
-
-    /// The value of a node's attribute.
-    pub fn get<T: Output>(&self, node: Node, attribute: Attribute<T>) -> Result<T, Error> {
-        self.get_with(node, attribute, ())
-    }
-
-    /// The value of a node's attribute for an argument.
-    pub fn get_with<T: Output, A: Output + Hash>(
-        &self,
-        node: Node,
-        attribute: Attribute<T, A>,
-        argument: A,
-    ) -> Result<T, Error> {
-        self.ask(|context| {
-            placed(context, node)?;
-            context.get_with(node, attribute, argument.clone()).map_err(|Stop(fault)| match fault {
-                Fault::Unknown | Fault::Abandoned => Error::Unknown,
-                Fault::Failed(failure) => Error::Evaluation(failure.message.clone()),
-                Fault::Cycle(start) => {
-                    let mut cycles = ascribe_engine::Cycles::default();
-                    let (_, keys) = cycles.follow(context.inner, start);
-                    let names: Vec<_> =
-                        keys.take(20).map(|key| format!("`{}`", context.equations.name(key))).collect();
-                    Error::Evaluation(format!(
-                        "these instances depend on one another in a cycle: {}",
-                        names.join(", ")
-                    ))
-                }
-            })
-        })
-    }
-
-    fn ask<T>(&self, question: impl Fn(&mut Context<'_, '_>) -> Result<T, Error>) -> Result<T, Error> {
-        self.view
-            .ask(|inner, equations| question(&mut Context { inner, equations, cycle: None }))
-            .map_err(ascribe_runtime::halted)?
-    }
-}
-
-fn placed(context: &Context<'_, '_>, node: Node) -> Result<NodeRef, Error> {
-    let found = context.raw(node).filter(|node| node.space() == Space::Source);
-    found.ok_or_else(|| {
-        Error::Invalid("the node is not from this snapshot: take it from the one that is asked".into())
-    })
 }

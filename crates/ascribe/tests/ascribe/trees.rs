@@ -1,5 +1,10 @@
 //! The front door for trees from another parser.
 
+mod edits;
+mod lisp;
+mod misuse;
+mod work;
+
 use ascribe::Error;
 use ascribe::trees::rowan::{GreenNode, GreenToken, NodeOrToken, SyntaxKind};
 use ascribe::trees::{Attribute, Schema, Stop, Workspace};
