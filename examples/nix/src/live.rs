@@ -6,7 +6,7 @@ use ascribe::trees::rowan::{self, Language};
 use ascribe::trees::{Attribute, Context, Gathered, Node, Schema, Sources, Workspace};
 use ascribe::{Counters, Document, Error};
 use rnix::SyntaxKind::{self, *};
-use rnix::{NixLanguage, Parse, Root};
+use rnix::{NixLanguage, Parse, ParseError, Root, SyntaxNode};
 use std::ops::Range;
 
 fn raw<const N: usize>(kinds: [SyntaxKind; N]) -> [rowan::SyntaxKind; N] {
@@ -42,12 +42,37 @@ fn scope_around(context: &mut Context<'_, '_>, mut node: Node) -> Option<Node> {
     }
 }
 
+/// The bytes of a text, and those before its first syntax error and after its last.
+struct Errors {
+    len: usize,
+    before: usize,
+    after: usize,
+}
+
+impl Errors {
+    fn of(parse: &Parse<Root>) -> Errors {
+        let len = parse.syntax().text_range().len().into();
+        let mut errors = Errors { len, before: len, after: len };
+        for error in parse.errors() {
+            let range = match error {
+                ParseError::UnexpectedWanted(_, range, _) | ParseError::UnexpectedExtra(range) => {
+                    (*range).into()
+                }
+                _ => 0..len,
+            };
+            errors.before = errors.before.min(range.start);
+            errors.after = errors.after.min(len - range.end);
+        }
+        errors
+    }
+}
+
 /// A file that is being edited.
 pub struct Resolver {
     workspace: Workspace,
     document: Document,
     undefined: Attribute<Gathered<Node>>,
-    had_errors: bool,
+    errors: Errors,
 }
 
 impl Resolver {
@@ -101,18 +126,25 @@ impl Resolver {
             workspace.set_input(is_builtin, name.to_owned(), true)?;
         }
         let document = workspace.open(&parse.syntax().green().to_owned());
-        Ok(Resolver { workspace, document, undefined, had_errors: !parse.errors().is_empty() })
+        Ok(Resolver { workspace, document, undefined, errors: Errors::of(parse) })
     }
 
     /// Takes the tree that the text has after `range` was replaced.
     pub fn edit(&mut self, range: Range<usize>, parse: &Parse<Root>) -> Result<(), Error> {
-        let (tree, has_errors) = (parse.syntax().green().to_owned(), !parse.errors().is_empty());
-        // What recovery makes of a text depends on more than that text, so `edit` cannot be promised enough.
-        if std::mem::replace(&mut self.had_errors, has_errors) || has_errors {
-            self.workspace.update(self.document, &tree)
-        } else {
-            self.workspace.edit(self.document, range, &tree)
-        }
+        // What recovery makes of a text depends on more than that text, so nothing is promised of a node with an
+        // error in either tree: the range is widened to cover them.
+        let (old, new) = (&self.errors, Errors::of(parse));
+        let start = range.start.min(old.before).min(new.before);
+        let end = range.end.max(old.len - old.after).max(old.len.saturating_sub(new.after));
+        self.workspace.edit(self.document, start..end, &parse.syntax().green().to_owned())?;
+        self.errors = new;
+        Ok(())
+    }
+
+    /// The tree that the answers are about.
+    pub fn syntax(&self) -> Result<SyntaxNode, Error> {
+        let snapshot = self.workspace.snapshot();
+        snapshot.syntax(snapshot.root(self.document)?)
     }
 
     /// The ranges of the undefined names, in order.

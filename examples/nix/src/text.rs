@@ -44,12 +44,14 @@ pub enum Edit {
     NewBinding,
     /// Deletes a semicolon, which is a syntax error.
     Semicolon,
+    /// Types a quote, after which the rest of the file is parsed differently.
+    Quote,
 }
 
 impl Edit {
     /// Each kind of edit.
-    pub const ALL: [Edit; 5] =
-        [Edit::Use, Edit::Definition, Edit::Comment, Edit::NewBinding, Edit::Semicolon];
+    pub const ALL: [Edit; 6] =
+        [Edit::Use, Edit::Definition, Edit::Comment, Edit::NewBinding, Edit::Semicolon, Edit::Quote];
 
     /// The bytes that it replaces in a package, and what with. `None` if the text has no such package.
     pub fn at(self, text: &str, package: usize) -> Option<(Range<usize>, &'static str)> {
@@ -59,6 +61,7 @@ impl Edit {
             Edit::Comment => ("# The", 0, "x"),
             Edit::NewBinding => ("\n  };\n", 0, "  added = lib.id unknown;\n"),
             Edit::Semicolon => ("\") flags", 1, ""),
+            Edit::Quote => ("doCheck = ", 0, "\""),
         };
         let start = text.find(&format!("  pkg{package} ="))?;
         let at = start + text[start..].find(before)? + before.len();

@@ -12,6 +12,7 @@ fn apply(resolver: &mut Resolver, text: &mut String, range: Range<usize>, insert
     let (parse, before) = (Root::parse(text), resolver.counters());
     resolver.edit(range, &parse).unwrap();
     assert_eq!(resolver.undefined().unwrap(), plain::undefined(&parse), "{text}");
+    assert!(resolver.syntax().unwrap().green() == parse.syntax().green(), "{text}");
     (resolver.counters() - before).executed
 }
 
@@ -31,7 +32,7 @@ fn an_edit_costs_what_it_changed() {
         let mut text = packages(count);
         let mut resolver = Resolver::new(&Root::parse(&text)).unwrap();
         assert_eq!(resolver.undefined().unwrap().len(), count / 50);
-        Edit::ALL.map(|edit| {
+        [Edit::Use, Edit::Definition, Edit::Comment, Edit::NewBinding, Edit::Semicolon].map(|edit| {
             let (range, inserted) = edit.at(&text, 40 + edit as usize).unwrap();
             apply(&mut resolver, &mut text, range, inserted)
         })
@@ -39,20 +40,26 @@ fn an_edit_costs_what_it_changed() {
     assert_eq!(executions, [[11, 4, 1, 8, 18], [12, 26, 1, 10, 19]]);
 }
 
-/// Most of these edits break the syntax or regroup distant text. Those that break it are undone.
+/// Most of these edits break the syntax or regroup distant text. A few pile up before they are undone.
 #[test]
 fn random_edits_give_what_the_walk_gives() {
     let pieces =
-        ["", "x", " ", "\"", "#", "/*", "(", "}", ";", "a: ", "rec ", "with a; ", "${", " + b", "\n"];
-    let (rng, mut text) = (&mut fastrand::Rng::with_seed(3), packages(70));
-    let mut resolver = Resolver::new(&Root::parse(&text)).unwrap();
-    for _ in 0..100 {
-        let (start, inserted) = (rng.usize(..text.len() - 3), pieces[rng.usize(..pieces.len())]);
-        let range = start..start + rng.usize(..3);
-        let deleted = text[range.clone()].to_owned();
-        apply(&mut resolver, &mut text, range, inserted);
-        if !Root::parse(&text).errors().is_empty() {
-            apply(&mut resolver, &mut text, start..start + inserted.len(), &deleted);
+        ["", "x", " ", "\"", "#", "/*", "(", "{", "}", ";", "a: ", "rec ", "with a; ", "${", " + b", "\n"];
+    for seed in 0..std::env::var("ASCRIBE_SEEDS").map_or(4, |it| it.parse().unwrap()) {
+        let (rng, mut text) =
+            (&mut fastrand::Rng::with_seed(seed), packages([70, 2, 3, 8][seed as usize % 4]));
+        let (mut resolver, mut undoings) = (Resolver::new(&Root::parse(&text)).unwrap(), Vec::new());
+        for _ in 0..80 {
+            if undoings.len() > rng.usize(..4)
+                && let Some((range, deleted)) = undoings.pop()
+            {
+                apply(&mut resolver, &mut text, range, String::as_str(&deleted));
+                continue;
+            }
+            let (start, inserted) = (rng.usize(..text.len() - 3), pieces[rng.usize(..pieces.len())]);
+            let range = start..start + rng.usize(..3);
+            undoings.push((start..start + inserted.len(), text[range.clone()].to_owned()));
+            apply(&mut resolver, &mut text, range, inserted);
         }
     }
 }

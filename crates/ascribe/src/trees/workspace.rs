@@ -52,16 +52,16 @@ impl Workspace {
         self.replace(document, tree, |old| Ok(Margins::by_comparison(old, tree)))
     }
 
-    /// Does what [`Workspace::update`] does, but looks only at the nodes that overlap the edit and at their
-    /// children. `range` is the bytes of the old text that were replaced. The caller promises two things:
+    /// Does what [`Workspace::update`] does, but looks only at the nodes that overlap a range of the old text, and
+    /// at their children. The range covers the bytes that were replaced. The caller promises two things:
     ///
     /// 1. The text before and after the range is as it was.
-    /// 2. An old and a new node with the same text, the same kind and the same kinds above them are equal.
+    /// 2. There, an old and a new node with the same text, the same kind and the same kinds above them are equal.
     ///
-    /// The second holds for the trees without syntax errors of an unambiguous context-free grammar, whose kinds
-    /// tell how their text was parsed. An edit may well regroup distant text: that is noticed. If in doubt, as
-    /// when either tree has errors, call `update`. After a broken promise, answers are those for a mixture of the
-    /// two trees until the next `update`.
+    /// The second holds for nodes without syntax errors, if the grammar is context-free and unambiguous, and kinds
+    /// tell how a text was parsed. So widen the range to cover the errors of both trees, and if in doubt call
+    /// `update`. An edit may well regroup distant text: that is noticed. After a broken promise, answers are
+    /// those for a mixture of the two trees until the next `update`.
     pub fn edit(&mut self, document: Document, range: Range<usize>, tree: &GreenNode) -> Result<(), Error> {
         self.replace(document, tree, |old| Margins::around(&range, old, tree))
     }
