@@ -105,10 +105,10 @@ impl<T> Gathered<T> {
     }
 
     /// The items of either list outside the pieces that the two share, in no order.
-    pub(super) fn unshared<'a>(lists: [&'a Gathered<T>; 2]) -> [Vec<&'a T>; 2] {
+    pub(super) fn unshared(lists: [&Gathered<T>; 2]) -> [Vec<&T>; 2] {
         let mut ropes = lists.map(|list| Vec::from_iter(&list.0));
         let mut items = [Vec::new(), Vec::new()];
-        // A rope is longer than those within it, so the longest on one side is on the other side now or never.
+        // Long ropes are opened first, so that a shared one is met on both sides before either opens it.
         while let Some(longest) = ropes.iter().flatten().map(|rope| rope.len).max() {
             let addresses =
                 ropes.each_ref().map(|it| FxHashSet::from_iter(it.iter().copied().map(Arc::as_ptr)));
