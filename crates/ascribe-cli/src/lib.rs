@@ -82,6 +82,8 @@ fn with_grammar(command: clap::Command, grammar: &Path) -> clap::Command {
             "Report the diagnostics of files and folders, or with no path of the project or this folder",
         ),
         "lsp" => command.about("Serve the language to an editor on standard input and output"),
+        // These are for the language's author.
+        "inspect" | "compile" | "verify" | "transform" => command.hide(true),
         _ => command,
     };
     command.after_help(None::<&str>).mut_args(fix).mut_subcommands(|it| with_grammar(it, grammar))

@@ -88,6 +88,12 @@ fn replace(path: &Path, contents: &[u8], permissions: Option<fs::Permissions>) -
         let folder = target.parent().unwrap_or(&target);
         let mut file = tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))?;
         file.write_all(contents)?;
+        // Only the superuser may keep another's file that user's.
+        #[cfg(unix)]
+        if let Some(old) = &old {
+            use std::os::unix::fs::{MetadataExt, fchown};
+            _ = fchown(file.as_file(), Some(old.uid()), Some(old.gid()));
+        }
         if let Some(permissions) = permissions.or(old.map(|it| it.permissions())) {
             file.as_file().set_permissions(permissions)?;
         }

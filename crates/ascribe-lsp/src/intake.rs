@@ -28,6 +28,8 @@ pub(crate) struct Intake {
     asked: BTreeSet<String>,
     /// Of each file that has been read, or has been found to be unreadable.
     stamps: HashMap<String, Stamp>,
+    /// Those of them that are symbolic links. No watcher sees their targets.
+    links: BTreeSet<String>,
     /// The files that could not be read, each with the cause.
     failures: BTreeMap<String, String>,
     /// How often files have been read because equations asked. What was worked out before that may be wrong.
@@ -54,6 +56,7 @@ impl Intake {
             unread: BTreeSet::new(),
             asked: BTreeSet::new(),
             stamps: HashMap::new(),
+            links: BTreeSet::new(),
             failures: BTreeMap::new(),
             rounds: 0,
             limit: None,
@@ -103,6 +106,14 @@ impl Files {
         };
         let absent = asked.iter().filter(|it| !stamps.contains_key(*it));
         unread.extend(stamps.keys().chain(absent).filter(has_changed).cloned());
+    }
+
+    pub(crate) fn compare_links(&mut self) {
+        let Intake { unread, links, stamps, .. } = &mut self.intake;
+        let has_changed = |key: &&String| {
+            !self.buffers.contains_key(*key) && Stamp::of(Path::new(key)).as_ref() != stamps.get(*key)
+        };
+        unread.extend(links.iter().filter(has_changed).cloned());
     }
 
     /// Follows the creation, change or deletion of a file or a folder.
@@ -228,6 +239,12 @@ impl Files {
             match stamp {
                 Some(stamp) => self.intake.stamps.insert(key.clone(), stamp),
                 None => self.intake.stamps.remove(key),
+            };
+            let links = &mut self.intake.links;
+            _ = if stamp.is_some() && Path::new(key).is_symlink() {
+                links.insert(key.clone())
+            } else {
+                links.remove(key)
             };
             self.intake.failures.remove(key);
             if let Err(cause) =

@@ -120,6 +120,12 @@ impl Server {
         if keys.iter().any(|key| Path::new(key).ends_with(ascribe_project::FILE_NAME)) {
             self.adopt_project();
         }
+        // It may lie above the sources.
+        let is_ignore_file =
+            |key: &String| [".gitignore", ".ignore"].iter().any(|it| Path::new(key).ends_with(it));
+        if keys.iter().any(is_ignore_file) {
+            self.files.look_at_disk();
+        }
         keys.iter().for_each(|key| self.files.follow_disk(key));
     }
 }

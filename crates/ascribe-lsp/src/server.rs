@@ -144,7 +144,7 @@ impl Server {
                 Err(error) if error.is_disconnected() => return Event::Closed,
                 Err(_) if is_running && self.grammar.has_changed() => self.reload(),
                 Err(_) if is_running && !self.files.intake.watcher.is_whole() => self.files.look_at_disk(),
-                Err(_) => {}
+                Err(_) => self.files.compare_links(),
             }
         }
     }

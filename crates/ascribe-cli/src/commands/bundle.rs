@@ -21,6 +21,7 @@ use crate::program;
   ascribe bundle grammar.ag -o mylang --version 1.0.0
   ./mylang check src
   ascribe bundle grammar.ag --vsix -o mylang.vsix")]
+#[command(mut_arg("inputs", |it| it.hide(true)), mut_arg("libraries", |it| it.hide(true)))]
 pub(crate) struct Args {
     #[command(flatten)]
     grammar: GrammarArgs,

@@ -95,7 +95,8 @@ pub(crate) fn run(args: Args) -> Result<Outcome> {
     let snapshot = session.workspace.snapshot();
     let read =
         snapshot.documents()?.into_iter().map(|it| snapshot.path(it)).collect::<Result<Vec<_>, _>>()?;
-    let inputs = read.iter().map(String::as_str).chain(project.grammar.files());
+    let settings = project.settings.folder.join(ascribe_project::FILE_NAME).to_string_lossy().into_owned();
+    let inputs = read.iter().chain([&settings]).map(String::as_str).chain(project.grammar.files());
     let inputs =
         std::collections::HashSet::<_>::from_iter(inputs.filter_map(|it| Path::new(it).canonicalize().ok()));
     for path in files.keys() {
@@ -154,7 +155,7 @@ fn produce(
 fn within_folder(name: &str) -> Option<PathBuf> {
     let is_odd = name.contains(|it: char| it.is_control() || "\\:".contains(it)) || name.ends_with('/');
     let path = PathBuf::from_iter(Path::new(name).components().filter(|it| *it != Component::CurDir));
-    let leads_down = path.components().all(|it| matches!(it, Component::Normal(_)));
+    let leads_down = path.components().all(|it| matches!(it, Component::Normal(name) if name.len() <= 255));
     (!is_odd && leads_down && path.file_name().is_some()).then_some(path)
 }
 

@@ -167,6 +167,8 @@ fn generate_writes_nothing_after_a_mistake() {
         .run("generate p.ag a.p b.p -o .")
         .exits(2)
         .complains("is an input of this command");
+    project.write("ascribe.toml", "").write("b.p", "ascribe.toml=1");
+    project.run("generate p.ag b.p -o .").exits(2).complains("is an input of this command");
     project
         .run("generate p.ag a.p -o out --attribute text")
         .exits(2)

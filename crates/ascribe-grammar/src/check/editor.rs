@@ -63,6 +63,7 @@ const FEATURES: &[Feature] = &[
         field: |it| &mut it.parameter,
     },
     text("documentation", |it| &mut it.documentation),
+    text("fixed", |it| &mut it.fixed),
     text("hover", |it| &mut it.hover),
     text("symbol", |it| &mut it.symbol),
     text("highlight", |it| &mut it.highlight),

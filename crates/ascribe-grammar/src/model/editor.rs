@@ -10,6 +10,7 @@ pub struct Editor {
     pub type_definition: Option<AttributeId>,
     pub implementation: Option<AttributeId>,
     pub linked: Option<AttributeId>,
+    pub fixed: Option<AttributeId>,
     pub link: Option<AttributeId>,
     pub hover: Option<AttributeId>,
     pub documentation: Option<AttributeId>,
@@ -33,12 +34,12 @@ impl Editor {
         #[rustfmt::skip]
         let Editor {
             name, definition, type_definition, implementation, linked, link, hover, documentation, completion, legal,
-            lookup, signature, parameters, parameter, symbol, highlight, hint, tokens: _, fold: _,
+            lookup, signature, parameters, parameter, symbol, highlight, hint, fixed, tokens: _, fold: _,
         } = *self;
         #[rustfmt::skip]
         let all = [
             name, definition, type_definition, implementation, linked, link, hover, documentation, completion, legal,
-            lookup, signature, parameters, parameter, symbol, highlight, hint,
+            lookup, signature, parameters, parameter, symbol, highlight, hint, fixed,
         ];
         all.into_iter().flatten()
     }

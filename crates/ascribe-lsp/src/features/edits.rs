@@ -1,8 +1,9 @@
 //! The requests that are answered with edits: rename and quick fixes.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::ops::Range;
 
+use ascribe::editor::Place;
 use ascribe::{Document, Error, Role, Snapshot};
 use lsp_types::{CodeActionParams, Location, RenameParams, TextEdit};
 use serde_json::{Value, json};
@@ -25,11 +26,33 @@ pub(super) fn rename(view: &View, params: RenameParams) -> Result<Value, Error> 
     };
     let offset = view.lines()?.offset(params.text_document_position.position);
     let places = snapshot.editor().rename(*document, offset, &params.new_name)?;
+    refuse_aliases(snapshot, &places)?;
     workspace_edit(
         view,
         snapshot,
         places.into_iter().map(|it| (it.document, it.range, params.new_name.clone())),
     )
+}
+
+/// A file that is reached by two paths is two documents, and an edit to it would change the other one unseen.
+fn refuse_aliases(snapshot: &Snapshot, places: &[Place]) -> Result<(), Error> {
+    if !snapshot.grammar().spans_documents() {
+        return Ok(());
+    }
+    let (edited, mut seen) = (BTreeSet::from_iter(places.iter().map(|it| it.document)), HashMap::new());
+    for document in snapshot.documents()? {
+        let path = snapshot.path(document)?;
+        let Ok(real) = std::fs::canonicalize(&path) else { continue };
+        if let Some(other) =
+            seen.insert(real, document).filter(|it| edited.contains(it) || edited.contains(&document))
+        {
+            let other = snapshot.path(other)?;
+            return Err(Error::Invalid(format!(
+                "`{other}` is also used as `{path}`, through a link, so some uses would be missed"
+            )));
+        }
+    }
+    Ok(())
 }
 
 pub(super) fn code_actions(view: &View, params: CodeActionParams) -> Result<Vec<Value>, Error> {

@@ -75,3 +75,36 @@ fn a_colon_starts_completion_only_where_it_selects_a_member() {
         assert_eq!(list(&client.request("textDocument/completion", at), |_| ()).len(), count);
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn a_linked_file_is_followed_and_is_not_renamed_by_halves() {
+    let scratch = tempfile::tempdir().unwrap();
+    let (folder, target) = (scratch.path().join("src"), scratch.path().join("outside.calc"));
+    std::fs::create_dir(&folder).unwrap();
+    std::fs::write(&target, "def f() = x;").unwrap();
+    std::os::unix::fs::symlink(&target, folder.join("a.calc")).unwrap();
+    std::fs::write(folder.join("b.calc"), "import \"../outside.calc\"; def g() = f();").unwrap();
+    let (mut client, link) =
+        (Client::in_folder("calc/imports.ag", &folder, json!({})), uri(folder.join("a.calc")));
+    client.expect(&link, &["undefined"]);
+    std::fs::write(&target, "def f() = 1;").unwrap();
+    client.expect(&link, &[]);
+
+    let mut at = client.open(&link, "def |f() = 1;");
+    at["newName"] = json!("h");
+    assert!(text(&client.error("textDocument/rename", at)["message"]).contains("through a link"));
+}
+
+#[test]
+fn an_ignore_file_above_the_sources_is_followed() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::create_dir(folder.path().join("src")).unwrap();
+    std::fs::write(folder.path().join("ascribe.toml"), "sources = [\"src\"]").unwrap();
+    std::fs::write(folder.path().join("src/a.calc"), "def f() = x;").unwrap();
+    let (mut client, file) =
+        (Client::in_folder(CALC, folder.path(), json!({})), uri(folder.path().join("src/a.calc")));
+    client.expect(&file, &["undefined"]);
+    std::fs::write(folder.path().join(".ignore"), "a.calc").unwrap();
+    client.expect(&file, &[]);
+}

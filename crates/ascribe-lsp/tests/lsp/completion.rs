@@ -187,3 +187,18 @@ fn a_keyword_is_not_offered_where_it_would_be_a_name() {
     }
     check("python/python.ag", &[("x = ma|", "max !match"), ("ma|", "match")]);
 }
+
+#[test]
+fn classes_offers_what_each_place_needs() {
+    let cases = [
+        ("= a.m(|);", "a self !m !S"),
+        ("= |;", "a !S"),
+        ("= a.|", "m !a"),
+        ("; fn n(): |;", "S !a"),
+        ("; fn |", ""),
+    ];
+    check(
+        "classes/classes.ag",
+        &cases.map(|(rest, words)| (format!("class S {{ fn m(a: S): S {rest} }}"), words)),
+    );
+}

@@ -126,3 +126,21 @@ fn a_method_is_renamed_with_those_that_it_is_linked_with() {
     let overrides_anew = rename(&classes, &["class A { fn m(): A; }", "class B : A { fn |n(): A; }"], "m");
     assert_eq!(overrides_anew, clash("m", "b:1:18"));
 }
+
+#[test]
+fn a_grammar_can_say_why_a_name_is_fixed() {
+    let (python, lua) = (fixture("python/python.ag"), fixture("lua/lua.ag"));
+    for (grammar, text, reason) in [
+        (&python, "def f(|a): return a\nf(a=1)\n", "a keyword argument"),
+        (&python, "class A:\n    def |m(self): pass\nA().m()\n", "an attribute"),
+        (&python, "import os\n|os.sep\n", "what is imported"),
+        (&lua, "print(1) |print = nil", "Lua defines"),
+    ] {
+        let refusal = rename(grammar, &[text], "z");
+        assert!(refusal.contains("cannot be renamed: ") && refusal.contains(reason), "{refusal}");
+    }
+    assert_eq!(
+        rename(&python, &["import os as |a\ndef f(b): return a.a\n"], "z"),
+        "import os as z\ndef f(b): return z.a\n"
+    );
+}

@@ -30,6 +30,8 @@ type Stamps = BTreeMap<PathBuf, Option<Stamp>>;
 struct Disk {
     watcher: Watcher,
     events: Receiver<()>,
+    /// Whether a file is a symbolic link, whose target the watcher does not see.
+    has_links: bool,
 }
 
 impl Disk {
@@ -37,6 +39,7 @@ impl Disk {
     fn follow(&mut self, paths: impl IntoIterator<Item = PathBuf>) -> Stamps {
         let stamped = paths.into_iter().map(|path| {
             self.watcher.watch_for(&absolute(&path));
+            self.has_links |= path.is_symlink();
             let stamp = Stamp::of(&path);
             (path, stamp)
         });
@@ -44,7 +47,11 @@ impl Disk {
     }
 
     fn wait(&mut self) {
-        _ = self.events.recv_timeout(if self.watcher.is_whole() { Duration::MAX } else { POLL });
+        _ = self.events.recv_timeout(if self.watcher.is_whole() && !self.has_links {
+            Duration::MAX
+        } else {
+            POLL
+        });
         let started = Instant::now();
         while started.elapsed() < LONGEST_WAIT && self.events.recv_timeout(QUIET).is_ok() {}
         self.watcher.doubt_all();
@@ -63,7 +70,7 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
     );
     args.grammar.project(&args.reader)?;
     let (sender, events) = channel();
-    let mut disk = Disk { watcher: Watcher::new(move |_| _ = sender.send(())), events };
+    let mut disk = Disk { watcher: Watcher::new(move |_| _ = sender.send(())), events, has_links: false };
     let mut own =
         Vec::from_iter(ProjectFile::locate(Path::new("")).into_iter().chain([args.grammar.grammar.clone()]));
     loop {

@@ -5,7 +5,7 @@
 //! The tests are in `tests/ascribe/rename.rs`.
 
 use super::names::{core, core_range, is_in_word, is_spelled_alike};
-use super::tree::Piece;
+use super::tree::{Piece, Tree, prose};
 use super::trial::Trial;
 use super::{Editor, Place};
 use crate::{Document, Error, Role};
@@ -37,6 +37,9 @@ impl Editor<'_> {
                 return Err(Error::Invalid(format!(
                     "`{name}` stands in the library file `{path}`, which is never edited"
                 )));
+            }
+            if let Some(reason) = self.ask(place.document, |tree| tree.why_fixed(place))? {
+                return Err(Error::Invalid(format!("`{name}` cannot be renamed: {reason}")));
             }
             surroundings.insert((text[..inner.start].to_owned(), text[inner.end..].to_owned()));
             narrow.push(Place {
@@ -134,6 +137,14 @@ impl Editor<'_> {
             }
         }
         Ok(())
+    }
+}
+
+impl Tree<'_, '_> {
+    fn why_fixed(&mut self, token: &Place) -> Option<String> {
+        let fixed = self.model.editor.fixed?;
+        let leaf = self.leaves_at(token.document, token.range.start).into_iter().next()?;
+        prose(&self.value_of_name(&leaf, Some(fixed))?)
     }
 }
 
