@@ -1,7 +1,7 @@
 //! Evaluates the model's expressions as they stand, with no short cut and nothing of the executable form.
 
 use ascribe_eval::operations::{Constructor, Evaluation, check_ranges, construct, locate, mistyped};
-use ascribe_eval::{Host, has_range, if_known};
+use ascribe_eval::{Host, if_known};
 use ascribe_grammar::model::{Arm, BinaryOp, Builtin, Expr, ExprKind, FunctionId, Pattern, Type};
 use ascribe_value::number::{self, Operation};
 use ascribe_value::{Fault, NodeRef, Outcome, Value, recurse};
@@ -86,7 +86,7 @@ impl<H: Host> Walk<'_, H> {
             }
             ExprKind::Convert(inner) => {
                 let value = self.eval(inner)?;
-                if has_range(&expr.ty) {
+                if expr.ty.has_range() {
                     check_ranges(&value, &expr.ty)?;
                 }
                 Ok(value)

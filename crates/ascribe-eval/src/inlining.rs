@@ -5,7 +5,6 @@
 //! cycle, whose message would have to name it.
 
 use crate::dependencies::{Graph, Vertex, reached};
-use crate::survey::has_range;
 use ascribe_grammar::model::{
     BinaryOp, Builtin, Expr, ExprKind, LocalId, Model, Production, ProductionId, Type,
 };
@@ -83,7 +82,7 @@ fn is_cheap(production: &Production, expr: &Expr, room: &mut usize) -> bool {
         ExprKind::Local(local) => {
             is_cheap(production, &production.locals[*local].body.expr, room) || *room > 0
         }
-        ExprKind::Convert(_) => !has_range(&expr.ty),
+        ExprKind::Convert(_) => !expr.ty.has_range(),
         ExprKind::Binary(And | Or | Implies | Coalesce, ..) => true,
         ExprKind::Binary(Equal | NotEqual, left, right) => {
             is_small(&left.ty) || matches!(right.unconverted().kind, ExprKind::None)

@@ -41,7 +41,6 @@ pub use rules::{Finding, Loop};
 pub use sites::{Site, own_list};
 pub use strata::Strata;
 pub use strays::add_stray_checks;
-pub use survey::has_range;
 
 use ascribe_value::Fault;
 

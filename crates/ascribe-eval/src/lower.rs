@@ -9,7 +9,6 @@ mod matches;
 use crate::code::{self, Child, Children, Code, Constructor, Op, Over, Read, Routine, Unit};
 use crate::operations::construct;
 use crate::sites::{ListExpr, Site, is_node_list, own_list};
-use crate::survey::has_range;
 use ascribe_grammar::model::{
     BinaryOp, Body, Check, Contribution, Edit, Expr, ExprKind, Fix, Function, Model, Production, Type,
 };
@@ -126,7 +125,7 @@ impl<'a> Lowering<'a> {
 
     fn expr(self, expr: &Expr) -> Code {
         if let ExprKind::Convert(inner) = &expr.kind
-            && !has_range(&expr.ty)
+            && !expr.ty.has_range()
         {
             return self.expr(inner);
         }

@@ -5,7 +5,6 @@
 //! other shows what happens to all names outside `names`. A host can use that to skip many scopes at once.
 
 use crate::dependencies::{Graph, Vertex, reached};
-use crate::survey::has_range;
 use ascribe_grammar::model::{
     AttributeId, AttributeKind, BinaryOp, Builtin, Expr, ExprKind, FunctionId, Model, ProductionId, Type,
     VariableId,
@@ -56,7 +55,7 @@ impl Form<'_> {
             ExprKind::Attribute { node, attribute, arguments } if *attribute == self.attribute => {
                 matches!(node.unconverted().kind, ExprKind::This) && is_variable(&arguments[0], 0)
             }
-            ExprKind::Convert(inner) if !has_range(&expr.ty) => self.passes_on(inner),
+            ExprKind::Convert(inner) if !expr.ty.has_range() => self.passes_on(inner),
             ExprKind::Binary(BinaryOp::Coalesce, left, right) => {
                 self.is_harmless(left) && self.passes_on(right)
             }

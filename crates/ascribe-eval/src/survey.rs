@@ -70,17 +70,6 @@ pub(crate) fn subtrees_with(model: &Model, test: impl Fn(&Production) -> bool) -
     can
 }
 
-/// Whether a conversion to the type has bounds to test.
-pub fn has_range(ty: &Type) -> bool {
-    match ty {
-        Type::Range(..) => true,
-        Type::Option(inner) | Type::List(inner) | Type::Set(inner) => has_range(inner),
-        Type::Map(key, value) => has_range(key) || has_range(value),
-        Type::Tuple(parts) => parts.iter().any(has_range),
-        _ => false,
-    }
-}
-
 /// The type of a list's or set's elements or of a map's keys.
 pub(crate) fn element_type(ty: &Type) -> &Type {
     match ty {

@@ -324,7 +324,9 @@ impl<'a> Evaluator<'a, '_> {
         } else {
             listings.far_reaching.remove(&document);
         }
-        let has_changed = !going.is_empty() || !added.is_empty();
+        // Entries without anchors are made anew each time, and mostly come out the same.
+        added.sort_by(|a, b| a.1.order(&b.1));
+        let has_changed = going.iter().map(|&at| &listing.diagnostics[at]).ne(added.iter().map(|it| &it.1));
         listing.replace(going, added);
         listing.bundle = bundle;
 

@@ -4,7 +4,6 @@
 //! through operations that are monotone, cannot fail on it, and invent no elements.
 
 use crate::dependencies::Vertex;
-use crate::survey::has_range;
 use ascribe_grammar::model::{
     AttributeId, AttributeKind, BinaryOp, Builtin, Expr, ExprKind, Model, Pattern, ProductionId, Type,
     VariableId,
@@ -66,7 +65,7 @@ impl Form<'_> {
             ExprKind::Variable(_) | ExprKind::Local(_) => true,
             ExprKind::Attribute { node, arguments, .. } => self.is_fixed(node) && self.are_fixed(arguments),
             ExprKind::Call(_, arguments) => self.are_fixed(arguments),
-            ExprKind::Convert(inner) => !has_range(&expr.ty) && self.is_monotone(inner),
+            ExprKind::Convert(inner) => !expr.ty.has_range() && self.is_monotone(inner),
             ExprKind::If(condition, then, otherwise) => {
                 self.is_fixed(condition) && self.is_monotone(then) && self.is_monotone(otherwise)
             }

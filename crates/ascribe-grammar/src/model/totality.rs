@@ -10,14 +10,16 @@ impl Model {
     }
 }
 
-/// Whether a conversion to the type may meet a number that is out of range.
-fn has_range(ty: &Type) -> bool {
-    match ty {
-        Type::Range(..) => true,
-        Type::Option(inner) | Type::List(inner) | Type::Set(inner) => has_range(inner),
-        Type::Map(key, value) => has_range(key) || has_range(value),
-        Type::Tuple(parts) => parts.iter().any(has_range),
-        _ => false,
+impl Type {
+    /// Whether a conversion to it has bounds to test.
+    pub fn has_range(&self) -> bool {
+        match self {
+            Type::Range(..) => true,
+            Type::Option(inner) | Type::List(inner) | Type::Set(inner) => inner.has_range(),
+            Type::Map(key, value) => key.has_range() || value.has_range(),
+            Type::Tuple(parts) => parts.iter().any(Type::has_range),
+            _ => false,
+        }
     }
 }
 
@@ -33,7 +35,7 @@ fn never_fails(model: &Model, expr: &Expr, functions: &mut [Option<bool>]) -> bo
             Fails::UnlessPositive => arguments.last().is_some_and(is_literal),
             Fails::OnArguments => false,
         },
-        ExprKind::Convert(inner) => !has_range(&expr.ty) || matches!(inner.kind, ExprKind::Int(_)),
+        ExprKind::Convert(inner) => !expr.ty.has_range() || matches!(inner.kind, ExprKind::Int(_)),
         ExprKind::Call(id, _) => function_never_fails(model, *id, functions),
         _ => true,
     };

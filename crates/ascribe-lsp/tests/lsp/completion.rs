@@ -195,7 +195,7 @@ fn classes_offers_what_each_place_needs() {
         ("= |;", "a !S"),
         ("= a.|", "m !a"),
         ("; fn n(): |;", "S !a"),
-        ("; fn |", ""),
+        ("; fn |(): S;", ""),
     ];
     check(
         "classes/classes.ag",

@@ -43,7 +43,7 @@ pub(super) fn question(model: &Model, implication: &Implication, goal: usize) ->
         model,
         production,
         sorts: Sorts::new(model),
-        script: String::new(),
+        script: "(declare-fun raised (Real Int) Real)\n".into(),
         inputs: Vec::new(),
         names: 0,
         depth: 0,
@@ -340,12 +340,21 @@ impl Translator<'_> {
     fn builtin(&mut self, op: Builtin, arguments: &[Expr], ty: &Type, scope: &mut Scope) -> Option<Term> {
         match (op, arguments) {
             (Builtin::Fail, _) => return self.undefined(ty),
-            (Builtin::Pow, [base, exponent]) => return power(self.expr(base, scope)?, exponent, ty),
+            (Builtin::Pow, [base, exponent])
+                if let Some(product) = power(self.expr(base, scope)?, exponent, ty) =>
+            {
+                return Some(product);
+            }
             _ => {}
         }
         let (values, defined) = self.exprs(arguments, scope)?;
         let (value, condition) = match (op, values.as_slice()) {
             (Builtin::Div, [a, b]) => (floor_division(a, b), Some(format!("(distinct {b} 0)"))),
+            // Of any other power, the solver is told only that it is positive if its base is.
+            (Builtin::Pow, [a, b]) if arguments[0].ty == Type::Rat => {
+                self.script += &format!("(assert (=> (> {a} 0) (> (raised {a} {b}) 0)))\n");
+                (format!("(raised {a} {b})"), Some(format!("(or (distinct {a} 0) (>= {b} 0))")))
+            }
             (Builtin::Abs, [a]) => (format!("(ite (< {a} 0) (- {a}) {a})"), None),
             (Builtin::Floor, [a]) if arguments[0].ty == Type::Rat => (format!("(to_int {a})"), None),
             (Builtin::Least, [a, b]) => (format!("(ite (< {a} {b}) {a} {b})"), None),

@@ -33,14 +33,14 @@ fn without_the_solver_nothing_is_proved() {
     let language = fixture("binary/contracts.ag").load(false);
     let report = ascribe_verify::verify(&language.program, &language.syntax, &options).unwrap();
     assert!(!report.has_solver);
-    assert_eq!(with_status(&report.obligations, Status::Tested).len(), 8);
+    assert_eq!(with_status(&report.obligations, Status::Tested).len(), 9);
 }
 
 #[test]
 #[ignore = "needs z3"]
 fn proves_that_a_bit_list_is_never_empty_and_refutes_a_bound_that_the_search_misses() {
     let source = || fixture("binary/contracts.ag");
-    assert_eq!(with_status(&solve(&source()), Status::Proved).len(), 8);
+    assert_eq!(with_status(&solve(&source()), Status::Proved).len(), 9);
     let obligations =
         solve(&source().with("positive", "length > 0", "length > 0 implies length * 3 != 370368"));
     assert_eq!(with_status(&obligations, Status::Refuted), ["Bits.More: ensures positive"]);
