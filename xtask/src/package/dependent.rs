@@ -23,6 +23,7 @@ fn main() -> Result<()> {
     let own: serde_json::Value = serde_json::from_str(r#"{"b":1.50,"a":1}"#)?;
     assert_eq!(own.to_string(), r#"{"a":1,"b":1.5}"#, "a feature of serde_json is on");
     stop_questions()?;
+    postpone_closures()?;
     println!("{}", snapshot.json(&values)?);
     Ok(())
 }
@@ -36,7 +37,10 @@ fn stop_questions() -> Result<()> {
     let snapshot = workspace.snapshot();
     let root = snapshot.root(document)?;
     assert!(matches!(snapshot.value(root, &grammar.attribute("round")?, &[]), Err(Error::Evaluation(_))));
-    assert_eq!(snapshot.get_with(root, &grammar.attribute("depth")?.typed_with::<i64, (i64,)>()?, &(5000,))?, 5000);
+    assert_eq!(
+        snapshot.get_with(root, &grammar.attribute("depth")?.typed_with::<i64, (i64,)>()?, &(5000,))?,
+        5000
+    );
 
     let long = grammar.attribute("long")?.typed_with::<i64, (i64,)>()?;
     let before = workspace.counters().executed;
@@ -46,5 +50,19 @@ fn stop_questions() -> Result<()> {
     }
     workspace.edit(document, 0..0, "b ")?;
     assert_eq!(question.join().ok(), Some(Err(Error::Cancelled)));
+    Ok(())
+}
+
+fn postpone_closures() -> Result<()> {
+    use ascribe::trees::rowan::{GreenNode, SyntaxKind};
+    let mut schema = ascribe::trees::Schema::new();
+    let depth = schema.declare_with::<u32, u32>("depth");
+    schema.define(depth, move |context, node, &n| {
+        Ok(if n == 0 { 0 } else { context.get_with(node, depth, n - 1)? + 1 })
+    });
+    let mut workspace = ascribe::trees::Workspace::new(schema)?;
+    let document = workspace.open(&GreenNode::new(SyntaxKind(0), []));
+    let snapshot = workspace.snapshot();
+    assert_eq!(snapshot.get_with(snapshot.root(document)?, depth, 5000)?, 5000);
     Ok(())
 }
